@@ -1,0 +1,51 @@
+"""The options that settle how a CSV file is read, and their command-line flags."""
+
+import argparse
+from dataclasses import dataclass
+from typing import Self
+
+from .._errors import InputError
+
+_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": "."}
+
+
+@dataclass(frozen=True)
+class CsvFormat:
+    """What a CSV file may leave in doubt. Whatever is None is found from the file, if the file settles it.
+
+    `encoding` is a name such as "cp1252", for a file that has no byte-order mark. `delimiter` is the character between
+    cells, or "tab". `decimal` is the decimal mark, "." or ","; the other one may then separate thousands.
+    """
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        for option in ("delimiter", "decimal"):
+            object.__setattr__(self, option, _NAMES.get(getattr(self, option), getattr(self, option)))
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'the decimal mark (--decimal) is "." or ",", not "{self.decimal}".')
+        if self.delimiter is not None and self.delimiter not in set(",;\t|:^~ "):
+            raise InputError(f'the --delimiter is one of , ; | : ^ ~ "tab" or "space", not "{self.delimiter}".')
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f'there is no --encoding "{self.encoding}". Common ones are utf-8, cp1252 (Western Europe and the '
+                    "Americas), cp1250 (Central Europe), cp1251 (Cyrillic), cp932 (Japanese) and gbk (Chinese)."
+                ) from None
+
+    @staticmethod
+    def add_arguments(parser: argparse.ArgumentParser) -> None:
+        """Give a command the flags --encoding, --delimiter and --decimal."""
+        group = parser.add_argument_group("CSV files (needed only where a file leaves doubt)")
+        group.add_argument("--encoding", metavar="NAME", help="the code page of a file not in Unicode, such as cp1252")
+        group.add_argument("--delimiter", metavar="CHAR", help='what separates the cells, such as ";" or tab')
+        group.add_argument("--decimal", metavar="MARK", help='the decimal mark: "." or ","')
+
+    @classmethod
+    def from_arguments(cls, arguments: argparse.Namespace) -> Self:
+        """The format that those flags describe."""
+        return cls(arguments.encoding, arguments.delimiter, arguments.decimal)
