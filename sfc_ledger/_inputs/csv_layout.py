@@ -1,0 +1,179 @@
+"""Finding a CSV file's delimiter, its header, and the place of each wanted column."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from .._errors import InputError
+from .bad_rows import quoted
+from .csv_text import ENCODING_HINT, UNDECODED, CsvText
+from .headings import locate_columns, match_headings
+
+MAX_HEADER_LINE = 100
+MAX_COLUMNS = 100_000
+
+_DELIMITERS = "\t;,| "  # in order of preference, since a comma may also be a decimal mark
+_NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    first_line: int  # the one after the header
+    positions: dict[str, int]
+    filled: int  # every row has this many cells,
+    width: int  # and may have empty ones after them, up to this many in all
+    ignored: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Record:
+    """The cells that start on one line, if the file is cut at one delimiter."""
+
+    delimiter: str
+    line: int
+    next_line: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> int:
+        return max((position + 1 for position, cell in enumerate(self.cells) if cell), default=0)
+
+    @property
+    def numbers(self) -> int:
+        return sum(bool(_NUMBER.fullmatch(cell)) for cell in self.cells)
+
+
+class Opening:
+    """The first lines of a file, in which the header is sought."""
+
+    def __init__(self, text: CsvText, delimiter: str | None) -> None:
+        blocks = text.blocks()
+        block, _ = next(blocks, ("", 0))
+        blocks.close()
+        if not block.strip():
+            raise InputError(f"{text.path} is empty.")
+        self._path = text.path
+        self._lines = [line + "\n" for line in block.split("\n", 2 * MAX_HEADER_LINE)[:-1]]
+        self._delimiters = delimiter or _DELIMITERS
+
+    def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: bool) -> Layout:
+        header, matches = self._likeliest_header(columns, optional)
+        place = f"{self._path}, line {header.line}"
+        if not matches:
+            raise InputError(self._no_header([name for name in columns if name not in optional]))
+        try:
+            positions = locate_columns(place, header.cells, columns, optional, case_matters=case_matters)
+        except InputError as error:
+            if UNDECODED in "".join(header.cells):
+                raise InputError(f"{error}\n  Some of them cannot be decoded. {ENCODING_HINT}") from None
+            raise
+        self._refuse_data_above(header, [positions[name] for name in positions if columns[name] is not str])
+        rows = self._rows_from(header.next_line, header.delimiter)
+        shift = int(self._has_row_names(rows, header.filled))
+        used = set(positions.values())
+        return Layout(
+            header.delimiter,
+            header.next_line,
+            {name: position + shift for name, position in positions.items()},
+            filled=header.filled + shift,
+            width=max(len(header.cells) + shift, _usual_width(rows)),
+            ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
+        )
+
+    def by_position(self, columns: Mapping[str, type]) -> Layout:
+        """The data start at the first line that is mostly numbers. Headings count only if all are the wanted ones."""
+        if self._likeliest_header(columns, ())[1] == len(columns):
+            return self.by_name(columns, (), case_matters=False)
+        first = self._first_data(sum(kind is not str for kind in columns.values()))
+        above = [record for record in self._rows_from(1, first.delimiter) if record.line < first.line]
+        if not above:
+            raise InputError(f"{self._path}, line {first.line} holds data. Put a line of column names above it.")
+        rows = self._rows_from(first.line, first.delimiter)
+        numbered = all(row.filled == len(columns) + 1 for row in rows) and not above[-1].cells[0]
+        shift = int(numbered or self._has_row_names(rows, len(columns)))
+        filled = len(columns) + shift
+        positions = {name: position + shift for position, name in enumerate(columns)}
+        return Layout(first.delimiter, first.line, positions, filled, max(filled, _usual_width(rows)))
+
+    def _likeliest_header(self, names: Collection[str], optional: Collection[str]) -> tuple[_Record, int]:
+        """The first record that has all the required names, or else the one that has most, and how many it has."""
+        best, most = _Record(",", 1, 2, []), 0
+        for records in self._candidates():
+            for record in records:
+                found = match_headings(record.cells, names, case_matters=True)
+                if found and all(name in found or name in optional for name in names):
+                    return record, len(found)
+                if len(found) > most:
+                    best, most = record, len(found)
+        return best, most
+
+    def _first_data(self, numbers: int) -> _Record:
+        for count, records in enumerate(self._candidates()):
+            likely = [record for record in records if 2 * record.numbers >= numbers]
+            if likely and (numbers or count):
+                return max(likely, key=lambda record: (record.numbers / len(record.cells), record.filled))
+        raise InputError(
+            f"{self._path} has no row of {numbers} numbers in its first {MAX_HEADER_LINE} lines. "
+            "If an unusual character separates its cells, name it with --delimiter."
+        )
+
+    def _candidates(self) -> Iterator[list[_Record]]:
+        """For each line that is not blank, its record under each delimiter that it holds."""
+        for line, text in enumerate(self._lines[:MAX_HEADER_LINE], 1):
+            delimiters = [each for each in self._delimiters if each in text.strip(" ")]
+            if len(delimiters) > 1 and " " in delimiters:
+                delimiters.remove(" ")
+            if text.strip():
+                yield [self._record(line, each) for each in delimiters or self._delimiters.replace("\t;", "")[0]]
+
+    def _record(self, line: int, delimiter: str) -> _Record:
+        if self._lines[line - 1].count(delimiter) >= MAX_COLUMNS:
+            raise InputError(f"{self._path}, line {line} has more than the limit of {MAX_COLUMNS:,} columns.")
+        reader = csv.reader(self._lines[line - 1 :], delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error:  # a stray quote, as a title may have
+            return _Record(delimiter, line, line + 1, [cell.strip() for cell in self._lines[line - 1].split(delimiter)])
+        return _Record(delimiter, line, line + reader.line_num, [cell.strip() for cell in cells])
+
+    def _rows_from(self, line: int, delimiter: str) -> list[_Record]:
+        rows = []
+        while line <= len(self._lines):
+            rows.append(self._record(line, delimiter))
+            line = rows[-1].next_line
+        return [row for row in rows if row.filled]
+
+    def _has_row_names(self, rows: list[_Record], headings: int) -> bool:
+        """R's write.table starts each row with its quoted number, and gives that column no heading at all."""
+        numbered = all(re.match(r'"\d+"', self._lines[row.line - 1]) for row in rows)
+        distinct = len({row.cells[0] for row in rows}) == len(rows)
+        return (
+            numbered and distinct and max((row.filled for row in rows), default=0) == _usual_width(rows) == headings + 1
+        )
+
+    def _refuse_data_above(self, header: _Record, numeric: list[int]) -> None:
+        """Sorting a file can move its header down, and the rows above it must not pass for a title."""
+        for line in range(1, header.line):
+            row = self._record(line, header.delimiter)
+            numbers = sum(bool(_NUMBER.fullmatch(row.cells[each])) for each in numeric if each < len(row.cells))
+            if 2 * numbers > len(numeric) and len(row.cells) >= header.filled:
+                raise InputError(
+                    f"{self._path}, line {line} looks like data, but the column names are below it, on line "
+                    f"{header.line}. Move them to the top, or delete line {line}."
+                )
+
+    def _no_header(self, required: list[str]) -> str:
+        start = next(line.strip() for line in [*self._lines, "…"] if line.strip())
+        return (
+            f"{self._path} has no header in its first {MAX_HEADER_LINE} lines. It needs one with the columns "
+            f"{quoted(', '.join(required), 200)}, but it starts with {quoted(start, 100)}. "
+            "If an unusual character separates its cells, name it with --delimiter."
+        )
+
+
+def _usual_width(rows: list[_Record]) -> int:
+    widths = Counter(len(row.cells) for row in rows)
+    return min(widths, key=lambda width: (-widths[width], width), default=0)

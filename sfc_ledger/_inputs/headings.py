@@ -1,0 +1,63 @@
+"""Matching the names that a program wants to the headings that a person typed."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+
+from .._errors import InputError, suggest
+from .bad_rows import quoted
+from .csv_text import tidy
+
+
+def fold(name: str) -> str:
+    """A name without its letter case, spaces, underscores, dots and hyphens."""
+    return re.sub(r"[\s_.#-]", "", tidy(name)).casefold()
+
+
+def match_headings(
+    headings: Sequence[str], names: Collection[str], *, case_matters: bool = False
+) -> dict[str, list[int]]:
+    """For each name that is there, the positions of the headings that fit it.
+
+    Where `case_matters`, as among a model's variables `Y` and `y`, a heading that is spelled exactly wins, and another
+    spelling is taken only if no other name could be meant.
+    """
+    exact, folded = defaultdict(list), defaultdict(list)
+    for position, heading in enumerate(headings):
+        if spelling := tidy(heading).strip():
+            exact[spelling].append(position)
+            folded[fold(spelling)].append(position)
+    rivals = Counter(fold(name) for name in names)
+    found = {}
+    for name in names:
+        loose = folded[fold(name)] if rivals[fold(name)] == 1 else []
+        found[name] = (exact[name] or loose) if case_matters else (loose or exact[name])
+    return {name: positions for name, positions in found.items() if positions}
+
+
+def locate_columns(
+    place: str, headings: Sequence[str], names: Collection[str], optional: Collection[str], *, case_matters: bool
+) -> dict[str, int]:
+    """The position of each column, or an error for those that are missing or come twice."""
+    found = match_headings(headings, names, case_matters=case_matters)
+    taken = {position for positions in found.values() for position in positions}
+    spare = [heading for position, heading in enumerate(headings) if position not in taken and heading.strip()]
+    faults = [
+        f"there is no column {quoted(name)}.{_offer(name, spare)}"
+        for name in names
+        if name not in found and name not in optional
+    ]
+    faults += [
+        f"columns {positions[0] + 1} and {positions[1] + 1} are both called {quoted(name)}. Rename or delete one."
+        for name, positions in found.items()
+        if len(positions) > 1
+    ]
+    if faults:
+        listing = f"The columns are {quoted(', '.join(headings), 300)}."
+        raise InputError(f"{place}: " + "\n  ".join([*faults[:20], listing]))
+    return {name: positions[0] for name, positions in found.items()}
+
+
+def _offer(name: str, spare: list[str]) -> str:
+    offer = suggest(name, [heading[:60] for heading in spare[:2000]])
+    return f" {offer}" if offer.startswith("Did") else ""
