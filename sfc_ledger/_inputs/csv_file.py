@@ -1,7 +1,7 @@
 """Reading a whole CSV file into a DataFrame."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from .._errors import InputError
 from .csv_format import CsvFormat
+from .csv_rows import Rows
 from .csv_table import CsvTable
 
 _ARROW_TYPES = {int: pa.int64(), float: pa.float64(), str: pa.string()}
@@ -34,7 +35,7 @@ def read_csv(
     if not columns or any(kind not in _ARROW_TYPES for kind in columns.values()):
         raise InputError(f"columns must map one name or more to int, float or str, but it is {columns!r}.")
     table = CsvTable(path, columns, optional=optional, by_position=by_position, format=format)
-    convert = {int: table.integers, float: table.floats, str: table.text}
+    convert: dict[type, Callable[[Rows, str], object]] = {int: table.integers, float: table.floats, str: table.text}
     lines = [np.empty(0, np.int64)]
     pieces: dict[str, list[pa.Array]] = {name: [] for name in table.columns}
     for rows in table:

@@ -84,7 +84,7 @@ class RowCutter:
     def _cut_irregular(self) -> Rows:
         reader = csv.reader(self._lines(), delimiter=self._layout.delimiter, skipinitialspace=True, strict=True)
         lines: list[int] = []
-        rows = []
+        rows: list[list[str]] = []
         while self._pending and len(rows) < _ROWS_AT_ONCE:
             line = self._line
             try:

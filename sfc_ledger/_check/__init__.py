@@ -1,0 +1,1 @@
+"""Testing the series of a model that keeps no ledger against its balance-sheet and transactions matrices."""
