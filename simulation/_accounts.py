@@ -1,0 +1,74 @@
+"""Step 8: the month's totals by class of firm, recorded beside the books so that the model's views are cheap."""
+
+import numpy as np
+
+import sfc_ledger as sfc
+
+from ._agents import GOODS
+from ._arrays import UNIT, Ints
+from ._firms import Firms
+from ._planner import Planner
+from ._setup import Setup
+from ._tally import Tally
+
+_FROM_THE_BOOKS = (
+    "capital",
+    "finished_goods",
+    "work_in_progress",
+    "sales",
+    "inventory_change",
+    "wages",
+    "capital_compensation",
+    "substitution_cost",
+)
+_COUNTS = ("labour", "paid_labour", "active_labour", "waiting_orders", "refused_orders")
+_AMOUNTS = (*_FROM_THE_BOOKS, "goods_released", "requested", "delivered", "delivered_quantity", "output_quantity")
+
+
+class Accounts:
+    def __init__(self, ledger: sfc.Ledger, setup: Setup) -> None:
+        self._ledger, self._classes = ledger, setup.population.classes
+        self._worker_cost = self._classes.worker_cost(setup.scenario)
+        self._opening_price = setup.population.opening_price(setup.scenario)
+
+    def draw_up(self, month: int, firms: Firms, planner: Planner, tally: Tally) -> None:
+        for account in _FROM_THE_BOOKS:
+            tally.add(account, np.asarray(self._ledger.units(firms.ids, account)))
+        tally.add("labour", firms.labour)
+        tally.add("waiting_orders", firms.queues.length)
+        totals = tally.over_all_ranks(self._ledger)
+        planner.bought = int(totals["sales"][self._classes.makes_investment_goods].sum())
+        self._record_classes(totals)
+        self._record_failures(totals)
+        self._ledger.record("planner_terms", {"tilt": planner.tilt, "price": firms.capital.price(month)})
+
+    def _record_classes(self, totals: dict[str, Ints]) -> None:
+        classes = self._classes
+        lost = {name: totals[name].reshape(len(classes), -1).sum(axis=1) for name in ("lost_value", "lost_quantity")}
+        self._ledger.record(
+            "class_totals",
+            {
+                "class": np.arange(len(classes)) + 1,
+                "goods": GOODS[classes.makes_investment_goods.astype(int)],
+                **{name: totals[name] for name in _COUNTS},
+                **{name: totals[name] / UNIT for name in _AMOUNTS},
+                **{name: units / UNIT for name, units in lost.items()},
+                "cost_of_production": totals["active_labour"] * self._worker_cost,
+                "active_capital": totals["active_labour"] * classes.recipe,
+                "usable_capital": totals["opening_capital_quantity"] / UNIT * self._opening_price,
+            },
+        )
+
+    def _record_failures(self, totals: dict[str, Ints]) -> None:
+        cells = np.flatnonzero(totals["failed_orders"])
+        class_index, duration = np.divmod(cells, len(totals["failed_orders"]) // len(self._classes))
+        self._ledger.record(
+            "failures",
+            {
+                "class": class_index + 1,
+                "duration": duration,
+                "failed_orders": totals["failed_orders"][cells],
+                "lost_value": totals["lost_value"][cells] / UNIT,
+                "lost_quantity": totals["lost_quantity"][cells] / UNIT,
+            },
+        )

@@ -1,0 +1,95 @@
+"""Run many scenarios on the cores at hand, print their results beside the published ones, and write one report.
+
+With no NAME this runs the paper's eleven experiments, or `regular` under a --sweep. Given again, the command skips
+finished runs and resumes unfinished ones. Each run goes to DIR/NAME/seed-N.
+
+examples:
+  sfc-sim experiments --out runs/paper
+  sfc-sim experiments regular mine.toml --out runs/mine --seeds 8 --keep first
+  sfc-sim experiments --out runs/tilts --sweep tilt=0,0.2,0.4 --sweep policy=proportional,capped
+"""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import sfc_ledger as sfc
+
+from . import launch, options
+
+if TYPE_CHECKING:
+    from .._study.plan import Member
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("names", nargs="*", metavar="NAME", help="an experiment, or a scenario file")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a folder for the runs and the report")
+    parser.add_argument("--seeds", type=options.count, default=1, metavar="N", help="runs of each (default: 1)")
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        type=options.assignment,
+        metavar="KEY=A,B,...",
+        help="run each value of a setting; several sweeps make a grid",
+    )
+    parser.add_argument(
+        "--keep",
+        choices=("all", "first", "none"),
+        default="all",
+        help="the seeds whose books are kept; the others leave only their monthly series (default: all)",
+    )
+    parser.add_argument("--jobs", type=options.count, metavar="N", help="runs at a time (default: one a core)")
+    parser.add_argument("--no-report", action="store_true", help="print the table only")
+    options.add_setting_arguments(parser, "the first seed (default: 1)")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from .._study.results import results_of
+    from .study_tables import study_tables
+
+    if launch.launched_ranks() not in (None, 1):
+        raise sfc.InputError("experiments gives each run one core by itself. Start it without mpiexec or srun.")
+    members = _members(arguments)
+    _run(members, arguments.out, arguments.jobs or _cores())
+    results = results_of(members)
+    results.to_csv(arguments.out / "results.csv", index=False, float_format="%.3f")
+    print(f"{study_tables(results)}\n\nEach run's figures are in {arguments.out / 'results.csv'}.", flush=True)
+    return 0
+
+
+def _members(arguments: argparse.Namespace) -> list["Member"]:
+    from .._scenario import EXPERIMENTS, parse_value
+    from .._study.plan import members, variants
+
+    sweeps = {key: [parse_value(key, text) for text in values.split(",")] for key, values in arguments.sweep}
+    if len(sweeps) < len(arguments.sweep):
+        raise sfc.InputError("a setting is swept twice. Give all its values to one --sweep, with commas between.")
+    names = arguments.names or (["regular"] if sweeps else list(EXPERIMENTS))
+    scenarios = variants(names, options.changes_from(arguments), sweeps)
+    return list(
+        members(arguments.out, scenarios, arguments.seeds, arguments.keep, sfc.CsvFormat.from_arguments(arguments))
+    )
+
+
+def _run(members: list["Member"], out: Path, jobs: int) -> None:
+    from .._progress import progress_bar
+    from .._study.plan import claim_folder
+    from .._study.work import is_done, run_members
+
+    waiting = [member for member in members if not is_done(member)]
+    claim_folder(out)
+    if skipped := len(members) - len(waiting):
+        print(f"Skipping {skipped} of {len(members)} runs, which are finished.", file=sys.stderr)
+    try:
+        with progress_bar(len(members), "run", done=skipped, shown=bool(waiting)) as bar:
+            for _ in run_members(waiting, jobs):
+                bar.update()
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("stopped. The work so far is saved: give the same command again to go on.") from None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,125 @@
+"""The firms' part in a month: steps 3, 4 and 6, and their side of step 7.
+
+Every array has one value for each firm of this rank. Capital and inventories are balances in the ledger.
+"""
+
+import numpy as np
+
+import sfc_ledger as sfc
+
+from ._adaptation import OrderMemory, adapted_labour, capital_requests
+from ._agents import Others
+from ._arrays import Floats, Ints, Table
+from ._capital import Capital
+from ._orders import Orders, OrderSource
+from ._population import Population
+from ._production import Production
+from ._queues import Queues
+from ._scenario import Scenario
+from ._tally import Tally
+
+
+class Firms:
+    def __init__(
+        self, ledger: sfc.Ledger, scenario: Scenario, population: Population, ids: Ints, source: OrderSource
+    ) -> None:
+        classes, of = population.classes, population.class_of(ids)
+        self.ids, self.class_index = ids, of
+        self.recipe, self.productivity = classes.recipe[of], classes.productivity[of]
+        self.makes_investment_goods = classes.makes_investment_goods[of]
+        self.labour, self._opening_capital, self._review_interval = population.endowment(ids)
+        self.capital = Capital(ledger, ids, scenario, population.opening_price(scenario), classes.useful_life[of])
+        self.queues = Queues(source.largest_need(), scenario.months)
+        self.production = Production(ledger, ids, source, (classes.worker_cost(scenario) * (1 + classes.markup))[of])
+        self.desired_capital = self.order_duration = np.zeros(len(ids))
+        self.substitution = self.increment = np.zeros(len(ids), np.int64)  # this month's requests
+        self._ledger, self._scenario, self._source, self._others = ledger, scenario, source, Others.after(population)
+        self._memory = OrderMemory(self._review_interval, scenario.months)
+        self._capacity = self._accepted = self._accepted_need = ids[:0]
+
+    def open_books(self) -> None:
+        self.capital.add("opening_capital", None, self._ledger.to_units(self._opening_capital), month=0)
+
+    def accept_or_refuse(self, month: int, orders: Orders, tally: Tally) -> None:
+        """Step 3. A firm accepts an order that its labour and capital could carry if nothing else were running."""
+        self._memory.remember(month, orders)
+        equipped = self.capital.at_price_of(0) / self.recipe
+        self._capacity = np.minimum(self.labour, equipped).astype(np.int64)
+        refused = orders.need > self._capacity
+        self._accepted = np.flatnonzero(~refused)
+        self._accepted_need = orders.need[self._accepted]
+        tally.add("refused_orders", refused)
+
+    def produce(self, month: int, tally: Tally) -> None:
+        """Step 4."""
+        self._start_orders(month)
+        self.production.work(month, tally)
+        capital = self.capital.at_cost()
+        self._pay_for_labour_and_capital(capital, tally)
+        self._adapt(month)
+        self.capital.wear(capital, spared=month < self._review_interval)
+
+    def conclude(self, month: int, deliveries: Ints, tally: Tally) -> None:
+        """Step 6. What was delivered joins capital: as substitution first, and the rest as increment."""
+        planner, substitution = self._others.planner, np.minimum(deliveries, self.substitution)
+        quantity = self.capital.add("substitution", planner, substitution, month)
+        quantity += self.capital.add("increment", planner, deliveries - substitution, month)
+        tally.add("delivered", deliveries)
+        tally.add("delivered_quantity", quantity)
+
+    def sell(self, share: Floats, tally: Tally) -> None:
+        """Release a share of finished goods to the planner."""
+        ledger = self._ledger
+        stock = np.asarray(ledger.units(self.ids, "finished_goods"))
+        released = np.minimum(np.rint(stock * share).astype(np.int64), stock)
+        sales = np.rint(released * self._scenario.price_coefficient).astype(np.int64)
+        ledger.post("goods_released", self.ids, None, units=released)
+        investment = self.makes_investment_goods
+        ledger.post("consumption_sale", self.ids[~investment], self._others.planner, units=sales[~investment])
+        ledger.post("investment_sale", self.ids[investment], self._others.planner, units=sales[investment])
+        tally.add("goods_released", released)
+
+    def state(self, months: int) -> dict[str, Table]:
+        """What the books and the seed do not tell about the firms after `months` months."""
+        firms = {"agent": self.ids, "labour": self.labour, "capital_quantity": self.capital.quantity}
+        return {"firms": firms | self.queues.state(months), "running_orders": self.production.state()}
+
+    def restore(self, months: int) -> None:
+        saved = self._ledger.state("firms")
+        self.labour, self.capital.quantity = saved["labour"].copy(), saved["capital_quantity"].copy()
+        self.production.restore(self._ledger.state("running_orders"))
+        for month in range(months):
+            waiting = Queues.waiting_since(month, saved)
+            self.queues.join(month, waiting, self._source.orders(month, waiting).need)
+        for month in range(max(0, months - self._memory.depth), months):
+            self._memory.remember(month, self._source.orders(month))
+
+    def _start_orders(self, month: int) -> None:
+        """Start each order that fits, oldest first. This month's comes last, and waits if it does not fit."""
+        room = self._capacity - self.production.busy
+        waited, arrival = self.queues.take(room)
+        fits = self._accepted_need <= room[self._accepted]
+        at_once, waits = self._accepted[fits], np.flatnonzero(~fits)
+        self.queues.join(month, self._accepted[waits], self._accepted_need[waits])
+        self.production.start(np.append(waited, at_once), np.append(arrival, np.full(len(at_once), month)), month)
+
+    def _pay_for_labour_and_capital(self, capital: Floats, tally: Tally) -> None:
+        scenario, others = self._scenario, self._others
+        compensation = capital * scenario.cost_of_capital / scenario.periods_per_year
+        self._ledger.post("wages", self.ids, others.households, self.labour * scenario.wage, quantity=self.labour)
+        self._ledger.post("capital_compensation", self.ids, others.capital_owners, compensation)
+        tally.add("paid_labour", self.labour)
+        tally.add("opening_capital_quantity", self.capital.quantity)
+
+    def _adapt(self, month: int) -> None:
+        """Review labour every m months, and from month m on ask for investment goods."""
+        tolerance, interval = self._scenario.tolerance, self._review_interval
+        output, self.order_duration = self._memory.means(month)
+        wanted = np.ceil(output / self.productivity) * self.order_duration * (1 + self._scenario.capacity_margin)
+        if month > 0:
+            reviewing = np.flatnonzero(month % interval == 0)
+            self.labour[reviewing] = adapted_labour(self.labour[reviewing], wanted[reviewing], tolerance)
+        self.desired_capital = wanted * self.recipe
+        capital = self.capital.at_price_of(month)
+        requests = capital_requests(capital, capital / self.capital.life_in_months, self.desired_capital, tolerance)
+        self.substitution, self.increment = (self._ledger.to_units(part * (month >= interval)) for part in requests)

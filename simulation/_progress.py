@@ -1,0 +1,17 @@
+"""Progress on standard error: a moving bar on a terminal, and an occasional update in a log."""
+
+import os
+import sys
+from typing import NoReturn
+
+from tqdm import tqdm
+
+TERMINAL_WIDTH = "SFC_SIM_TERMINAL_WIDTH"  # set for ranks, whose launcher hides the terminal behind a pipe
+
+
+def progress_bar(total: int, unit: str, *, done: int = 0, shown: bool = True) -> "tqdm[NoReturn]":
+    width = int(os.environ.get(TERMINAL_WIDTH, 0))
+    watched = width or sys.stderr.isatty() or "ipykernel" in sys.modules
+    return tqdm(
+        total=total, initial=done, unit=unit, disable=not shown, ncols=width or None, mininterval=0.1 if watched else 10
+    )

@@ -1,0 +1,138 @@
+"""A whole run: from settings to books."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import sfc_ledger as sfc
+
+from ._economy import Economy
+from ._policy_loading import name_of
+from ._progress import progress_bar
+from ._resuming import require_same_inputs, require_same_scenario, resumed_settings, stored_settings
+from ._scenario import build_scenario, chosen_settings
+from ._setup import Setup, prepare
+from ._situation import Policy
+from ._stopping import Stopped, stop_requests
+from ._stored_sql import store_sql
+
+
+def run(
+    experiment: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    policy: str | Policy | Callable[[], Policy] | None = None,
+    resume: bool = False,
+    comm: Any = None,
+    csv_format: "sfc.CsvFormat | None" = None,
+    progress: bool = False,
+    **settings: Any,
+) -> "sfc.Books":
+    """Run the model and return its books.
+
+    `experiment` is one of the paper's eleven, by default `regular`, or the path of a scenario file. `settings` such as
+    `firms=500` or `tilt=0.4` change it. `policy` is a built-in name, `module:name`, or a policy itself. The run is
+    written to the folder `out`, or kept in memory. `resume` continues an unfinished run in `out`. With an mpi4py
+    `comm`, every rank makes this call, and the firms are dealt among them.
+    """
+    changes = settings if policy is None else settings | {"policy": policy}
+    return Job(experiment, None if out is None else Path(out), changes, resume, csv_format).run(comm, progress).books()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run as a user asked for it."""
+
+    experiment: str | os.PathLike[str] | None
+    out: Path | None
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    resume: bool = False
+    csv_format: "sfc.CsvFormat | None" = None
+
+    def run(self, comm: Any = None, progress: bool = False) -> "sfc.Ledger":
+        """Returns the closed ledger. Raises `Stopped` after Ctrl-C."""
+        setup, continuing = _on_all_ranks(comm, self.prepare)
+        if continuing and self.out:
+            ledger = sfc.Ledger.reopen(self.out, comm=comm, deferred=True)
+        else:
+            ledger = _new_ledger(setup, self.out, comm)
+        with stop_requests(patient=ledger.size > 1) as requests, ledger:
+            _run_months(ledger, setup, requests, progress and ledger.rank == 0)
+        return ledger
+
+    def prepare(self) -> tuple[Setup, bool]:
+        """The checked setup, and whether it continues a run. Writes nothing."""
+        policy = self.changes.get("policy")
+        changes = {**self.changes, "policy": name_of(policy)} if policy is not None else self.changes
+        chosen = chosen_settings(self.experiment, changes)
+        if not self._has_run_to_continue() or self.out is None:
+            return prepare(build_scenario(chosen), policy, self.csv_format), False
+        stored = stored_settings(self.out)
+        scenario = build_scenario(resumed_settings(stored, chosen, self.experiment is not None))
+        require_same_scenario(stored, scenario, self.out)
+        stated = self.csv_format not in (None, sfc.CsvFormat())
+        setup = prepare(
+            scenario, policy, self.csv_format if stated else sfc.CsvFormat(**stored["inputs"]["csv_format"])
+        )
+        require_same_inputs(stored, setup, self.out)
+        return setup, True
+
+    def _has_run_to_continue(self) -> bool:
+        """A job script may always ask to resume: with an experiment named and nothing written yet, the run begins."""
+        if not self.resume:
+            return False
+        if self.out is None:
+            raise sfc.InputError("resume needs `out`, the folder of the run.")
+        if self.out.is_dir() and any(self.out.iterdir()):
+            return True
+        if self.experiment is None:
+            raise sfc.InputError(f"there is no run to resume in {self.out}. To begin one, name an experiment.")
+        return False
+
+
+def _new_ledger(setup: Setup, out: Path | None, comm: Any) -> "sfc.Ledger":
+    return sfc.Ledger(
+        sfc.Chart.from_toml(Path(__file__).with_name("chart.toml")),
+        out,
+        comm=comm,
+        deferred=True,
+        settings=setup.settings,
+        periods_per_year=setup.scenario.periods_per_year,
+        warm_up=setup.scenario.warm_up,
+    )
+
+
+def _run_months(ledger: "sfc.Ledger", setup: Setup, stop_requests: list[int], progress: bool) -> None:
+    months = setup.scenario.months
+    if ledger.period == months:
+        return
+    if ledger.period == 0:
+        store_sql(ledger, setup.scenario)
+    economy = Economy(ledger, setup)
+    with progress_bar(months, "month", done=ledger.period, shown=progress) as bar:
+        for month in range(ledger.period, months):
+            if ledger.sum(np.array([len(stop_requests)])):
+                ledger.commit()
+                raise Stopped(f"stopped after {month:,} of {months:,} months")
+            economy.run_month(month)
+            economy.close_month(month)
+            bar.update()
+
+
+def _on_all_ranks(comm: Any, prepare: Callable[[], tuple[Setup, bool]]) -> tuple[Setup, bool]:
+    """Before there is a ledger to do it, see that input which one rank cannot use stops them all."""
+    if comm is None:
+        return prepare()
+    try:
+        prepared = prepare()
+    except (sfc.LedgerError, OSError) as error:
+        comm.allgather(str(error))
+        raise
+    for rank, failure in enumerate(comm.allgather(None)):
+        if failure is not None:
+            raise sfc.InputError(f"rank {rank}: {failure}")
+    return prepared

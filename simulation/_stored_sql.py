@@ -1,0 +1,24 @@
+"""The model's views and audits, stored in each run so that its folder explains itself."""
+
+from pathlib import Path
+
+import sfc_ledger as sfc
+
+from ._scenario import Scenario
+
+_HERE = Path(__file__).parent
+_VIEWS = ("economy", "economy_by_class", "economy_by_year", "planner")
+_AUDITS_BY_PERIOD = {"audit_orders_clear": False, "audit_wages": True, "audit_imports": True}
+
+
+def store_sql(ledger: sfc.Ledger, scenario: Scenario) -> None:
+    ledger.add_view(
+        "scenario",
+        "-- The settings that the model's views and audits read.\n"
+        f"select {scenario.warm_up} as warm_up, {scenario.periods_per_year} as periods_per_year, "
+        f"cast('{scenario.wage!r}' as double precision) as wage",
+    )
+    for name in _VIEWS:
+        ledger.add_view(name, (_HERE / "views" / f"{name}.sql").read_text("utf-8"))
+    for name, by_period in _AUDITS_BY_PERIOD.items():
+        ledger.add_audit(name, (_HERE / "audits" / f"{name}.sql").read_text("utf-8"), by_period=by_period)

@@ -1,0 +1,46 @@
+"""A month's totals by class of firm, added up over all ranks in one collective call.
+
+They are integers, so they do not depend on how firms are dealt to ranks, and their number does not grow with the firms.
+"""
+
+import numpy as np
+
+import sfc_ledger as sfc
+
+from ._arrays import Ints, Mask
+
+
+class Tally:
+    def __init__(self, class_index: Ints, classes: int, longest_duration: int) -> None:
+        self._class_index, self._classes, self._durations = class_index, classes, longest_duration + 1
+        self._stretches = np.flatnonzero(np.diff(class_index, prepend=-1))  # of neighbouring firms in one class
+        self._totals: dict[str, Ints] = {}
+
+    def add(self, name: str, by_firm: Ints | Mask) -> None:
+        by_stretch = np.add.reduceat(by_firm, self._stretches, dtype=np.int64)
+        self._add(name, self._class_index[self._stretches], by_stretch, self._classes)
+
+    def add_orders(self, name: str, firms: Ints, by_order: Ints) -> None:
+        self._add(name, self._class_index[firms], by_order, self._classes)
+
+    def add_failures(self, firms: Ints, duration: Ints, value: Ints, quantity: Ints) -> None:
+        """Totals for each class and duration: class × (longest duration + 1) + duration."""
+        cells = self._class_index[firms] * self._durations + duration
+        for name, by_order in (
+            ("failed_orders", np.ones_like(firms)),
+            ("lost_value", value),
+            ("lost_quantity", quantity),
+        ):
+            self._add(name, cells, by_order, self._classes * self._durations)
+
+    def over_all_ranks(self, ledger: sfc.Ledger) -> dict[str, Ints]:
+        """Collective. Empties the tally."""
+        totals, self._totals = self._totals, {}
+        joined = np.concatenate(list(totals.values()))
+        summed = np.asarray(ledger.sum(joined, by=np.arange(len(joined)), groups=len(joined)))
+        ends = np.cumsum([len(part) for part in totals.values()])
+        return {name: summed[end - len(part) : end] for (name, part), end in zip(totals.items(), ends, strict=True)}
+
+    def _add(self, name: str, groups: Ints, values: Ints, size: int) -> None:
+        self._totals[name] = np.zeros(size, np.int64)
+        np.add.at(self._totals[name], groups, values)
