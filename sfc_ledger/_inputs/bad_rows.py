@@ -33,9 +33,6 @@ class BadRows:
         for position in np.flatnonzero(bad)[: MAX_REPORTED + 1]:
             self.add(lines[position], describe(int(position)), column)
 
-    def holds(self, lines: NDArray[np.int64]) -> NDArray[np.bool_]:
-        return np.isin(lines, list(self._faults))
-
     def raise_if_full(self) -> None:
         if len(self) > MAX_REPORTED:
             self.raise_if_any()

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 from .._errors import InputError
 from .bad_rows import quoted
-from .csv_text import ENCODING_HINT, UNDECODED, CsvText
+from .csv_text import ENCODING_HINT, CsvText
 from .headings import locate_columns, match_headings
+from .text_file import UNDECODED
 
 MAX_HEADER_LINE = 100
 MAX_COLUMNS = 100_000

@@ -13,10 +13,11 @@ from .bad_rows import BadRows, quoted
 from .csv_format import CsvFormat
 from .csv_layout import Opening
 from .csv_rows import RowCutter, Rows
-from .csv_text import ENCODING_HINT, UNDECODED, CsvText
+from .csv_text import ENCODING_HINT, CsvText
 from .decimal_mark import DecimalMark, find_decimal_mark
 from .numerals import mask, plain
 from .table import Table
+from .text_file import UNDECODED
 
 
 class CsvTable(Table):

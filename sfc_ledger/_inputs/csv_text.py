@@ -12,7 +12,6 @@ from .text_file import marked_encoding, open_file, refuse_binary
 
 MAX_LINE = 4_000_000  # characters
 BLOCK = MAX_LINE  # no larger, so that a line beyond the limit always crosses the end of a block
-UNDECODED = "\ufffd"
 ENCODING_HINT = (
     "Name the file's code page with --encoding (cp1252 for Western Europe and the Americas, cp1250 for Central Europe, "
     'cp1251 for Cyrillic), or save it as "CSV UTF-8". If the rest of the file is in UTF-8, type this text again.'

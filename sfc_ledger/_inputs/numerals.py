@@ -7,14 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-_PLAIN = r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_BLANK = r"|NA|N/A|#N/A|<NA>|NaN|NULL|None|missing|\."
+PLAIN = r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_BLANK = r"|NA|N/A|n/a|#N/A|<NA>|NaN|nan|NULL|null|None|missing|\."
 _EXACT = Context(prec=2000, rounding=ROUND_HALF_EVEN)
 
 
 def plain(cells: pa.Array, decimal: str) -> pa.Array:
     """Each number with a decimal point, a leading minus and no separators; null where a cell is not a number."""
-    if decimal == "." and pc.all(pc.match_substring_regex(cells, _PLAIN), min_count=0).as_py():
+    if decimal == "." and pc.all(pc.match_substring_regex(cells, PLAIN), min_count=0).as_py():
         return cells
     cells = pc.replace_substring(cells, "−", "-")
     cells = pc.replace_substring_regex(cells, r"^\((.*)\)$|^(.*)-$", r"-\1\2")
@@ -42,7 +42,7 @@ def mask(flags: pa.Array) -> NDArray[np.bool_]:
 
 def is_blank(cells: pa.Array) -> NDArray[np.bool_]:
     """The cells that are empty, or hold what R, Julia, pandas or Stata write for an empty one."""
-    return mask(pc.match_substring_regex(cells, f"^({_BLANK})$", ignore_case=True))
+    return mask(pc.match_substring_regex(cells, f"^({_BLANK})$"))
 
 
 def is_gap(cells: pa.Array) -> NDArray[np.bool_]:

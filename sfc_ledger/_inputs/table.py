@@ -17,10 +17,7 @@ MAX_CELL = 1000
 
 
 class Table(ABC):
-    """Iterating gives the rows in pieces. A cell that cannot be converted goes to `bad_rows`, and reading goes on.
-
-    The pass raises the bad rows as one error when it ends, or earlier once there are more than can be reported.
-    """
+    """Rows in pieces. A cell that cannot be converted goes to `bad_rows`, and reading goes on."""
 
     bad_rows: BadRows
     columns: tuple[str, ...]  # the wanted ones that it has
@@ -28,11 +25,16 @@ class Table(ABC):
     size: int  # what `Rows.progress` reaches at the end
 
     def __iter__(self) -> Iterator[Rows]:
+        """One pass, which ends by raising the bad rows as one error."""
+        yield from self.scan()
+        self.bad_rows.raise_if_any()
+
+    def scan(self) -> Iterator[Rows]:
+        """One pass, which raises only once there are more bad rows than can be reported."""
         for rows in self._pieces():
             if len(rows.lines):
                 yield rows
             self.bad_rows.raise_if_full()
-        self.bad_rows.raise_if_any()
 
     @abstractmethod
     def _pieces(self) -> Iterator[Rows]:
@@ -41,6 +43,9 @@ class Table(ABC):
     @abstractmethod
     def _plain(self, rows: Rows, column: str) -> pa.Array:
         """A column's numbers in plain form, and null for any other cell."""
+
+    def _to_units(self, numbers: pa.Array, column: str, decimals: int) -> tuple[pa.Array, NDArray[np.bool_]]:
+        return numerals.to_units(numbers, decimals, limit=10**18)
 
     def _why_no_number(self, cell: str) -> str:
         return f"{quoted(cell)} is not a number." if cell else "the cell is empty, and needs a number."
@@ -73,7 +78,7 @@ class Table(ABC):
     def units(self, rows: Rows, column: str, decimals: int, *, blanks: bool = False) -> tuple[pa.Array, int]:
         """Amounts as int64 minor units, rounded exactly and half to even; and how many had to be rounded."""
         numbers = self._numbers(rows, column, numerals.is_blank if blanks else None)
-        values, rounded = numerals.to_units(numbers, decimals, limit=10**18)
+        values, rounded = self._to_units(numbers, column, decimals)
         large = mask(values.is_null()) & mask(numbers.is_valid())
         fault = f"is too large: with decimals = {decimals} in the chart, it must stay below 1e{18 - decimals}."
         self.refuse(rows, column, large, lambda cell: f"{quoted(cell)} {fault}")

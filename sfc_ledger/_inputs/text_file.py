@@ -3,12 +3,14 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import InputError
 
 MAX_TEXT_BYTES = 4 * 2**20
+UNDECODED = "\ufffd"
 
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -27,23 +29,26 @@ _SIGNATURES = {
 }
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file of up to 4 MiB in UTF-8, UTF-16 or UTF-32, with every line ending made a newline."""
+def read_text(path: str | os.PathLike[str], *, essence: Callable[[str], str] = str) -> str:
+    """The text of a file of up to 4 MiB in UTF-8, UTF-16 or UTF-32, with every line ending made a newline.
+
+    `essence` may strip a text of its comments, keeping its lines. Bytes that cannot be decoded then do no harm there.
+    """
     with open_file(path) as file:
         raw = file.read(MAX_TEXT_BYTES + 1)
     refuse_binary(path, raw)
     if len(raw) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for this kind of file.")
     encoding = marked_encoding(raw) or "utf-8"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = unify_line_endings(raw[: error.start].decode(encoding)).count("\n") + 1
+    text = unify_line_endings(raw.decode(encoding, errors="replace").lstrip("\ufeff").removesuffix("\x1a"))
+    sound, undecoded, _ = essence(text).partition(UNDECODED)
+    if undecoded:
+        line = sound.count("\n") + 1
         raise InputError(
-            f"{path}, line {line}: byte 0x{raw[error.start]:02X} is not valid in the encoding {encoding.upper()}. "
+            f"{path}, line {line} is not valid in the encoding {encoding.upper()}. "
             "The file may be in a Windows code page; save it as UTF-8."
-        ) from None
-    return unify_line_endings(text.lstrip("\ufeff").removesuffix("\x1a"))
+        )
+    return text
 
 
 def open_file(path: str | os.PathLike[str]) -> BinaryIO:

@@ -32,7 +32,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 
     Raises `InputError`, naming the line, if the file is malformed, larger than 4 MiB or nested more than 32 deep.
     """
-    text = read_text(path)
+    text = read_text(path, essence=_without_comments)
     if _nesting(text) > MAX_NESTING:
         raise InputError(f"{path} nests its tables, lists or dotted keys deeper than the limit of {MAX_NESTING}.")
     try:
@@ -41,6 +41,10 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(_explain(path, text, str(error))) from None
     except ValueError:  # Python refuses to parse an integer of thousands of digits
         raise InputError(f"{path} holds a number with too many digits.") from None
+
+
+def _without_comments(text: str) -> str:
+    return _STRING_OR_COMMENT.sub(lambda found: "" if found[0].startswith("#") else found[0], text)
 
 
 def _nesting(text: str) -> int:

@@ -12,6 +12,11 @@ def test_any_unicode_encoding_and_line_ending_opens(tmp_path, encoding, ending):
     assert sfc.read_toml(tmp_path / "a.toml") == {"name": 'Société [[[ # " x', "table": {"rates": [0.1, 0.2]}}
 
 
+def test_a_code_page_does_no_harm_in_a_comment(tmp_path):
+    (tmp_path / "a.toml").write_bytes("a = 1  # Größe\n".encode("cp1252"))
+    assert sfc.read_toml(tmp_path / "a.toml") == {"a": 1}
+
+
 def test_brackets_and_dots_in_text_are_not_nesting(tmp_path):
     (tmp_path / "a.toml").write_text(f"a = '{'[.' * 99}'  # {'{' * 99}\nb = [{'0.5, ' * 99}]\n")
     assert sfc.read_toml(tmp_path / "a.toml") == {"a": "[." * 99, "b": [0.5] * 99}
@@ -20,7 +25,7 @@ def test_brackets_and_dots_in_text_are_not_nesting(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('a = 1\nb = "é"'.encode("cp1252"), "line 2.*save it as UTF-8"),
+        ('a = 1\nb = "# é"'.encode("cp1252"), "line 2.*save it as UTF-8"),
         ("a = “x”".encode(), "straight quotes"),
         (b"a = 0,5", "decimal point"),
         (b"a = True", "lower case"),

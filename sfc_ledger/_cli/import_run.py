@@ -1,0 +1,46 @@
+"""Turn a chart and a CSV or Parquet file of transactions into a run.
+
+The file has a row for each transaction, in any order, and may also have the columns quantity and ref:
+
+    period,kind,agent,counterparty,amount
+    0,wages,Acme,Ann,1500.00
+
+An agent's sector comes from --agents, or from the kind's side when that names one sector. Overdrafts are judged at
+the end of each period. Bad rows are listed with their line numbers, and then no folder is made.
+"""
+
+import argparse
+import signal
+import sys
+
+from .._inputs.csv_format import CsvFormat
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("chart", metavar="CHART.toml", help="the sectors, accounts and kinds of transaction")
+    parser.add_argument("transactions", metavar="TRANSACTIONS", help="a CSV or Parquet file")
+    parser.add_argument("--out", required=True, metavar="DIR", help="a new folder for the run")
+    parser.add_argument("--agents", metavar="AGENTS", help="a CSV or Parquet file with the columns name and sector")
+    parser.add_argument("--renumber", action="store_true", help="count the file's periods, such as years, from 0")
+    parser.add_argument("--periods-per-year", type=int, default=1, metavar="N", help="for the yearly accounts")
+    CsvFormat.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from .._chart.chart import Chart
+    from .._import.transactions import Import
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's kill cleans up as Ctrl-C does
+    format = CsvFormat.from_arguments(arguments)
+    chart = Chart.from_toml(arguments.chart)
+    options = arguments.agents, arguments.renumber, arguments.periods_per_year, format
+    summary = Import(chart, arguments.transactions, *options, progress=True).write(arguments.out)
+    for note in summary.notes:
+        print(f"note: {note}", file=sys.stderr)
+    counts = {"transaction": summary.transactions, "agent": summary.agents, "period": summary.periods}
+    print(f"Imported {', '.join(_count(number, noun) for noun, number in counts.items())} into {arguments.out}")
+    return 0
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,132 @@
+"""The agents that an import meets, by name, and the sector of each."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import repeat
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from .._chart.chart import Chart
+from .._chart.parts import sectors_of, sides_of
+from .._inputs.bad_rows import MAX_REPORTED, BadRows, quoted
+from .._inputs.csv_text import tidy
+from .._inputs.numerals import is_blank
+from .._inputs.table import Table
+from .sources import UNKNOWN, chart_codes
+from .spool import Records
+
+NOBODY = -1
+SIDES = ("agent", "counterparty")
+
+_ID_AS_FLOAT = re.compile(r"[0-9]+\.0|[1-9](\.[0-9]+)?e\+[01][0-9]")
+
+
+class Parties:
+    """Agents are numbered as they are met. `order` gives them their final ids."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.names: list[str] = []
+        self.listed = 0  # the first so many are from the agents' file
+        self.sectors = np.empty(0, np.int32)
+        self._chart = chart
+        self._numbers: dict[str, int] = {}
+        self._witnesses = np.empty(0, np.int64)  # the line that gave each its sector
+        self._admits = np.zeros((len(chart.kinds), len(SIDES), len(chart.sectors)), bool)
+        for code, kind in enumerate(chart.kinds.values()):
+            for position, side in enumerate(sides_of(kind).values()):
+                self._admits[code, position] = np.isin(chart.sectors, sectors_of(side, chart.sectors))
+        self._sole = np.where(self._admits.sum(axis=2) == 1, self._admits.argmax(axis=2), UNKNOWN)
+
+    def read_list(self, table: Table) -> None:
+        """Take the agents of a table with the columns `name` and `sector`."""
+        lines: dict[str, int] = {}
+        sectors = [self.sectors]
+        for rows in table:
+            sectors.append(chart_codes(table, rows, "sector", self._chart.sectors))
+            for line, cell in zip(rows.lines.tolist(), table.text(rows, "name").to_pylist(), strict=True):
+                name = tidy(cell or "").strip()
+                if name and lines.setdefault(name, line) != line:
+                    table.bad_rows.add(line, f"{quoted(name)} is already on {table.bad_rows.unit} {lines[name]}.")
+                elif not name and cell is not None:
+                    table.bad_rows.add(line, "the cell is empty, and needs a name.", "name")
+        self.names, self.listed = list(lines), len(lines)
+        self._numbers = {name: number for number, name in enumerate(self.names)}
+        self.sectors, self._witnesses = np.concatenate(sectors), np.zeros(self.listed, np.int64)
+
+    def numbers(self, cells: pa.Array) -> NDArray[np.int32]:
+        """Each name's number, or `NOBODY` for an empty cell, and for a word such as NA that is no listed name."""
+        encoded = cells.fill_null("").dictionary_encode()
+        names = encoded.dictionary.to_pylist()
+        distinct = np.fromiter(map(self._numbers.get, names, repeat(NOBODY)), np.int32, len(names))
+        strangers = np.flatnonzero(distinct == NOBODY)
+        strangers = strangers[~is_blank(encoded.dictionary.take(strangers))]
+        distinct[strangers] = [self._meet(names[stranger]) for stranger in strangers]
+        newcomers = len(self.names) - len(self.sectors)
+        self.sectors = np.pad(self.sectors, (0, newcomers), constant_values=UNKNOWN)
+        self._witnesses = np.pad(self._witnesses, (0, newcomers))
+        return np.asarray(distinct[encoded.indices.to_numpy()])
+
+    def _meet(self, cell: str) -> int:
+        name = tidy(cell).strip()
+        if _ID_AS_FLOAT.fullmatch(name) and Decimal(name) == int(Decimal(name)):
+            name = str(int(Decimal(name)))  # pandas writes the id 3 as 3.0 in a column with gaps, and R 100000 as 1e+05
+        if name not in self._numbers:
+            self._numbers[name] = len(self.names)
+            self.names.append(name)
+        return self._numbers[name]
+
+    def infer_sectors(self, records: Records) -> None:
+        """An agent without a sector gets that of the first side it takes which admits only one."""
+        agents = np.column_stack([records[side] for side in SIDES]).ravel()
+        sectors = self._sole[records["kind"]].ravel()
+        telling = np.flatnonzero((agents != NOBODY) & (sectors != UNKNOWN))
+        telling = telling[self.sectors[agents[telling]] == UNKNOWN]
+        newly_known, firsts = np.unique(agents[telling], return_index=True)
+        self.sectors[newly_known] = sectors[telling[firsts]]
+        self._witnesses[newly_known] = records["line"][telling[firsts] // len(SIDES)]
+
+    def refuse_misfits(self, records: Records, bad_rows: BadRows) -> None:
+        """Note the rows in which an agent has no sector, or one that its side does not admit."""
+        for position, side in enumerate(SIDES):
+            named = np.flatnonzero(records[side] != NOBODY)
+            sectors = self.sectors[records[side][named]]
+            bad = (sectors == UNKNOWN) | ~self._admits[records["kind"][named], position, sectors]
+            for record in np.sort(records[named[bad]], order="line")[: MAX_REPORTED + 1]:
+                bad_rows.add(record["line"], self._misfit(record[side], record["kind"], position, bad_rows.unit), side)
+
+    def _misfit(self, agent: int, kind: int, side: int, unit: str) -> str:
+        name, sectors = quoted(self.names[agent]), self._chart.sectors
+        if self.sectors[agent] == UNKNOWN:
+            where = "Add it to the --agents file" if self.listed else "List it in a file of name, sector for --agents"
+            return f"nothing tells the sector of {name}. {where}, or give this kind's side one sector in the chart."
+        source = "the --agents file" if agent < self.listed else f"{unit} {self._witnesses[agent]}"
+        admitted = " or ".join(sectors[code] for code in np.flatnonzero(self._admits[kind, side]))
+        return (
+            f"{name} is in {sectors[self.sectors[agent]]} (by {source}), "
+            f"but this side of {quoted(list(self._chart.kinds)[kind])} is for {admitted}."
+        )
+
+    def order(self) -> list[int]:
+        """The listed agents as listed, then the others by sector and name, so that the order of rows moves no id."""
+        sectors = self.sectors.tolist()
+        others = range(self.listed, len(self.names))
+        by_name = sorted(others, key=lambda agent: (sectors[agent], len(self.names[agent]), self.names[agent]))
+        return [*range(self.listed), *by_name]
+
+    def doubts(self) -> Iterator[str]:
+        """What may be a slip of the keyboard that has made a new agent."""
+        unlisted = self.names[self.listed :]
+        if self.listed and unlisted:
+            yield (
+                f"{len(unlisted):,} of the agents, such as {quoted(unlisted[0])}, are not in the --agents file. "
+                "Their sectors come from the chart's kinds."
+            )
+        spellings: dict[str, str] = {}
+        for number, name in enumerate(self.names):
+            twin = spellings.setdefault(" ".join(name.casefold().split()), name)
+            if twin != name and number >= self.listed:
+                yield f"{quoted(twin)} and {quoted(name)} differ only in case or spaces, and are kept as two agents."
+                return
