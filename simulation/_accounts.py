@@ -21,6 +21,7 @@ _FROM_THE_BOOKS = (
     "capital_compensation",
     "substitution_cost",
 )
+_LOSSES = ("lost_value", "lost_quantity")
 _COUNTS = ("labour", "paid_labour", "active_labour", "waiting_orders", "refused_orders")
 _AMOUNTS = (*_FROM_THE_BOOKS, "goods_released", "requested", "delivered", "delivered_quantity", "output_quantity")
 
@@ -38,13 +39,13 @@ class Accounts:
         tally.add("waiting_orders", firms.queues.length)
         totals = tally.over_all_ranks(self._ledger)
         planner.bought = int(totals["sales"][self._classes.makes_investment_goods].sum())
-        self._record_classes(totals)
-        self._record_failures(totals)
+        self._record_classes(totals, tally)
+        self._record_failures(totals, tally)
         self._ledger.record("planner_terms", {"tilt": planner.tilt, "price": firms.capital.price(month)})
 
-    def _record_classes(self, totals: dict[str, Ints]) -> None:
+    def _record_classes(self, totals: dict[str, Ints], tally: Tally) -> None:
         classes = self._classes
-        lost = {name: totals[name].reshape(len(classes), -1).sum(axis=1) for name in ("lost_value", "lost_quantity")}
+        lost = {name: np.bincount(tally.cell_class, totals[name], len(classes)) for name in _LOSSES}
         self._ledger.record(
             "class_totals",
             {
@@ -59,16 +60,14 @@ class Accounts:
             },
         )
 
-    def _record_failures(self, totals: dict[str, Ints]) -> None:
+    def _record_failures(self, totals: dict[str, Ints], tally: Tally) -> None:
         cells = np.flatnonzero(totals["failed_orders"])
-        class_index, duration = np.divmod(cells, len(totals["failed_orders"]) // len(self._classes))
         self._ledger.record(
             "failures",
             {
-                "class": class_index + 1,
-                "duration": duration,
+                "class": tally.cell_class[cells] + 1,
+                "duration": tally.cell_duration[cells],
                 "failed_orders": totals["failed_orders"][cells],
-                "lost_value": totals["lost_value"][cells] / UNIT,
-                "lost_quantity": totals["lost_quantity"][cells] / UNIT,
+                **{name: totals[name][cells] / UNIT for name in _LOSSES},
             },
         )

@@ -11,14 +11,17 @@ class OrderMemory:
 
     def __init__(self, review_interval: Ints, months: int) -> None:
         self.depth = min(int(review_interval.max(initial=1)), months)
-        self._interval = review_interval
+        self._intervals, self._which = np.unique(review_interval, return_inverse=True)  # few, so divide once for each
         self._firms = np.arange(len(review_interval))
         self._output = np.zeros((self.depth, len(review_interval)))
         self._duration = np.zeros(self._output.size, np.int16)
         self._total_duration = np.zeros(len(review_interval), np.int64)
 
+    def row(self, month: int) -> Ints:
+        return (month % self._intervals)[self._which]
+
     def remember(self, month: int, orders: Orders) -> None:
-        cells = month % self._interval * len(self._firms) + self._firms
+        cells = self.row(month) * len(self._firms) + self._firms
         self._output.reshape(-1)[cells] = orders.output
         self._total_duration += orders.duration - self._duration[cells]
         self._duration[cells] = orders.duration
@@ -28,17 +31,17 @@ class OrderMemory:
         total_output = np.zeros(len(self._firms))
         for row in self._output:  # `sum` adds in an order that depends on the number of firms, and so of ranks
             total_output += row
-        count = np.minimum(self._interval, month + 1.0)
+        count = np.minimum(self._intervals, month + 1.0)[self._which]
         return total_output / count, self._total_duration / count
 
 
 def adapted_labour(labour: Ints, wanted: Floats, tolerance: float) -> Ints:
-    """Labour, brought to the edge of the tolerated band. These products often land on whole numbers: keep their form."""
+    """Labour, brought into the tolerated band. These products often land on whole numbers, so keep their form."""
     most, least = (1 + tolerance) * wanted, (1 / (1 + tolerance)) * wanted
     return np.ceil(np.clip(labour, least, most)).astype(np.int64)
 
 
 def capital_requests(capital: Floats, wear: Floats, desired: Floats, tolerance: float) -> tuple[Floats, Floats]:
-    """Substitution and increment: the paper's cases I (too much capital), II (within tolerance) and III (too little)."""
+    """Substitution and increment in the paper's cases I (too much capital), II (about right) and III (too little)."""
     excess = np.maximum(0, capital / (1 + tolerance) - desired)
     return np.maximum(0, wear - excess), np.maximum(0, desired - capital * (1 + tolerance))

@@ -33,11 +33,11 @@ class Capital:
 
     def add(self, kind: str, supplier: int | None, value: Ints, month: int) -> Ints:
         """Post new capital at the month's price, and return its quantity."""
-        quantity = self._ledger.to_units(value / UNIT / self.price(month))
-        some = np.flatnonzero(value)
-        self._ledger.post(kind, self._ids[some], supplier, units=value[some], quantity=quantity[some] / UNIT)
-        self.quantity += quantity
-        return quantity
+        quantity = np.rint(value / self.price(month))
+        self._ledger.post(kind, self._ids, supplier, units=value, quantity=quantity / UNIT)
+        added = quantity.astype(np.int64)
+        self.quantity += added
+        return added
 
     def wear(self, at_cost: Floats, spared: Mask) -> None:
         """Charge every firm for a month's wear. The `spared` bear the cost, yet their capital does not fall."""

@@ -34,7 +34,7 @@ class Draws:
         place = np.atleast_1d(month * _PURPOSES_A_MONTH + int(purpose)).astype(np.uint64)
         bits = _mix(self._keys[firms] + place * _GOLDEN_GAMMA)
         bits >>= np.uint64(11)
-        return bits.view(np.int64) * 2.0**-53
+        return np.multiply(bits.view(np.int64), 2.0**-53, dtype=np.float64)
 
 
 def whole_number(uniform: Floats, low: Ints, high: Ints) -> Ints:

@@ -24,7 +24,7 @@ class Economy:
         self._planner = Planner(ledger, setup, ids, source)
         self._firms = Firms(ledger, setup.scenario, population, ids, source)
         self._accounts = Accounts(ledger, setup)
-        self._tally = Tally(self._firms.class_index, len(population.classes), source.longest_duration)
+        self._tally = Tally(self._firms.class_index, source.durations_by_class())
         if ledger.period == 0:
             self._firms.open_books()
         else:
@@ -36,8 +36,8 @@ class Economy:
         planner, firms, tally = self._planner, self._firms, self._tally
         planner.decide(month)
         orders = planner.send_orders(month)
-        firms.accept_or_refuse(month, orders, tally)
-        firms.produce(month, tally)
+        accepted = firms.accept_or_refuse(month, orders, tally)
+        firms.produce(month, orders, accepted, tally)
         deliveries = planner.hand_out_investment_goods(month, firms, tally)
         firms.conclude(month, deliveries, tally)
         planner.buy(month, firms, tally)

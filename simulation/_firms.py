@@ -9,7 +9,7 @@ import sfc_ledger as sfc
 
 from ._adaptation import OrderMemory, adapted_labour, capital_requests
 from ._agents import Others
-from ._arrays import Floats, Ints, Table
+from ._arrays import Floats, Ints, Mask, Table
 from ._capital import Capital
 from ._orders import Orders, OrderSource
 from ._population import Population
@@ -35,24 +35,23 @@ class Firms:
         self.substitution = self.increment = np.zeros(len(ids), np.int64)  # this month's requests
         self._ledger, self._scenario, self._source, self._others = ledger, scenario, source, Others.after(population)
         self._memory = OrderMemory(self._review_interval, scenario.months)
-        self._capacity = self._accepted = self._accepted_need = ids[:0]
+        self._capacity = np.zeros(len(ids), np.int64)  # workers that this month's labour and capital can keep busy
 
     def open_books(self) -> None:
         self.capital.add("opening_capital", None, self._ledger.to_units(self._opening_capital), month=0)
 
-    def accept_or_refuse(self, month: int, orders: Orders, tally: Tally) -> None:
+    def accept_or_refuse(self, month: int, orders: Orders, tally: Tally) -> Mask:
         """Step 3. A firm accepts an order that its labour and capital could carry if nothing else were running."""
         self._memory.remember(month, orders)
         equipped = self.capital.at_price_of(0) / self.recipe
         self._capacity = np.minimum(self.labour, equipped).astype(np.int64)
-        refused = orders.need > self._capacity
-        self._accepted = np.flatnonzero(~refused)
-        self._accepted_need = orders.need[self._accepted]
-        tally.add("refused_orders", refused)
+        accepted = orders.need <= self._capacity
+        tally.add("refused_orders", ~accepted)
+        return accepted
 
-    def produce(self, month: int, tally: Tally) -> None:
-        """Step 4."""
-        self._start_orders(month)
+    def produce(self, month: int, orders: Orders, accepted: Mask, tally: Tally) -> None:
+        """Step 4. Orders start and work; the firm pays for labour and capital, busy or idle; then it adapts."""
+        self._start_orders(month, orders, accepted)
         self.production.work(month, tally)
         capital = self.capital.at_cost()
         self._pay_for_labour_and_capital(capital, tally)
@@ -94,14 +93,15 @@ class Firms:
         for month in range(max(0, months - self._memory.depth), months):
             self._memory.remember(month, self._source.orders(month))
 
-    def _start_orders(self, month: int) -> None:
+    def _start_orders(self, month: int, orders: Orders, accepted: Mask) -> None:
         """Start each order that fits, oldest first. This month's comes last, and waits if it does not fit."""
         room = self._capacity - self.production.busy
         waited, arrival = self.queues.take(room)
-        fits = self._accepted_need <= room[self._accepted]
-        at_once, waits = self._accepted[fits], np.flatnonzero(~fits)
-        self.queues.join(month, self._accepted[waits], self._accepted_need[waits])
-        self.production.start(np.append(waited, at_once), np.append(arrival, np.full(len(at_once), month)), month)
+        self.production.start(waited, arrival, self._source.orders(arrival, waited), month)
+        fits = orders.need <= room
+        at_once, waits = np.flatnonzero(fits), np.flatnonzero(accepted & ~fits)
+        self.production.start(at_once, month, orders.of(at_once), month)
+        self.queues.join(month, waits, orders.need[waits])
 
     def _pay_for_labour_and_capital(self, capital: Floats, tally: Tally) -> None:
         scenario, others = self._scenario, self._others
@@ -117,7 +117,7 @@ class Firms:
         output, self.order_duration = self._memory.means(month)
         wanted = np.ceil(output / self.productivity) * self.order_duration * (1 + self._scenario.capacity_margin)
         if month > 0:
-            reviewing = np.flatnonzero(month % interval == 0)
+            reviewing = np.flatnonzero(self._memory.row(month) == 0)
             self.labour[reviewing] = adapted_labour(self.labour[reviewing], wanted[reviewing], tolerance)
         self.desired_capital = wanted * self.recipe
         capital = self.capital.at_price_of(month)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Floats, Ints
+from ._classes import LONGEST_ORDER
 from ._draws import EVERY_FIRM, Draws, Purpose, whole_number
 from ._population import Population
 from ._scenario import Scenario
@@ -20,6 +21,9 @@ class Orders(NamedTuple):
     duration: Ints  # D
     need: Ints  # workers
 
+    def of(self, firms: Ints) -> "Orders":
+        return Orders._make(column[firms] for column in self)
+
 
 class OrderSource:
     """The orders of the firms `ids`. Arguments named `firms` are positions in `ids`."""
@@ -27,7 +31,7 @@ class OrderSource:
     def __init__(self, scenario: Scenario, population: Population, ids: Ints) -> None:
         classes, of = population.classes, population.class_of(ids)
         self.tilts = np.zeros(scenario.months)
-        self.longest_duration = int(classes.max_duration.max()) * scenario.duration_factor
+        self._classes = classes
         self._scenario = scenario
         self._draws = Draws(scenario.seed, ids)
         self._productivity = classes.productivity[of]
@@ -47,7 +51,7 @@ class OrderSource:
             return np.full(len(firms), int(rate))
         survived = np.log(1 - self._draws.uniform(Purpose.FAILURE, month, firms))
         per_month = math.log1p(-rate)
-        return (np.maximum(survived, per_month * self.longest_duration * 2) / per_month).astype(np.int64) + 1
+        return (np.maximum(survived, per_month * 2 * LONGEST_ORDER) / per_month).astype(np.int64) + 1
 
     def share_sold(self, month: int) -> Floats:
         least = self._scenario.min_share_sold
@@ -60,7 +64,13 @@ class OrderSource:
         """For each firm, a number of workers that no order passes, under any tilt."""
         quantity = self._largest * (1 + np.abs(self._response_to_tilt))
         output = quantity / (self._shortest * self._scenario.duration_factor)
-        return np.ceil(output / self._productivity).astype(np.int64)
+        need: Ints = np.ceil(output / self._productivity).astype(np.int64)
+        return need
+
+    def durations_by_class(self) -> list[Ints]:
+        """The durations that an order can have, in the whole economy."""
+        ranges = zip(self._classes.min_duration, self._classes.max_duration, strict=True)
+        return [np.arange(shortest, longest + 1) * self._scenario.duration_factor for shortest, longest in ranges]
 
     def _terms(self, month: int | Ints, firms: Ints | slice) -> tuple[Floats, Ints]:
         least, draw = self._scenario.min_order_share, self._draws.uniform

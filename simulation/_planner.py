@@ -42,7 +42,8 @@ class Planner:
         store = int(before["store"])
         now = self._situation(month, firms, requests, int(before["requested"]), store)
         amounts, self._next_tilt = self._adviser.consult(now)
-        deliveries, checksum = ledger.to_units(amounts), self._adviser.checksum(self._next_tilt)
+        deliveries: Ints = ledger.to_units(amounts)
+        checksum = self._adviser.checksum(self._next_tilt)
         after = ledger.sums({"delivered": deliveries, "checksum": np.array([checksum])})
         if after["checksum"] != checksum * ledger.size:
             raise self._adviser.disagreement(now)

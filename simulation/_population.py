@@ -96,7 +96,7 @@ class ListedPopulation(Population):
         self.classes, self.counts = classes, np.bincount(table["class"] - 1, minlength=len(classes))
 
     def class_of(self, ids: Ints) -> Ints:
-        return self._table["class"][self._row[ids]] - 1
+        return np.asarray(self._table["class"][self._row[ids]] - 1)
 
     def endowment(self, ids: Ints) -> Endowment:
         return Endowment(*(self._table[column][self._row[ids]] for column in Endowment._fields))

@@ -7,7 +7,7 @@ import numpy as np
 import sfc_ledger as sfc
 
 from ._arrays import UNIT, Floats, Ints, Mask, Table
-from ._orders import OrderSource
+from ._orders import Orders, OrderSource
 from ._tally import Tally
 
 
@@ -29,16 +29,17 @@ class Production:
     def __init__(self, ledger: sfc.Ledger, ids: Ints, source: OrderSource, value_per_worker: Floats) -> None:
         self.busy = np.zeros(len(ids), np.int64)  # workers held by running orders
         self._ledger, self._ids, self._source, self._value_per_worker = ledger, ids, source, value_per_worker
-        self._running = self._begun(ids[:0], ids[:0], 0)
+        self._running = self._begun(ids[:0], 0, source.orders(0, ids[:0]), 0)
+        self._starting: list[Running] = []
 
-    def start(self, firms: Ints, arrival: Ints, month: int | Ints) -> None:
-        begun = self._begun(firms, arrival, month)
-        np.add.at(self.busy, firms, begun.need)
-        self._running = Running._make(map(np.concatenate, zip(self._running, begun, strict=True)))
+    def start(self, firms: Ints, arrival: int | Ints, orders: Orders, month: int | Ints) -> None:
+        self._starting.append(self._begun(firms, arrival, orders, month))
+        np.add.at(self.busy, firms, orders.need)
 
     def work(self, month: int, tally: Tally) -> None:
         """Every running order works for one month. Those that end free their workers and capital for the next."""
-        running = self._running
+        self._running = running = Running._make(map(np.concatenate, zip(self._running, *self._starting, strict=True)))
+        self._starting = []
         tally.add("active_labour", self.busy)
         ends = running.last_month == month
         failing = ends & running.fails
@@ -55,14 +56,15 @@ class Production:
         return {"agent": self._ids[running.firm], "arrival": running.arrival, "first_month": running.first_month}
 
     def restore(self, state: Table) -> None:
-        self.start(np.searchsorted(self._ids, state["agent"]), state["arrival"], state["first_month"])
+        firms, arrival = np.searchsorted(self._ids, state["agent"]), state["arrival"]
+        self.start(firms, arrival, self._source.orders(arrival, firms), state["first_month"])
 
-    def _begun(self, firms: Ints, arrival: Ints, month: int | Ints) -> Running:
-        output, duration, need = self._source.orders(arrival, firms)
+    def _begun(self, firms: Ints, arrival: int | Ints, orders: Orders, month: int | Ints) -> Running:
+        output, duration, need = orders
         fails_at = self._source.fails_at(arrival, firms)
         fails = (fails_at > 0) & (fails_at <= duration)
         value = self._ledger.to_units(need * self._value_per_worker[firms])
-        first_month = np.full(len(firms), month)
+        arrival, first_month = np.full(len(firms), arrival), np.full(len(firms), month)
         last_month = first_month + np.where(fails, fails_at, duration) - 1
         return Running(firms, arrival, output, duration, need, value, first_month, last_month, fails)
 

@@ -56,24 +56,28 @@ class ReplayedOrders(OrderSource):
 
     def __init__(self, scenario: Scenario, population: Population, ids: Ints, replay: Table) -> None:
         super().__init__(scenario, population, ids)
-        self.longest_duration = int(replay["duration"].max())
+        of = population.class_of(np.arange(len(population)))
+        self._durations = [np.unique(replay["duration"][:, of == index]) for index in range(len(population.classes))]
         self._replay = {name: matrix[:, ids] for name, matrix in replay.items()}
 
     def fails_at(self, month: int | Ints, firms: Ints) -> Ints:
-        return self._replay["fails_at"][month, firms]
+        return np.asarray(self._replay["fails_at"][month, firms])
 
     def share_sold(self, month: int) -> Floats:
         return self._replay["share_sold"][month, :]
 
     def share_granted(self, month: int) -> Floats:
         if "share_granted" in self._replay:
-            return self._replay["share_granted"][month, :].copy()
+            return np.array(self._replay["share_granted"][month])
         return super().share_granted(month)
 
     def largest_need(self) -> Ints:
         output = (self._replay["quantity"] / self._replay["duration"]).max(axis=0)
         need: Ints = np.ceil(output / self._productivity).astype(np.int64)
         return need
+
+    def durations_by_class(self) -> list[Ints]:
+        return self._durations
 
     def _terms(self, month: int | Ints, firms: Ints | slice) -> tuple[Floats, Ints]:
         return self._replay["quantity"][month, firms], self._replay["duration"][month, firms]

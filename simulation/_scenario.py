@@ -111,7 +111,7 @@ def _checked(settings: Mapping[str, Any], folder: Path, place: str) -> dict[str,
     if "base" in plain and plain["base"] not in list(EXPERIMENTS):
         faults.append(f'base: there is no experiment "{plain["base"]}". {suggest(str(plain["base"]), EXPERIMENTS)}')
     try:
-        Scenario(**{key: value for key, value in plain.items() if key != "base"})
+        Scenario.model_validate({key: value for key, value in plain.items() if key != "base"})
     except ValidationError as error:
         faults += [_explain(fault) for fault in error.errors() if fault["loc"]]
     if faults:

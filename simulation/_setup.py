@@ -89,7 +89,7 @@ def _check_population(scenario: Scenario, population: Population) -> None:
     if abs(math.log10(1 + scenario.capital_inflation)) * scenario.months / scenario.periods_per_year > 6:
         raise sfc.InputError(
             f"capital_inflation {scenario.capital_inflation} would move the price of capital goods more than a "
-            f"millionfold in {scenario.months:,} months, beyond the books' six decimals. It is a yearly rate: 0.02 is 2%."
+            f"millionfold in {scenario.months:,} months, too far for the books. It is a yearly rate: 0.02 is 2%."
         )
 
 

@@ -79,11 +79,11 @@ class Situation:
 
     def ration(self, wishes: ArrayLike) -> Floats:
         """The wishes, scaled down alike if need be so that the store covers them to the last decimal."""
-        units = self._ledger.to_units(np.broadcast_to(wishes, self.requests.shape))
+        units: Ints = self._ledger.to_units(np.broadcast_to(wishes, self.requests.shape))
         wished = int(self._ledger.sum(units))
-        if wished <= self._store_units:
-            return units / UNIT
-        return np.floor(units * (self._store_units / wished * _SAFELY_BELOW_ONE)) / UNIT
+        if wished > self._store_units:
+            units = (units * (self._store_units / wished * _SAFELY_BELOW_ONE)).astype(np.int64)
+        return units / UNIT
 
     def random(self) -> Floats:
         """One number in [0, 1) for each firm, fixed by the seed, the firm and the month."""

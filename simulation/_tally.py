@@ -11,8 +11,13 @@ from ._arrays import Ints, Mask
 
 
 class Tally:
-    def __init__(self, class_index: Ints, classes: int, longest_duration: int) -> None:
-        self._class_index, self._classes, self._durations = class_index, classes, longest_duration + 1
+    def __init__(self, class_index: Ints, durations_by_class: list[Ints]) -> None:
+        self._class_index, self._classes = class_index, len(durations_by_class)
+        # Failures are totalled in a cell for each class and duration.
+        self.cell_class = np.repeat(np.arange(self._classes), [len(durations) for durations in durations_by_class])
+        self.cell_duration = np.concatenate(durations_by_class)
+        self._cell = np.zeros((self._classes, self.cell_duration.max() + 1), np.int64)
+        self._cell[self.cell_class, self.cell_duration] = np.arange(len(self.cell_class))
         self._stretches = np.flatnonzero(np.diff(class_index, prepend=-1))  # of neighbouring firms in one class
         self._totals: dict[str, Ints] = {}
 
@@ -24,14 +29,13 @@ class Tally:
         self._add(name, self._class_index[firms], by_order, self._classes)
 
     def add_failures(self, firms: Ints, duration: Ints, value: Ints, quantity: Ints) -> None:
-        """Totals for each class and duration: class × (longest duration + 1) + duration."""
-        cells = self._class_index[firms] * self._durations + duration
-        for name, by_order in (
-            ("failed_orders", np.ones_like(firms)),
-            ("lost_value", value),
-            ("lost_quantity", quantity),
-        ):
-            self._add(name, cells, by_order, self._classes * self._durations)
+        cells = self._cell[self._class_index[firms], duration]
+        for name, by_order in {
+            "failed_orders": np.ones_like(firms),
+            "lost_value": value,
+            "lost_quantity": quantity,
+        }.items():
+            self._add(name, cells, by_order, len(self.cell_class))
 
     def over_all_ranks(self, ledger: sfc.Ledger) -> dict[str, Ints]:
         """Collective. Empties the tally."""

@@ -41,7 +41,7 @@ def world(ranks: int | None, words: Sequence[str]) -> Any:
         library = _mpi().Get_library_version().strip("\0").splitlines()[0]
         raise sfc.InputError(
             f"the launcher started {launched} processes, but MPI joined {comm.Get_size()} of them: it belongs to "
-            f"another MPI than mpi4py's ({' '.join(library.split())}). Use that MPI's own mpiexec, as --ranks does; or, "
+            f"another MPI than mpi4py's ({' '.join(library.split())}). Use that MPI's mpiexec, as --ranks does; or, "
             "for a cluster's launcher, \"pip uninstall mpich\" so that mpi4py finds the cluster's MPI."
         )
     if ranks not in (None, comm.Get_size()):

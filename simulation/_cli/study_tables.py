@@ -13,7 +13,7 @@ def study_tables(results: pd.DataFrame) -> str:
     seeds = results.groupby("variant").size().max()
     title = "Yearly means after the warm-up" + (f", over {seeds} seeds" if seeds > 1 else "")
     rows = [dict(_cells(runs)) for _, runs in results.groupby("variant", sort=False)]
-    columns = list(max(rows, key=len))
+    columns = max((list(row) for row in rows), key=len)
     parts = [
         title,
         text_table([name.split(":")[0] for name in columns], ([row.get(name, "") for name in columns] for row in rows)),
