@@ -7,49 +7,75 @@ the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import (
-    AgentError,
-    AmountError,
-    ChartError,
-    DamagedRunError,
-    InputError,
-    LedgerError,
-    MissingExtraError,
-    OverdraftError,
-    QueryError,
-    RankError,
-    ReconcileError,
-    RunError,
-    StorageError,
-    UnknownNameError,
-    UnsettledError,
-    UsageError,
-)
+from . import _errors
+from ._errors import AgentError as AgentError
+from ._errors import AmountError as AmountError
+from ._errors import ChartError as ChartError
+from ._errors import DamagedRunError as DamagedRunError
+from ._errors import InputError as InputError
+from ._errors import LedgerError as LedgerError
+from ._errors import MissingExtraError as MissingExtraError
+from ._errors import OverdraftError as OverdraftError
+from ._errors import QueryError as QueryError
+from ._errors import RankError as RankError
+from ._errors import ReconcileError as ReconcileError
+from ._errors import RunError as RunError
+from ._errors import StorageError as StorageError
+from ._errors import UnknownNameError as UnknownNameError
+from ._errors import UnsettledError as UnsettledError
+from ._errors import UsageError as UsageError
+
+if TYPE_CHECKING:
+    from ._books.books import Books as Books
+    from ._books.findings import Audit as Audit
+    from ._books.findings import Finding as Finding
+    from ._books.opening import open as open
+    from ._chart.chart import Chart as Chart
+    from ._chart.parts import Account as Account
+    from ._chart.parts import Kind as Kind
+    from ._chart.parts import Pair as Pair
+    from ._chart.parts import Side as Side
+    from ._check.series import check as check
+    from ._check.verdict import Check as Check
+    from ._check.verdict import Gap as Gap
+    from ._import.transactions import import_run as import_run
+    from ._inputs.csv_file import read_csv as read_csv
+    from ._inputs.csv_format import CsvFormat as CsvFormat
+    from ._inputs.toml_file import read_toml as read_toml
+    from ._ledger.ledger import Ledger as Ledger
+    from ._run.figure import Figure as Figure
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Account": "_chart.parts",
+    "Audit": "_books.findings",
+    "Books": "_books.books",
+    "Chart": "_chart.chart",
+    "Check": "_check.verdict",
+    "CsvFormat": "_inputs.csv_format",
+    "Figure": "_run.figure",
+    "Finding": "_books.findings",
+    "Gap": "_check.verdict",
     "Kind": "_chart.parts",
+    "Ledger": "_ledger.ledger",
     "Pair": "_chart.parts",
     "Side": "_chart.parts",
-    "Chart": "_chart.chart",
-    "Ledger": "_ledger.ledger",
-    "Books": "_books.books",
-    "open": "_books.opening",
-    "Audit": "_books.audit",
-    "Finding": "_books.audit",
-    "CsvFormat": "_inputs.csv_format",
-    "read_csv": "_inputs.csv_file",
-    "read_toml": "_inputs.toml_file",
     "check": "_check.series",
     "import_run": "_import.transactions",
+    "open": "_books.opening",
+    "read_csv": "_inputs.csv_file",
+    "read_toml": "_inputs.toml_file",
 }
 
 if not TYPE_CHECKING:
+    __all__ = sorted([*_HOMES, *(name for name in vars(_errors) if name.endswith("Error"))])
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'sfc_ledger' has no attribute {name!r}")
         globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The books: SQL views, audits and statements over a run."""

@@ -1,0 +1,1 @@
+"""The `sfc-ledger` command."""

@@ -1,0 +1,1 @@
+"""The ledger: agents, balances and the open period, in memory."""

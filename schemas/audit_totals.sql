@@ -1,0 +1,13 @@
+-- A sector's total in an account, as the ranks stored it, is not what its balances or the journal give.
+select period, sector, account, sum(expected) as expected, sum(found) as found
+from (
+    select period, sector, account, balance as expected, 0 as found from sector_balances
+    union all
+    select l.period, l.sector, l.account, c.sign * l.amount, 0
+    from sector_legs l
+    join chart_accounts c on c.account = l.account and c.type not in ('financial', 'real')
+    union all
+    select period, sector, account, 0, coalesce(total, 0) from stored_totals
+) parts
+group by period, sector, account
+having sum(expected) <> sum(found)

@@ -1,0 +1,6 @@
+-- Each agent's income (+) and expenses (−) in each period; their sum is its profit or saving.
+select l.period, l.agent, a.sector, l.account, -sum(l.amount) as amount
+from journal_legs l
+join chart_accounts c on c.account = l.account and c.type in ('income', 'expense')
+join agents a on a.agent = l.agent
+group by l.period, l.agent, a.sector, l.account

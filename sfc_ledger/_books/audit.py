@@ -1,0 +1,146 @@
+"""Running the audits: the files against the manifest, then every `audit_*` view and the user's own rules."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from decimal import Context, Decimal
+from os import PathLike
+from typing import Any
+
+from .._errors import DamagedRunError, QueryError
+from .._inputs.text_file import read_text
+from .._run.integrity import file_faults
+from .._run.manifest import Manifest
+from .._run.schemas import description_of, library_views
+from .._run.store import Store
+from .database import Database
+from .findings import Audit, Finding
+
+KEPT = 1_000  # findings of each audit
+WINDOW_ROWS = 1_000_000  # of the journal and the balances, audited at a time
+FILES = "audit_files"
+_BY_PERIOD = ("audit_balances",)  # it has a group for each agent and period; the others stream
+_SHARED = ("sector_flows", "sector_balances")
+
+
+def audit(store: Store, manifest: Manifest, rule_files: Iterable[str | PathLike[str]]) -> Audit:
+    rules = {str(path): read_text(path) for path in rule_files}
+    auditor = _Auditor(manifest)
+    views = {name: sql for name, sql in library_views().items() if name.startswith("audit_")}
+    views |= {name: stored.sql for name, stored in manifest.audits.items() if manifest.periods}
+    if auditor.check_files(store):
+        try:
+            with closing(Database({"main": (store, manifest)})) as database:
+                auditor.check_views(database, list(views), rules)
+        except DamagedRunError as error:
+            auditor.add(FILES, [Finding(audit=FILES, detail=str(error))])
+    descriptions = {FILES: "A file is missing, cut short, changed or not in the manifest."}
+    descriptions |= {name: description_of(sql) for name, sql in (views | rules).items()}
+    return Audit(
+        findings=[finding for name in descriptions for finding in auditor.findings[name]],
+        counts={name: auditor.counts[name] for name in descriptions if name in auditor.counts},
+        descriptions=descriptions,
+        skipped=[name for name in descriptions if name not in auditor.counts],
+        periods=manifest.periods,
+        finished=manifest.finished,
+    )
+
+
+class _Auditor:
+    def __init__(self, manifest: Manifest) -> None:
+        self.manifest = manifest
+        self.findings: dict[str, list[Finding]] = defaultdict(list)
+        self.counts: Counter[str] = Counter()
+
+    def add(self, name: str, findings: list[Finding], count: int | None = None) -> None:
+        self.counts[name] += len(findings) if count is None else count
+        self.findings[name] = (self.findings[name] + findings)[:KEPT]
+
+    def check_files(self, store: Store) -> bool:
+        """Returns whether queries can still run."""
+        faults = list(file_faults(store, self.manifest))
+        self.add(FILES, [])
+        for file, detail, expected, found, _ in faults:
+            period, rank = (file.first_period, file.rank) if file else (None, None)
+            row = {"period": period, "rank": rank, "expected": expected, "found": found, "detail": detail}
+            self.add(FILES, [_finding(FILES, row)])
+        return all(fault.readable for fault in faults)
+
+    def check_views(self, database: Database, names: list[str], rules: dict[str, str]) -> None:
+        for view in _SHARED:
+            try:
+                database.compute_once(view)
+            except QueryError as error:
+                raise DamagedRunError(f"the run's files cannot be read: {error}") from None
+        for path, sql in rules.items():
+            try:
+                self._collect(database, path, sql)
+            except QueryError as error:
+                raise QueryError(f"{path}: {error}") from None
+        stored = self.manifest.audits
+        windowed = [name for name in names if name in _BY_PERIOD or (name in stored and stored[name].by_period)]
+        for name in names:
+            if name not in windowed:
+                self._check_view(database, name)
+        for first, last in _windows(self.manifest):
+            database.narrow(first - 1, last)
+            where = f"where period between {first} and {last} or period is null"
+            windowed = [name for name in windowed if self._check_view(database, name, where)]
+
+    def _check_view(self, database: Database, name: str, where: str = "") -> bool:
+        """Returns whether the view could be run. One that cannot has not passed, so that is a finding."""
+        try:
+            self._collect(database, name, f"select * from {name} {where}")
+        except QueryError as error:
+            self.add(name, [Finding(audit=name, detail=f"the audit could not run: {error}")])
+            return False
+        return True
+
+    def _collect(self, database: Database, name: str, sql: str) -> None:
+        """Count a query's rows, and keep the earliest."""
+        self.add(name, [])
+        earliest = None
+        with database.result(sql) as result:
+            for batch in result.to_arrow_reader(100_000):
+                self.counts[name] += batch.num_rows
+                earliest = _earliest(batch, earliest)
+        self.add(name, [_finding(name, row) for row in earliest.to_pylist()] if earliest else [], 0)
+
+
+def _earliest(batch: Any, so_far: Any) -> Any:
+    import pyarrow as pa
+
+    rows = pa.Table.from_batches([*(so_far.to_batches() if so_far else []), batch])
+    keys = [(key, "ascending") for key in ("period", "agent", "account") if rows.column_names.count(key) == 1]
+    return (rows.sort_by(keys) if keys else rows).slice(0, KEPT)
+
+
+def _windows(manifest: Manifest) -> Iterator[tuple[int, int]]:
+    """Runs of periods that end where files end, and hold about WINDOW_ROWS rows."""
+    rows: Counter[int] = Counter()
+    for file in manifest.files_of("journal") + manifest.files_of("balances"):
+        rows[file.last_period] += file.rows
+    first = held = 0
+    for last in sorted(last for last in rows if last < manifest.periods - 1):
+        held += rows[last]
+        if held >= WINDOW_ROWS:
+            yield first, last
+            first, held = last + 1, 0
+    yield first, manifest.periods - 1
+
+
+def _finding(name: str, row: dict[str, Any]) -> Finding:
+    known = {key: row.pop(key, None) for key in ("period", "agent", "rank", "account", "expected", "found", "gap")}
+    if known["gap"] is None:
+        known["gap"] = _gap(known["expected"], known["found"])
+    words = [str(value) if key in ("detail", "fault") else f"{key} {value}" for key, value in row.items()]
+    return Finding(audit=name, **known, detail=", ".join(words))
+
+
+def _gap(expected: Any, found: Any) -> Any:
+    types = {type(expected), type(found)}
+    if not types <= {int, float, Decimal}:
+        return None
+    if float in types:
+        return float(found) - float(expected)
+    return Context(prec=60).subtract(found, expected) if Decimal in types else found - expected

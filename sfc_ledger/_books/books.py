@@ -1,0 +1,174 @@
+"""The books of one run."""
+
+import operator
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._chart.chart import Chart
+from .._errors import InputError
+from .._run.digest import digest
+from .._run.integrity import require_present
+from .._run.manifest import Manifest
+from .._run.schemas import BASE_RELATIONS, description_of, library_views
+from .._run.store import Store
+from .audit import audit
+from .database import Database
+from .findings import Audit
+from .queries import Queryable
+from .relations import quote_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .layouts import Layouts
+
+Periods = int | range | tuple[int, int] | None
+
+
+class Books(Queryable):
+    """A run's committed periods as they were when it was opened, from `sfc.open` or `ledger.books()`.
+
+    The statements take a `period`: a number (negative from the end), a `range`, or a pair of the first and the last.
+    Flows are summed over it, and stocks are those at its end. `exact` gives Decimals in place of floats.
+    """
+
+    def __init__(self, store: Store, manifest: Manifest) -> None:
+        self._store, self._manifest = store, manifest
+
+    def _connect(self) -> Database:
+        require_present(self._store, self._manifest)
+        return Database({"main": (self._store, self._manifest)})
+
+    def __repr__(self) -> str:
+        return f"<Books {self.path or 'in memory'}: {self.periods:,} periods{', unfinished' * (not self.finished)}>"
+
+    @property
+    def path(self) -> Path | None:
+        return self._store.path
+
+    @property
+    def chart(self) -> Chart:
+        return self._manifest.chart
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._manifest.settings
+
+    @property
+    def periods(self) -> int:
+        """The number of committed periods."""
+        return self._manifest.periods
+
+    @property
+    def finished(self) -> bool:
+        """False while a ledger is writing the run, and after one has stopped early."""
+        return self._manifest.finished
+
+    def digest(self) -> str:
+        """One hash of the transactions, whatever their rank, file or order."""
+        return digest(self._store, self._manifest)
+
+    def audit(self, rules: Iterable[str | PathLike[str]] | str | PathLike[str] = ()) -> Audit:
+        """Run every audit. `rules` are SQL files of one's own: any row that one returns is a finding."""
+        return audit(self._store, self._manifest, [rules] if isinstance(rules, str | PathLike) else rules)
+
+    def views(self) -> "pd.DataFrame":
+        """What SQL can read: each `view` with its `group`, `columns` and `description`."""
+        import pandas as pd
+
+        manifest = self._manifest
+        own = {name: view.sql for name, view in (manifest.views | manifest.audits).items()}
+        described = {name: description_of(sql) for name, sql in sorted(library_views().items()) + list(own.items())}
+        described |= dict.fromkeys(manifest.series, "A series that the model recorded.") | BASE_RELATIONS
+        rows = [(name, _group(name, manifest), self._columns(name), words) for name, words in described.items()]
+        rows.sort(key=lambda row: ("statements", "model", "audits", "sources").index(row[1]))
+        return pd.DataFrame(rows, columns=["view", "group", "columns", "description"])
+
+    def _columns(self, view: str) -> list[str]:
+        return [] if view in self._database.broken else self.arrow(f"from {quote_name(view)} limit 0").column_names
+
+    def _layouts(self, period: Periods, exact: bool) -> "Layouts":
+        from .layouts import Layouts  # brings pandas
+
+        return Layouts(self, self._manifest, *_bounds(period, self.periods), exact)
+
+    def balance_sheet_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Accounts by sectors. Net worth has its sign reversed, so that each sector sums to 0."""
+        return self._layouts(period, exact).balance_sheet_matrix()
+
+    def transactions_flow_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Sources (+) and uses (−) of funds, by each sector's current and capital side."""
+        return self._layouts(period, exact).transactions_flow_matrix()
+
+    def revaluation_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Holding gains, defaults and other changes: accounts and kinds by sectors."""
+        return self._layouts(period, exact).revaluation_matrix()
+
+    def stock_flow(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Each sector's opening stocks, transactions, other changes and closing stocks."""
+        return self._layouts(period, exact).stock_flow()
+
+    def who_to_whom(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Payments from the sector of each row to that of each column. Loans and other swaps are left out."""
+        return self._layouts(period, exact).who_to_whom()
+
+    def balance_sheet(
+        self, period: Periods = -1, *, agent: int | str | None = None, sector: str | None = None, exact: bool = False
+    ) -> "pd.DataFrame":
+        """The assets, liabilities and net worth of an agent (by id or name) or of a sector."""
+        return self._layouts(period, exact).balance_sheet(agent, sector)
+
+    def income_statement(
+        self, period: Periods = -1, *, agent: int | str | None = None, sector: str | None = None, exact: bool = False
+    ) -> "pd.DataFrame":
+        """The income, expenses and profit or saving of an agent (by id or name) or of a sector."""
+        return self._layouts(period, exact).income_statement(agent, sector)
+
+    def gdp_by(self, group: str, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Final uses and value added by "sector", or by any attribute of the agents."""
+        return self._layouts(period, exact).gdp_by(group)
+
+    def gdp(self, period: Periods = None, *, exact: bool = False) -> "pd.DataFrame":
+        """GDP and its uses, with a row for each period. None means all periods."""
+        return self._layouts(period, exact).by_period("gdp", "GDP by period")
+
+    def national_accounts(self, period: Periods = None, *, exact: bool = False) -> "pd.DataFrame":
+        """GDP by use, production and income, with a row for each period."""
+        return self._layouts(period, exact).by_period("national_accounts", "National accounts by period")
+
+    def yearly_accounts(self, *, exact: bool = False) -> "pd.DataFrame":
+        """The national accounts with a row for each year after the warm-up."""
+        return self._layouts(None, exact).yearly_accounts()
+
+
+def _group(view: str, manifest: Manifest) -> str:
+    if view.startswith("audit_"):
+        return "audits"
+    if view in manifest.views or view in manifest.series:
+        return "model"
+    return "sources" if view in BASE_RELATIONS or view.startswith("chart_") else "statements"
+
+
+def _bounds(period: Any, count: int) -> tuple[int, int]:
+    if not count:
+        raise InputError("the run has no closed period yet.")
+    if period is None:
+        return 0, count - 1
+    try:
+        if isinstance(period, range):
+            ends = (period[0], period[-1]) if period.step == 1 else ()
+        else:
+            ends = period if isinstance(period, tuple) else (period, period)  # type: ignore[assignment]
+        first, last = map(operator.index, ends)
+    except (TypeError, ValueError, IndexError):
+        raise InputError(
+            f"a period is a whole number, a range of them or a pair (first, last); found {period!r:.60}."
+        ) from None
+    for end in (first, last):
+        if not -count <= end < count:
+            raise InputError(f"the run has no period {end}: its periods are 0 to {count - 1}.")
+    if first % count > last % count:
+        raise InputError(f"the first period, {first % count}, comes after the last, {last % count}.")
+    return first % count, last % count

@@ -1,0 +1,198 @@
+"""A run as a DuckDB database that can read the run's files and nothing else. The one module that knows DuckDB.
+
+The views are built anew at each opening: a saved catalog would hold paths, and read the wrong run after a move.
+"""
+
+import re
+import secrets
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .._errors import DamagedRunError, QueryError, suggest
+from .._run.integrity import require_present
+from .._run.manifest import Manifest, StoredFile
+from .._run.schemas import BASE_RELATIONS, library_views, reserved_names
+from .._run.store import Folder, Store
+from .read_only import require_reading
+from .relations import StoredRelation, manifest_relations, quote_name, quote_text, stored_relations
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+
+class Database:
+    """Holds one run in the schema `main`, or several, each in a schema of its own."""
+
+    def __init__(self, runs: Mapping[str, tuple[Store, Manifest]]) -> None:
+        self._runs = runs
+        self.broken: dict[str, str] = {}  # stored views that could not be built, and why
+        self.connection = _sealed_connection([path for run in runs.values() for path in _paths(*run)])
+        for schema, (store, manifest) in runs.items():
+            self.connection.execute(f"create schema if not exists {quote_name(schema)}; use {quote_name(schema)}")
+            try:
+                self._load(store, manifest)
+            except (duckdb.Error, pa.ArrowException) as error:
+                require_present(store, manifest)
+                raise DamagedRunError(f"the run's files cannot be read: {error}") from None
+            self._add_stored_views(manifest)
+        self.connection.execute("use main")
+
+    def _load(self, store: Store, manifest: Manifest) -> None:
+        for name, table in manifest_relations(manifest).items():
+            self._copy_in(name, table)
+        for name, relation in stored_relations(manifest).items():
+            files = manifest.files_of(relation.table)
+            if files and not isinstance(store, Folder):
+                parts = [pq.ParquetFile(pa.BufferReader(store.read(file.path))).read() for file in files]
+                self._copy_in(f"held {name}", pa.concat_tables(parts, promote_options="permissive"))
+            self._define(name, relation, store, files)
+        for name, sql in library_views().items():
+            self.connection.execute(f"create view {name} as {sql}")
+
+    def _copy_in(self, name: str, table: Any) -> None:
+        self.connection.register("incoming rows", table)
+        self.connection.execute(f'create table {quote_name(name)} as from "incoming rows"')
+        self.connection.unregister("incoming rows")
+
+    def _define(
+        self, name: str, relation: StoredRelation, store: Store, files: list[StoredFile], only: str = ""
+    ) -> None:
+        varying = name not in reserved_names() or name == "stored_agents"  # a model may add columns as it goes
+        if isinstance(store, Folder):
+            paths = ", ".join(quote_text(_literal_glob(store.locate(file.path))) for file in files)
+            source = f"from read_parquet([{paths}], hive_partitioning = false, union_by_name = {varying})"
+        else:
+            source = f"from {quote_name(f'held {name}')}"
+        present = [] if not files else self.connection.sql(source).columns if varying else list(relation.columns)
+        columns = ", ".join(
+            f"cast({quote_name(column) if column in present else 'null'} as {sql_type}) as {quote_name(column)}"
+            for column, sql_type in relation.columns.items()
+        )
+        rows = f"{source} {only}" if files else "where false"
+        self.connection.execute(f"create or replace view {quote_name(name)} as select {columns} {rows}")
+
+    def _add_stored_views(self, manifest: Manifest) -> None:
+        """Views may read each other in any order, so try again while some succeed. One that fails spoils no other."""
+        waiting = {name: view.sql for name, view in (manifest.views | manifest.audits).items()}
+        while waiting:
+            failed = {}
+            for name, sql in waiting.items():
+                try:
+                    self.connection.execute(f"create view {quote_name(name)} as {_one_select(self.connection, sql)}")
+                except (duckdb.Error, QueryError) as error:
+                    failed[name] = str(error)
+            if len(failed) == len(waiting):
+                self.broken |= failed
+                return
+            waiting = {name: waiting[name] for name in failed}
+
+    def narrow(self, first: int, last: int) -> None:
+        """Let the journal and the balances hold only these periods, so that a query opens only their files."""
+        store, manifest = self._runs["main"]
+        relations = stored_relations(manifest)
+        for name in ("stored_journal", "stored_balances"):
+            files = manifest.files_of(relations[name].table)
+            chosen = [file for file in files if file.first_period <= last and file.last_period >= first]
+            self._define(name, relations[name], store, chosen, f"where period between {first} and {last}")
+
+    def compute_once(self, view: str) -> None:
+        """Replace a small view that many others read with a table of its rows."""
+        with self._explaining():
+            self.connection.execute(
+                f'create table "computed {view}" as from {view}; create or replace view {view} as from "computed {view}"'
+            )
+
+    @contextmanager
+    def result(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
+        """The result of one SELECT, as a DuckDB relation to fetch from."""
+        with self._explaining(), self.connection.cursor() as cursor:
+            yield cursor.sql(_one_select(cursor, query), params=_plain(parameters))
+
+    @contextmanager
+    def cursor(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
+        """The result of one SELECT, as a DB-API cursor that streams Python rows."""
+        with self._explaining(), self.connection.cursor() as cursor:
+            yield cursor.execute(_one_select(cursor, query), _plain(parameters))
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except duckdb.PermissionException as error:
+            raise QueryError(f"a query can read only the run's own views and files. {error}") from None
+        except duckdb.Error as error:
+            for store, manifest in self._runs.values():
+                require_present(store, manifest)
+            missing = re.search(r"Table with name \W?(\w+)\W? does not exist", str(error))
+            raise QueryError(self._no_such_view(missing[1]) if missing else str(error)) from None
+
+    def _no_such_view(self, name: str) -> str:
+        if name in self.broken:
+            return f'the stored view "{name}" is faulty. {self.broken[name]}'
+        own = [view for _, run in self._runs.values() for view in (*run.views, *run.series, *run.audits)]
+        return f'there is no view "{name}". {suggest(name, [*own, *library_views(), *BASE_RELATIONS])}'
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+def _one_select(connection: duckdb.DuckDBPyConnection, query: str) -> str:
+    """The query, if it is a single statement that only reads."""
+    if not isinstance(query, str) or re.search("[\0\ud800-\udfff]", query):
+        raise QueryError(f"a query must be valid text; found {query!r:.60}.")
+    types = [statement.type.name for statement in connection.extract_statements(query)]
+    if len(types) != 1:
+        raise QueryError(f"give one SQL statement; found {len(types)}.")
+    if types == ["MULTI"] and "pivot" in query.lower():
+        raise QueryError("a read-only PIVOT must list its columns, as in: ON sector IN ('firms', 'households').")
+    if types != ["SELECT"]:
+        raise QueryError(f"a run is read-only, so only SELECT is allowed; found {types[0]}.")
+    require_reading(connection.execute("select json_serialize_sql(?::text)", [query]).fetchall()[0][0])
+    return query
+
+
+def _paths(store: Store, manifest: Manifest) -> list[Path]:
+    tables = {relation.table for relation in stored_relations(manifest).values()}
+    return [store.locate(f.path) for f in manifest.files if f.table in tables] if isinstance(store, Folder) else []
+
+
+def _literal_glob(path: Path) -> str:
+    """DuckDB reads a path as a pattern, so a folder named runs[1] would silently stand for runs1."""
+    return re.sub(r"[\[*?]", lambda special: f"[{special[0]}]", path.as_posix())
+
+
+def _sealed_connection(paths: list[Path]) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "temp_directory": str(Path(tempfile.gettempdir(), f"sfc-ledger-{secrets.token_hex(8)}")),  # made if needed
+        }
+    )
+    allowed = ", ".join(map(quote_text, {form for path in paths for form in (path.as_posix(), _literal_glob(path))}))
+    connection.execute(
+        f"""set global python_enable_replacements = false; set global parquet_metadata_cache = true;
+        set global enable_external_file_cache = false; set allowed_paths = [{allowed}];
+        set enable_external_access = false; set global allowed_configs = ['schema', 'search_path'];
+        set lock_configuration = true"""
+    )
+    return connection
+
+
+def _plain(parameters: Parameters) -> Any:
+    """Ids come from numpy, and DuckDB binds only Python's own numbers."""
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    if isinstance(parameters, str) or not (parameters is None or hasattr(parameters, "__iter__")):
+        raise QueryError(f"parameters must be a list or a dict; found {parameters!r:.60}.")
+    return None if parameters is None else [plain(value) for value in parameters]

@@ -1,0 +1,100 @@
+"""The base relations that the views stand on, described for any SQL database."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from .._chart.legs import legs_of, with_reserved
+from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
+from .._run.manifest import SERIES, Manifest
+
+_SQL_TYPES = {
+    "id": "integer",
+    "integer": "bigint",
+    "float": "double precision",
+    "boolean": "boolean",
+    "label": "text",
+    "text": "text",
+    "money": "decimal(18, {decimals})",
+    "wide_money": "decimal(38, {decimals})",
+}
+
+
+class StoredRelation(NamedTuple):
+    """Some columns of a table of Parquet files, with their SQL types."""
+
+    table: str
+    columns: dict[str, str]
+
+
+def quote_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def quote_text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def stored_relations(manifest: Manifest) -> dict[str, StoredRelation]:
+    def relation(table: str, names: list[str] | None = None) -> StoredRelation:
+        types = manifest.columns_of(table)
+        decimals = manifest.chart.decimals
+        return StoredRelation(table, {n: _SQL_TYPES[types[n]].format(decimals=decimals) for n in names or types})
+
+    series = {name: relation(SERIES + name) for name in manifest.series}
+    return series | {
+        **{f"stored_{table}": relation(table) for table in ("journal", "balances", "totals", "retirements")},
+        "stored_agents": relation("agents", ["agent", "sector", "name", *manifest.attributes]),
+        "stored_entries": relation("agents", ["agent", "period"]),
+    }
+
+
+def manifest_relations(manifest: Manifest) -> dict[str, Any]:
+    """The chart and the calendar, as Arrow tables."""
+    chart = manifest.chart
+    accounts, kinds = with_reserved(chart.accounts, chart.kinds)
+    return {
+        "periods": _periods(manifest),
+        "chart_sectors": _table(
+            {"sector": str, "position": int, "is_foreign": bool},
+            [(name, place, name in chart.foreign) for place, name in enumerate(chart.sectors)],
+        ),
+        "chart_accounts": _table(
+            {"account": str, "position": int, "type": str, "role": str, "sign": int},
+            [(name, place, one.type, one.role, debit_sign(one)) for place, (name, one) in enumerate(accounts.items())],
+        ),
+        "chart_kinds": _table(
+            {"kind": str, "position": int, "has_counterparty": bool},
+            [(name, place, kind.counterparty is not None) for place, (name, kind) in enumerate(kinds.items())],
+        ),
+        "chart_legs": _table(
+            {"kind": str, "party": str, "account": str, "sign": int, "other_change": bool},
+            [(name, *leg) for name, kind in kinds.items() for leg in legs_of(kind, accounts)],
+        ),
+        "chart_sides": _table(
+            {"kind": str, "party": str, "sector": str},
+            [
+                (name, party, sector)
+                for name, kind in kinds.items()
+                for party, side in sides_of(kind).items()
+                for sector in dict.fromkeys(sectors_of(side, chart.sectors))
+            ],
+        ),
+        "chart_overdrafts": _table(
+            {"account": str, "sector": str},
+            [(name, sector) for name, one in accounts.items() for sector in overdrawers_of(one, chart.sectors)],
+        ),
+    }
+
+
+def _periods(manifest: Manifest) -> Any:
+    periods = np.arange(manifest.periods, dtype=np.int32)
+    years = (periods - manifest.warm_up) // manifest.periods_per_year + 1
+    return pa.table({"period": periods, "year": pa.array(years, pa.int32(), mask=periods < manifest.warm_up)})
+
+
+def _table(columns: dict[str, type], rows: list[tuple[Any, ...]]) -> Any:
+    types = {str: pa.string(), int: pa.int32(), bool: pa.bool_()}
+    arrays = [pa.array([row[place] for row in rows], types[kind]) for place, kind in enumerate(columns.values())]
+    return pa.table(arrays, list(columns))

@@ -1,0 +1,100 @@
+"""The chart of accounts and kinds."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
+
+from .._errors import ChartError, suggest
+from .._inputs.toml_file import read_toml
+from .parts import Account, Kind, Pair, Part, Side
+from .proof import Proof
+
+
+class Chart(Part):
+    """Sectors, accounts, and each kind of transaction with both parties' debits and credits.
+
+    Building one proves it, so the identities hold for any amounts. A faulty chart raises one `ChartError` that lists
+    every fault.
+    """
+
+    decimals: int = Field(default=6, ge=0, le=9, strict=True)
+    sectors: tuple[str, ...] = Field(max_length=1_000)
+    foreign: tuple[str, ...] = ()
+    accounts: dict[str, Account] = Field(max_length=10_000)
+    kinds: dict[str, Kind] = Field(max_length=10_000)
+
+    @classmethod
+    def from_toml(cls, path: str | PathLike[str]) -> "Chart":
+        """Read a chart. With `extends = "standard"` at its top, the file adds to the standard chart."""
+        content = read_toml(path)
+        try:
+            if "extends" not in content:
+                return cls.model_validate(content)
+            if content.pop("extends") != "standard":
+                raise _refusal(['extends: the one chart that a file can extend is "standard".'])
+            return cls.standard()._merged(content)
+        except ChartError as error:
+            raise ChartError(f"{path}: {error}", error.faults) from None
+
+    @classmethod
+    def standard(cls) -> "Chart":
+        """A ready chart of common sectors and transactions, to use as it is or to `extend`."""
+        return cls.from_toml(Path(__file__).with_name("standard.toml"))
+
+    def extend(
+        self,
+        *,
+        sectors: Iterable[str] = (),
+        foreign: Iterable[str] = (),
+        accounts: Mapping[str, Account | Mapping[str, Any]] | None = None,
+        kinds: Mapping[str, Kind | Mapping[str, Any]] | None = None,
+        decimals: int | None = None,
+    ) -> "Chart":
+        """A new chart with these added, proved again. An account or kind replaces the one of its name."""
+        additions = {"sectors": sectors, "foreign": foreign, "accounts": accounts, "kinds": kinds, "decimals": decimals}
+        return self._merged({key: value for key, value in additions.items() if value is not None})
+
+    def _merged(self, additions: Mapping[str, Any]) -> "Chart":
+        content = self.model_dump()
+        for key, value in additions.items():
+            if key in ("sectors", "foreign") and isinstance(value, Iterable) and not isinstance(value, str):
+                content[key] = [*content[key], *(name for name in value if name not in content[key])]
+            elif key in ("accounts", "kinds") and isinstance(value, Mapping):
+                content[key] |= value
+            else:
+                content[key] = value
+        return Chart.model_validate(content)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _prove(cls, content: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            chart = build(content)
+        except ValidationError as error:
+            raise _refusal([_shape_fault(detail) for detail in error.errors()]) from None
+        if faults := list(Proof(chart.sectors, chart.foreign, chart.accounts, chart.kinds).faults()):
+            raise _refusal(faults)
+        return chart
+
+
+def _refusal(faults: list[str]) -> ChartError:
+    heading = f"the chart has {len(faults)} fault{'s' * (len(faults) > 1)}:"
+    return ChartError("\n- ".join([heading, *faults]), faults)
+
+
+def _shape_fault(detail: Mapping[str, Any]) -> str:
+    steps = [str(step) for step in detail["loc"]]
+    if detail["type"] == "extra_forbidden":
+        owners: dict[int, type[Part]] = {1: Chart, 3: Account if steps[0] == "accounts" else Kind, 4: Side}
+        problem = f"unknown key. {suggest(steps[-1], owners.get(len(steps), Pair).model_fields)}"
+    elif detail["type"] == "missing":
+        problem = "it is missing."
+    else:
+        message = detail["msg"].removeprefix("Value error, ").replace("tuple", "list")
+        problem = f"{message[0].lower()}{message[1:]}; found {detail['input']!r:.60}."
+    if len(steps) > 1 and steps[0] in ("accounts", "kinds"):
+        return f'{steps[0][:-1]} "{steps[1]}"{", " * (len(steps) > 2)}{".".join(steps[2:])}: {problem}'
+    return f"{'.'.join(steps) or 'chart'}: {problem}"

@@ -1,0 +1,40 @@
+"""A chart spelled out: its accounts and kinds with those that the library reserves, and each kind's legs."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from .parts import OTHER_CHANGE_TYPES, STOCK_TYPES, Account, Kind, Side, pairs_of, sides_of
+
+RESERVED_PREFIX = "retire:"
+ESTATE = RESERVED_PREFIX + "estate"
+
+
+class Leg(NamedTuple):
+    party: str
+    account: str
+    sign: int  # +1 a debit, −1 a credit
+    other_change: bool
+
+
+def legs_of(kind: Kind, accounts: Mapping[str, Account]) -> Iterator[Leg]:
+    for party, side in sides_of(kind).items():
+        for pair in pairs_of(side):
+            other_change = any(accounts[name].type in OTHER_CHANGE_TYPES for name in (pair.debit, pair.credit))
+            yield Leg(party, pair.debit, 1, other_change)
+            yield Leg(party, pair.credit, -1, other_change)
+
+
+def bequest_kind(account: str) -> str:
+    """The reserved kind that passes a retiring agent's balance in `account` to the heir."""
+    return RESERVED_PREFIX + account
+
+
+def with_reserved(
+    accounts: Mapping[str, Account], kinds: Mapping[str, Kind]
+) -> tuple[dict[str, Account], dict[str, Kind]]:
+    bequests = {
+        bequest_kind(name): Kind(agent=Side(debit=ESTATE, credit=name), counterparty=Side(debit=name, credit=ESTATE))
+        for name, account in accounts.items()
+        if account.type in STOCK_TYPES
+    }
+    return {**accounts, ESTATE: Account(type="net_worth")}, {**kinds, **bequests}

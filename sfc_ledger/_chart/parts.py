@@ -1,0 +1,100 @@
+"""What a chart is made of. These classes fix the shape; the proof judges the content."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, StrictBool, field_validator
+
+STOCK_TYPES = ("financial", "real")
+FLOW_TYPES = ("income", "expense")
+OTHER_CHANGE_TYPES = ("revaluation", "net_worth")
+
+ROLE_TYPES = {
+    "output": FLOW_TYPES,
+    "intermediate": FLOW_TYPES,
+    "consumption": FLOW_TYPES,
+    "government_consumption": FLOW_TYPES,
+    "depreciation": FLOW_TYPES,
+    "wages": ("expense",),
+    "production_taxes": ("expense",),
+    "fixed_capital": ("real",),
+    "inventories": ("real",),
+}
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Account(Part):
+    """An account that every agent has. `overdraft` says who may take it below 0: all, none, or some sectors."""
+
+    type: str
+    role: str | None = None
+    overdraft: StrictBool | tuple[str, ...] | None = None
+
+    @field_validator("overdraft", mode="before")
+    @classmethod
+    def _shape(cls, overdraft: Any) -> Any:
+        if overdraft is not None and not isinstance(overdraft, bool | list | tuple):
+            raise ValueError("must be true, false or a list of sectors")
+        return overdraft
+
+
+class Pair(Part):
+    """One debit and one credit, both of a transaction's amount."""
+
+    debit: str
+    credit: str
+
+
+class Side(Part):
+    """One party's entries: a `debit` and a `credit`, or several `pairs`. `sector` limits who may take the side."""
+
+    debit: str | None = None
+    credit: str | None = None
+    pairs: tuple[Pair, ...] = ()
+    sector: str | tuple[str, ...] | None = None
+
+    @field_validator("sector", mode="before")
+    @classmethod
+    def _shape(cls, sector: Any) -> Any:
+        if sector is not None and not isinstance(sector, str | list | tuple):
+            raise ValueError("must be a sector's name or a list of them")
+        return sector
+
+
+class Kind(Part):
+    """A kind of transaction. Without a `counterparty` it is internal to the agent."""
+
+    agent: Side
+    counterparty: Side | None = None
+
+
+def sides_of(kind: Kind) -> dict[str, Side]:
+    """The kind's sides by party: "agent" and, unless it is internal, "counterparty"."""
+    return {"agent": kind.agent} | ({"counterparty": kind.counterparty} if kind.counterparty else {})
+
+
+def pairs_of(side: Side) -> tuple[Pair, ...]:
+    if side.debit is None or side.credit is None:
+        return side.pairs
+    return (Pair(debit=side.debit, credit=side.credit),)
+
+
+def sectors_of(side: Side, everyone: tuple[str, ...]) -> tuple[str, ...]:
+    if side.sector is None:
+        return everyone
+    return (side.sector,) if isinstance(side.sector, str) else side.sector
+
+
+def overdrawers_of(account: Account, everyone: tuple[str, ...]) -> tuple[str, ...]:
+    """The sectors that may take the account below 0."""
+    if isinstance(account.overdraft, tuple):
+        return account.overdraft
+    allowed = account.type != "real" if account.overdraft is None else account.overdraft
+    return everyone if allowed else ()
+
+
+def debit_sign(account: Account) -> int:
+    """+1 where a debit raises the balance that a modeller sees, −1 where a credit does."""
+    return 1 if account.type in (*STOCK_TYPES, "expense") else -1

@@ -1,0 +1,131 @@
+"""Amounts as exact integers of minor units: rounding them once, adding them without overflow, and splitting them."""
+
+import math
+from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import AmountError, InputError
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+LIMIT = 10**18  # an amount or a balance has at most 18 digits
+ROOM = 2**63 - LIMIT  # so this much can be added to any balance without wrapping
+_EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN)
+
+
+def as_array(values: Any, what: str) -> NDArray[Any]:
+    """A scalar or a sequence as an array of 0 or 1 dimensions, with no value changed on the way."""
+    if type(values) is np.ndarray:
+        array = values
+    elif isinstance(values, list | tuple | range):
+        types = set(map(type, values))
+        plain = len(types) <= 1 and all(issubclass(one, float | int | np.number) for one in types)
+        array = np.array(values, dtype=None if plain else object)
+        if array.dtype.kind == "f" and types == {int}:  # numpy turns ints near 2**63 into floats
+            array = np.array(values, dtype=object)
+    elif isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{what} has masked values. Leave those rows out.")
+    else:
+        array = np.asarray(values)
+    if array.ndim > 1:
+        raise InputError(f"{what} has the shape {array.shape}; it must be a scalar or have one dimension.")
+    return array
+
+
+def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
+    """Round currency amounts to a new array of minor units: floats by `rint`, all else exactly, half to even."""
+    array = as_array(values, what)
+    scale = 10**decimals
+    if array.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            scaled = np.rint(np.multiply(array, float(scale), dtype=np.float64))
+        if array.size and not (-LIMIT < scaled.min() and scaled.max() < LIMIT):
+            raise _out_of_range(array, ~(np.abs(scaled) < LIMIT), decimals, what)
+        return np.asarray(scaled.astype(np.int64))
+    if array.dtype.kind in "iu":
+        if peak(array) * scale >= LIMIT:
+            raise _out_of_range(array, np.abs(array.astype(object)) >= LIMIT // scale, decimals, what)
+        return np.asarray(np.multiply(array, scale, dtype=np.int64, casting="unsafe"))
+    items = array.ravel().tolist() if array.dtype.kind in "OUT" else list(array.ravel())
+    places = (f"{what} in row {row}" if array.ndim else what for row in range(array.size))
+    units = [_one_to_units(item, decimals, place) for item, place in zip(items, places, strict=True)]
+    return np.array(units, dtype=np.int64).reshape(array.shape)
+
+
+def _one_to_units(value: object, decimals: int, what: str) -> int:
+    if isinstance(value, float | np.floating):
+        return int(to_units(np.float64(value), decimals, what))
+    if isinstance(value, bool) or not isinstance(value, int | np.integer | Decimal | Fraction | str):
+        raise AmountError(f"the {what} is {value!r:.60}, which is not a number.")
+    if isinstance(value, Fraction):
+        units = round(value * 10**decimals)
+    else:
+        try:
+            number = Decimal(int(value) if isinstance(value, np.integer) else value)
+        except InvalidOperation:
+            raise AmountError(f"the {what} is {value!r:.60}, which is not a number.") from None
+        if not number.is_finite():
+            raise AmountError(f"the {what} is {value}; it must be finite.")
+        step = Decimal((0, (1,), -decimals))
+        fits = not number or number.adjusted() < 20
+        units = int(number.quantize(step, context=_EXACT).scaleb(decimals, _EXACT)) if fits else LIMIT
+    if abs(units) >= LIMIT:
+        raise AmountError(f"the {what} is {value!s:.60}; {range_rule(decimals)}")
+    return units
+
+
+def _out_of_range(array: NDArray[Any], bad: Any, decimals: int, what: str) -> AmountError:
+    rows = np.flatnonzero(bad)
+    value = array.ravel()[rows[0]]
+    place = f" in row {rows[0]}" if array.ndim else ""
+    rule = range_rule(decimals) if math.isfinite(value) else "it must be finite."
+    return AmountError(f"the {what}{place} is {value}; {rule}{more_rows(len(rows), array.size)}")
+
+
+def range_rule(decimals: int) -> str:
+    return f"amounts and balances have 18 digits, so at {decimals} decimals they stay below 10^{18 - decimals}."
+
+
+def more_rows(failing: int, rows: int, noun: str = "rows") -> str:
+    return f"\n{failing - 1:,} more of the {rows:,} {noun} fail{'s' * (failing == 2)} too." if failing > 1 else ""
+
+
+def whole_numbers(values: Any, what: str) -> Integers:
+    """Ids, references or minor units as int64. The result may be the caller's own array."""
+    array = as_array(values, what)
+    if array.dtype.kind == "i" or not array.size or (array.dtype.kind == "u" and array.max() < 2**63):
+        return array.astype(np.int64, copy=False)
+    for row, value in enumerate(array.ravel().tolist() if array.dtype.kind != "M" else array.ravel()):
+        if isinstance(value, bool) or not isinstance(value, int | np.integer) or not -(2**63) <= value < 2**63:
+            place = f" in row {row}" if array.ndim else ""
+            hint = " For a mask, pass ids[mask]." if isinstance(value, bool | np.bool_) else ""
+            raise InputError(f"{what}{place} is {value!r:.60}; it must be a 64-bit integer.{hint}")
+    return array.astype(np.int64)
+
+
+def given_units(values: Any, decimals: int) -> Integers:
+    """A checked copy of amounts that are in minor units already."""
+    units = whole_numbers(values, "units")
+    if peak(units) >= LIMIT:
+        raise _out_of_range(units, (units >= LIMIT) | (units <= -LIMIT), decimals, "number of units")
+    return units.copy()
+
+
+def peak(values: NDArray[Any]) -> int:
+    """The largest magnitude among integers."""
+    return max(-int(values.min()), int(values.max())) if values.size else 0
+
+
+def to_decimal(units: int, decimals: int) -> Decimal:
+    return Decimal(int(units)).scaleb(-decimals, _EXACT)
+
+
+def show(units: int, decimals: int) -> str:
+    """An exact amount for a message, with no more zeros than two decimals need."""
+    whole, point, fraction = f"{to_decimal(units, decimals):,f}".partition(".")
+    return whole + point + fraction[:2] + fraction[2:].rstrip("0")

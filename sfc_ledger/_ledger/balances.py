@@ -1,0 +1,110 @@
+"""One rank's balances, and the judgement of every change to them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import AmountError, LedgerError, OverdraftError
+from .amounts import LIMIT, ROOM, Integers, more_rows, range_rule, show
+from .roster import Roster
+from .rules import Rules
+
+
+class Change(NamedTuple):
+    """Add `times` × `units` to an account. `slots` is one slot for all of the units, or one for each."""
+
+    account: int
+    slots: Integers
+    units: Integers
+    times: int
+    peak: int  # no entry of `units` is larger in magnitude
+
+
+class Balances:
+    """Minor units by account and slot, signed as a modeller expects."""
+
+    def __init__(self, rules: Rules, roster: Roster) -> None:
+        self._rules, self._roster = rules, roster
+        self._table = np.zeros((len(rules.accounts), 64), np.int64)
+        self.cells = [row.data for row in self._table]  # for reading and writing one balance at a time
+
+    @property
+    def table(self) -> Integers:
+        return self._table[:, : self._roster.slot_count]
+
+    def make_room(self) -> None:
+        """Give a slot to each of the roster's agents on this rank."""
+        accounts, capacity = self._table.shape
+        if self._roster.slot_count > capacity:
+            larger = np.zeros((accounts, max(self._roster.slot_count, capacity * 3 // 2)), np.int64)
+            used = self._table.any(axis=1)  # the rest stay untouched pages, which take no memory
+            larger[used, :capacity] = self._table[used]
+            self._table = larger
+            self.cells[:] = [row.data for row in larger]
+
+    def read(self, account: int, slots: Integers) -> Integers:
+        return np.asarray(self._table[account].take(slots))
+
+    def apply(self, changes: Sequence[Change]) -> None:
+        """Make the changes if their net effect is allowed. Otherwise raise, with nothing changed."""
+        self.add(changes)
+        for account in dict.fromkeys(change.account for change in changes):
+            own = [change for change in changes if change.account == account]
+            if self._may_have_wrapped(own) or not self._allowed(account, own):
+                self.add(changes, sign=-1)
+                if refusal := self._refusal(account, own):
+                    raise refusal
+                self.add(changes)
+
+    def add(self, changes: Iterable[Change], sign: int = 1) -> None:
+        """Add without judging. int64 wraps around, so adding with the other sign restores any balance exactly."""
+        for account, slots, units, times, _ in changes:
+            row, factor = self._table[account], times * sign
+            if slots.ndim == 0:
+                slots, units = slots.reshape(1), units.sum(keepdims=True)
+            if factor == -1:
+                np.subtract.at(row, slots, units)
+            else:
+                np.add.at(row, slots, units if factor == 1 else units * factor)
+
+    @staticmethod
+    def _may_have_wrapped(changes: list[Change]) -> bool:
+        return sum(abs(change.times) * change.peak * change.units.size for change in changes) >= ROOM
+
+    def _allowed(self, account: int, changes: list[Change]) -> bool:
+        may_overdraw = self._rules.may_overdraw[account]
+        row = self._table[account, : self._roster.slot_count]
+        for change in changes:
+            after = row if len(row) <= 4 * change.slots.size else row.take(change.slots)
+            lowest = after.min()
+            if lowest <= -LIMIT or after.max() >= LIMIT:
+                return False
+            if lowest < 0 and not all(may_overdraw):
+                overdrawn = np.flatnonzero(row < 0) if after is row else change.slots[after < 0]
+                if not np.take(may_overdraw, self._roster.sectors_of(self._roster.agents_in(overdrawn))).all():
+                    return False
+        return True
+
+    def _refusal(self, account: int, changes: list[Change]) -> LedgerError | None:
+        """Judge the changes before they are made, in Python's unbounded integers. Slow, and seldom needed."""
+        every_slot = np.concatenate([np.broadcast_to(change.slots, change.units.shape) for change in changes])
+        slots, positions = np.unique(every_slot, return_inverse=True)
+        net = np.zeros(len(slots), object)
+        np.add.at(net, positions, np.concatenate([change.units.astype(object) * change.times for change in changes]))
+        before, agents = self.read(account, slots).astype(object), self._roster.agents_in(slots)
+        too_large = np.abs(before + net) >= LIMIT
+        overdrawn = (before + net < 0) & ~np.take(self._rules.may_overdraw[account], self._roster.sectors_of(agents))
+        failing = np.flatnonzero(too_large | overdrawn)
+        if not failing.size:
+            return None
+        first, decimals = failing[0], self._rules.decimals
+        verb = "debited" if (net[first] > 0) == self._rules.raised_by_debit(account) else "credited"
+        facts = (
+            f"{self._roster.describe(agents[first])} has {show(before[first], decimals)} in "
+            f"{self._rules.accounts[account]}, {show(abs(net[first]), decimals)} was {verb}"
+        )
+        others = more_rows(len(failing), len(slots), "agents")
+        if overdrawn[first]:
+            return OverdraftError(f"{facts}, and the chart allows it no overdraft.{others}")
+        return AmountError(f"{facts}; {range_rule(decimals)}{others}")

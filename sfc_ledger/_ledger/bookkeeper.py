@@ -1,0 +1,201 @@
+"""Posting on one rank: each post is checked, applied to the balances and entered in the open journal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._errors import AgentError, InputError, UnsettledError
+from .amounts import LIMIT, Integers, given_units, peak, to_units, whole_numbers
+from .balances import Balances, Change
+from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT, Batch, OpenJournal
+from .roster import Roster
+from .rules import KindRule, Rules, SideRule
+
+INTEGER_TYPES = frozenset({int, np.int64, np.int32})
+_FLOAT_TYPES = frozenset({float, np.float64})
+
+
+class Bookkeeper:
+    def __init__(self, rules: Rules, roster: Roster, deferred: bool) -> None:
+        self.rules, self.roster, self.deferred = rules, roster, deferred
+        self.balances = Balances(rules, roster)
+        self.journal = OpenJournal(rules)
+        self.depth = 0  # of atomic groups
+        self.unsettled: dict[int, KindRule] = {}  # kinds posted since the last settlement, by code
+        self._settled_batches = 0
+        self._scale = 10**rules.decimals
+
+    def post_one(self, kind: Any, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> bool:
+        """Post one ordinary row without numpy, which is what makes single posts fast.
+
+        Anything unusual or faulty returns False with nothing changed, and is left to `post` to do or to explain.
+        """
+        roster, rule = self.roster, self.rules.kinds.get(kind) if type(kind) is str else None
+        if rule is None or type(agent) not in INTEGER_TYPES:
+            return False
+        if units is None:
+            units = self._plain_units(amount)
+        else:
+            units = int(units) if amount is None and type(units) in INTEGER_TYPES else LIMIT
+        tag, quantity_units, agent, size = rule.code << KIND_SHIFT, 0, int(agent), roster.size
+        if quantity is not None:
+            tag, quantity_units = tag | HAS_QUANTITY, self._plain_units(quantity)
+        if ref is not None:
+            if type(ref) not in INTEGER_TYPES or not -LIMIT < ref < LIMIT:
+                return False
+            tag |= HAS_REF
+        if not (-LIMIT < units < LIMIT and -LIMIT < quantity_units < LIMIT and agent % size == roster.rank):
+            return False
+
+        parties: tuple[tuple[SideRule, int, bool], ...] = ((rule.agent, agent, True),)
+        if rule.counterparty is None:
+            if other is not None:
+                return False
+        elif type(other) in INTEGER_TYPES and other != agent:
+            parties += ((rule.counterparty, int(other), not self.deferred),)
+        else:
+            return False
+
+        cells, may_overdraw, updates = self.balances.cells, self.rules.may_overdraw, []
+        for side, party, at_once in parties:
+            if not 0 <= party < roster.count or not side.admits[sector := roster.standing_of[party]]:
+                return False
+            if at_once:
+                slot = party // size
+                for account, times in side.effects:
+                    after = cells[account][slot] + times * units
+                    if after >= LIMIT or (after < 0 and (after <= -LIMIT or not may_overdraw[account][sector])):
+                        return False
+                    updates.append((account, slot, after))
+            else:
+                self.unsettled[rule.code] = rule
+        for account, slot, after in updates:
+            cells[account][slot] = after
+        if units or quantity_units:
+            self.journal.rows.fromlist([tag, agent, other or 0, units, quantity_units, ref or 0])
+        return True
+
+    def _plain_units(self, amount: Any) -> int:
+        """A float or an integer in minor units. Anything else gives LIMIT, which no post accepts."""
+        if type(amount) in _FLOAT_TYPES:
+            scaled = float(amount) * self._scale
+            return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
+        return int(amount) * self._scale if type(amount) in INTEGER_TYPES else LIMIT
+
+    def post(self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> None:
+        columns = self._columns(rule, agent, other, amount, units, quantity, ref)
+        self.roster.require_admitted(columns["agent"], rule.agent)
+        slots = self.roster.own_slots(columns["agent"])
+        if rule.counterparty:
+            self.roster.require_admitted(columns["counterparty"], rule.counterparty)
+        columns = _written_rows(columns | {"slots": slots})
+        if len(columns["amount"]):
+            batch = Batch(
+                rule,
+                columns["agent"].astype(np.int32),
+                columns["counterparty"].astype(np.int32) if rule.counterparty else None,
+                columns["amount"],
+                columns.get("quantity"),
+                columns["ref"].copy() if "ref" in columns else None,
+                peak(columns["amount"]),
+            )
+            self.balances.apply(self._changes(batch, columns["slots"], columns.get("counterparty")))
+            self.journal.append(batch)
+        if self.deferred and rule.counterparty:  # also after an empty post: other ranks' posts may not have been empty
+            self.unsettled[rule.code] = rule
+
+    def _columns(
+        self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any
+    ) -> dict[str, Integers]:
+        if (amount is None) == (units is None):
+            raise InputError("give either an amount or units=.")
+        if rule.counterparty and other is None:
+            raise AgentError("this kind needs a counterparty.")
+        if not rule.counterparty and other is not None:
+            raise AgentError("this kind is internal, so its counterparty must be None.")
+        decimals = self.rules.decimals
+        columns = {"agent": whole_numbers(agent, "agent")}
+        if other is not None:
+            columns["counterparty"] = whole_numbers(other, "counterparty")
+        columns["amount"] = to_units(amount, decimals) if units is None else given_units(units, decimals)
+        if quantity is not None:
+            columns["quantity"] = to_units(quantity, decimals, "quantity")
+        if ref is not None:
+            columns["ref"] = whole_numbers(ref, "ref")
+        return columns
+
+    def _changes(self, batch: Batch, slots: Integers, counterparties: Integers | None) -> list[Change]:
+        """The legs of a batch that take effect at once. Without deferral there is one rank, so an id is a slot."""
+        sides = [(batch.rule.agent, slots)]
+        if batch.rule.counterparty and counterparties is not None and not self.deferred:
+            sides.append((batch.rule.counterparty, counterparties))
+        return [
+            Change(account, party_slots, batch.units, times, batch.peak)
+            for side, party_slots in sides
+            for account, times in side.effects
+        ]
+
+    @contextmanager
+    def atomic(self) -> Iterator[None]:
+        mark, unsettled = self.journal.mark(), dict(self.unsettled)
+        self.depth += 1
+        try:
+            yield
+        except BaseException:
+            for batch in self.journal.cut(mark):
+                slots = np.asarray(self.roster.slots(batch.agent))
+                counterparties = None if batch.counterparty is None else batch.counterparty.astype(np.int64)
+                self.balances.add(self._changes(batch, slots, counterparties), sign=-1)
+            self.unsettled = unsettled
+            raise
+        finally:
+            self.depth -= 1
+
+    def take_unsettled(self) -> list[Batch]:
+        """The batches whose counterparties wait for their legs. From now on they count as settled."""
+        self.journal.batch_rows()
+        batches = self.journal.batches[self._settled_batches :]
+        self._settled_batches, self.unsettled = len(self.journal.batches), {}
+        return batches
+
+    def take_journal(self) -> list[Batch]:
+        self._settled_batches, self.unsettled = 0, {}
+        return self.journal.cut()
+
+    def read(self, agents: Any, account: int) -> Integers:
+        ids = whole_numbers(agents, "agent")
+        self.roster.require_known(ids)
+        slots = self.roster.own_slots(ids)
+        if self._unsettled_in(account):
+            self.require_settled(account, set(np.flatnonzero(np.bincount(self.roster.sectors_of(ids.ravel())))))
+        return self.balances.read(account, slots)
+
+    def _unsettled_in(self, account: int) -> list[tuple[str, SideRule]]:
+        sides = ((rule.name, rule.counterparty) for rule in self.unsettled.values())
+        return [(name, side) for name, side in sides if side and account in dict(side.effects)]
+
+    def require_settled(self, account: int, sectors: set[int]) -> None:
+        for kind, side in self._unsettled_in(account):
+            if affected := sectors.intersection(side.sectors):
+                raise UnsettledError(
+                    f'"{self.rules.accounts[account]}" of {self.rules.sectors[min(affected)]} may have been changed by '
+                    f'an unsettled post of kind "{kind}". Call ledger.settle() first, on every rank.'
+                )
+
+
+def _written_rows(columns: dict[str, Integers]) -> dict[str, Integers]:
+    """Broadcast the columns, and drop the rows whose amount and quantity are both zero."""
+    lengths = {name: len(column) for name, column in columns.items() if column.ndim and len(column) != 1}
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{name} has {length:,}" for name, length in lengths.items() if name != "slots")
+        raise InputError(f"the arrays differ in length: {found}.")
+    count = next(iter(lengths.values()), 1)
+    columns = {name: column if name in lengths else column.reshape(()) for name, column in columns.items()}
+    if "amount" not in lengths:
+        columns["amount"] = np.full(count, columns["amount"])
+    if np.count_nonzero(columns["amount"]) == count:
+        return columns
+    kept = np.flatnonzero((columns["amount"] | columns.get("quantity", 0)) != 0)
+    return {name: column.take(kept) if column.ndim else column for name, column in columns.items()}

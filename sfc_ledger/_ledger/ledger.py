@@ -1,0 +1,406 @@
+"""The ledger as a model sees it."""
+
+import hashlib
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._chart.chart import Chart
+from .._errors import InputError, LedgerError, UsageError
+from .._run.columns import Piece
+from .._run.figure import Figure
+from .._run.manifest import SERIES, TABLES, StoredView
+from .._run.schemas import reserved_names
+from . import comparison, opening, totals
+from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
+from .bookkeeper import INTEGER_TYPES
+from .journal import ROW_WIDTH
+from .own_tables import merged_types, own_piece, require_name
+from .session import SPILL_ROWS, Session
+
+if TYPE_CHECKING:
+    from .._books.books import Books
+
+_MOST_SINGLE_NUMBERS = 65_536 * ROW_WIDTH  # single posts become arrays in batches of this many rows
+
+
+class Ledger:
+    """The books of a running model: it posts transactions here, and reads its balances from here.
+
+    `path` is a new or empty folder; without one the run stays in memory. With `comm`, an mpi4py communicator, each
+    rank keeps its own agents' balances and journal, and the methods marked *collective* must be called by all ranks.
+    `deferred` gives the same rules without MPI. `settings` is kept with the run. The yearly accounts start after
+    `warm_up` periods, and count `periods_per_year` to a year.
+    """
+
+    def __init__(
+        self,
+        chart: Chart,
+        path: str | PathLike[str] | None = None,
+        *,
+        comm: Any = None,
+        deferred: bool = False,
+        settings: Mapping[str, Any] | None = None,
+        periods_per_year: int = 1,
+        warm_up: int = 0,
+    ) -> None:
+        session = Session(comm, deferred)
+        session.create(path, opening.new_manifest(chart, settings, periods_per_year, warm_up, session.team.size))
+        self._attach(session)
+
+    @classmethod
+    def reopen(
+        cls,
+        path: str | PathLike[str],
+        *,
+        comm: Any = None,
+        deferred: bool = False,
+        settings: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Continue a run after its last committed period, on any number of ranks. `settings` replaces the stored ones."""
+        session = Session(comm, deferred)
+        session.reopen(path, settings)
+        ledger = cls.__new__(cls)
+        ledger._attach(session)
+        return ledger
+
+    def _attach(self, session: Session) -> None:
+        self._session, self._keeper, self._rules, self._roster = session, session.keeper, session.rules, session.roster
+        self._scale = float(10**session.rules.decimals)
+
+    def __repr__(self) -> str:
+        place, state = self.path or "in memory", "closed" if self._session.ended else f"period {self.period} open"
+        return f"<Ledger {place}: {self._roster.count:,} agents, {state}>"
+
+    @property
+    def chart(self) -> Chart:
+        return self._session.manifest.chart
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._session.manifest.settings
+
+    @property
+    def path(self) -> Path | None:
+        return self._session.store.path
+
+    @property
+    def period(self) -> int:
+        """The open period, which is also the number of closed ones."""
+        return self._session.period
+
+    @property
+    def rank(self) -> int:
+        return self._roster.rank
+
+    @property
+    def size(self) -> int:
+        """The number of ranks."""
+        return self._roster.size
+
+    # Agents
+
+    def add_agents(
+        self, sector: str, count: int = 1, *, names: Any = None, attributes: Mapping[str, Any] | None = None
+    ) -> Integers:
+        """Collective. Add agents and return all of their ids, which count from 0 across the sectors.
+
+        `names`, and each of the `attributes`, has a value for each new agent or one for all. They appear in the view
+        `agents`.
+        """
+        session = self._session
+        with session.collective("add_agents"):
+            checked: list[tuple[int, Piece, Any]] = []
+
+            def check() -> str:
+                checked.append(self._new_agents(sector, count, names, attributes))
+                return hashlib.sha256(f"{sector} {count} {checked[0][2]}".encode()).hexdigest()
+
+            if len(set(session.team.each("add_agents", check))) > 1:
+                raise UsageError("add_agents() got different arguments on different ranks. Give the same on all.")
+            index, piece, session.manifest.attributes = checked[0]
+            ids = self._roster.add(index, piece.rows)
+            self._keeper.balances.make_room()
+            own = self._roster.owns(ids)
+            columns = {name: values[own] if np.ndim(values) else values for name, values in piece.columns.items()}
+            columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
+            session.committer.open.tables["agents"].append(Piece(int(own.sum()), columns))
+            return ids
+
+    def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, Piece, Any]:
+        index = self._rules.sector(sector)
+        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
+        piece, types = own_piece({} if attributes is None else attributes, TABLES["agents"], int(count))
+        named, _ = own_piece({} if names is None else {"name": names}, rows=int(count))
+        merged = merged_types(self._session.manifest.attributes, types if count else {})
+        return index, Piece(piece.rows, {**piece.columns, **named.columns}), merged
+
+    def agents(self, sector: str | None = None) -> Integers:
+        """The ids of the agents that have not retired, on all ranks."""
+        return self._roster.living(None if sector is None else self._rules.sector(sector))
+
+    def owns(self, agents: Any) -> NDArray[np.bool_]:
+        """For each agent, whether this rank keeps its balances."""
+        ids = whole_numbers(agents, "agent")
+        self._roster.require_known(ids)
+        return self._roster.owns(ids)
+
+    def local(self, agents: Any) -> Integers:
+        """Those of the agents that this rank owns, in their order."""
+        ids = whole_numbers(agents, "agent")
+        return ids[self.owns(ids)]
+
+    def retire(self, agents: Any, heir: Any = None) -> None:
+        """Collective. Move the agents' financial and real balances to the heir, as other changes, and refuse later posts.
+
+        `heir` is one agent, or one for each. Without it the balances must be zero. Ranks may all name the same agents,
+        or each its own.
+        """
+        with self._session.collective("retire"):
+            self._session.retire(agents, heir)
+
+    # Posting
+
+    def post(
+        self,
+        kind: str,
+        agent: Any,
+        counterparty: Any,
+        amount: Any = None,
+        *,
+        units: Any = None,
+        quantity: Any = None,
+        ref: Any = None,
+    ) -> None:
+        """Post transactions of one kind. Each argument is a scalar or has a value for each row.
+
+        `amount` is in currency units and is rounded once; `units` gives minor units instead. A negative amount swaps
+        debit and credit. `counterparty` is None for an internal kind. `ref` is an integer of the model's choice. The
+        post is judged by its net effect, and a refusal changes nothing.
+        """
+        session, keeper = self._session, self._keeper
+        if session.stopped:
+            session.require_running()
+        try:
+            if not keeper.post_one(kind, agent, counterparty, amount, units, quantity, ref):
+                keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref)
+        except LedgerError as error:
+            raise session.refusal(error, f'kind "{kind!s:.200}"') from None
+        except (KeyboardInterrupt, MemoryError):
+            session.stopped = (
+                "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
+            )
+            raise
+        if len(keeper.journal.rows) >= _MOST_SINGLE_NUMBERS or keeper.journal.batched_rows >= SPILL_ROWS:
+            session.tidy_journal()
+
+    def revalue(self, kind: str, agents: Any, counterparty: Any, *, to: Any = None, by: Any = None) -> None:
+        """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
+
+        The asset is the financial or real account on the agent's side of `kind`, which must be an other change.
+        """
+        self._session.require_running()
+        try:
+            units = comparison.revaluation_units(self._keeper, self._rules.kind(kind), agents, to, by)
+        except LedgerError as error:
+            raise self._session.refusal(error, f'kind "{kind!s:.200}"') from None
+        self.post(kind, agents, counterparty, units=units)
+
+    def atomic(self) -> AbstractContextManager[None]:
+        """A group of posts, each judged at once. Any exception that leaves the block undoes them all."""
+        self._session.require_running()
+        return self._keeper.atomic()
+
+    def settle(self) -> None:
+        """Collective. Give counterparties their legs. Without `comm` or `deferred` they have them already."""
+        with self._session.collective("settle"):
+            self._session.settle("settle")
+            if self._keeper.journal.batched_rows >= SPILL_ROWS:
+                self._session.tidy_journal()
+
+    def close_period(self, state: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+        """Collective. Settle, store the closing balances and open the next period.
+
+        `state` holds tables of the model's own arrays, which `state()` returns after `reopen`.
+        """
+        with self._session.collective("close_period"):
+            self._session.close_period(state)
+
+    # Reading
+
+    def units(self, agents: Any, account: str) -> Any:
+        """The agents' exact balances in minor units: an int for one id, an int64 array for several."""
+        keeper, roster = self._keeper, self._roster
+        if type(agents) in INTEGER_TYPES and not keeper.unsettled and type(account) is str:
+            slot, owner = divmod(int(agents), roster.size)
+            index = self._rules.account_index.get(account)
+            if index is not None and owner == roster.rank and 0 <= agents < roster.count:
+                return keeper.balances.cells[index][slot]
+        units = keeper.read(agents, self._rules.account(account))
+        return units if units.ndim else int(units)
+
+    def balance(self, agents: Any, account: str) -> Any:
+        """The agents' balances as floats. Assets, incomes and expenses are positive, and liabilities negative.
+
+        All but financial and real accounts restart at 0 in each period.
+        """
+        return self.units(agents, account) / self._scale
+
+    def total_units(self, account: str, sector: str | None = None) -> int:
+        """Collective. An account's exact total in minor units, over all ranks, for one sector or everyone."""
+
+        def own_part() -> int:
+            index = self._rules.account(account)
+            sectors = range(len(self._rules.sectors)) if sector is None else [self._rules.sector(sector)]
+            self._keeper.require_settled(index, set(sectors))
+            balances = self._keeper.balances.table[index]
+            chosen = balances if sector is None else balances[self._roster.slot_sectors() == sectors[0]]
+            return totals.integer_sums(chosen)[0]
+
+        return sum(self._session.each("total", own_part))
+
+    def total(self, account: str, sector: str | None = None) -> float:
+        """Collective. `total_units` in currency units."""
+        return self.total_units(account, sector) / self._scale
+
+    def sum(self, values: Any, *, by: Any = None, groups: int | None = None) -> Any:
+        """Collective. The sum of a model's own numbers over all ranks, the same however they are dealt.
+
+        Integers give an exact int, and floats the correctly rounded float. With `by`, a label from 0 to `groups` − 1
+        for each value, the result is an array with a sum for each label.
+        """
+        sums = totals.combine(self._session.each("sum", lambda: totals.subtotals(values, by, groups)))
+        if by is None:
+            return sums[0]
+        return np.array(sums, object if isinstance(sums[0], int) and max(map(abs, sums)) >= 2**63 else None)
+
+    def sums(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """Collective. `sum` of each array, in one exchange between the ranks."""
+        parts = self._session.each("sums", lambda: {name: totals.subtotals(one) for name, one in arrays.items()})
+        if any(part.keys() != parts[0].keys() for part in parts):
+            raise UsageError("sums() got different names on different ranks. Give the same on all.")
+        return {name: totals.combine([part[name] for part in parts])[0] for name in arrays}
+
+    def reconcile(self, agents: Any, account: str, values: Any, tolerance: Any = 0) -> None:
+        """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ."""
+        try:
+            comparison.reconcile(self._keeper, agents, self._rules.account(account), values, tolerance)
+        except LedgerError as error:
+            raise type(error)(f"period {self.period}: {error}") from None
+
+    # Amounts
+
+    def to_units(self, amounts: Any) -> Any:
+        """Amounts in minor units, rounded as `post` rounds them: an int for a scalar, else an int64 array."""
+        units = to_units(amounts, self._rules.decimals)
+        return units if units.ndim else int(units)
+
+    def split_units(self, units: int, weights: Any) -> Integers:
+        """Minor units in proportion to the weights, which sum to `units` exactly. Ties favour the earlier weight."""
+        total = given_units(units, self._rules.decimals)
+        if total.ndim:
+            raise InputError("one amount is split at a time, so it must be a scalar.")
+        return totals.split_units(int(total), weights)
+
+    def split(self, amount: Any, weights: Any) -> Floats | NDArray[np.object_]:
+        """Amounts in proportion to the weights, which post to exactly `amount`.
+
+        They are floats, or Decimals where a float has too few digits.
+        """
+        parts = self.split_units(self.to_units(amount), weights)
+        floats = parts / self._scale
+        if np.array_equal(np.rint(floats * self._scale).astype(np.int64), parts):
+            return floats
+        return np.array([to_decimal(part, self._rules.decimals) for part in parts], object)
+
+    # What a model stores beside its transactions
+
+    def record(self, table: str, columns: Mapping[str, Any]) -> None:
+        """Add rows to a series of the model's own, which SQL sees as `table`, with the `period` added.
+
+        With a column `agent`, each rank records its own rows. Without one, rank 0's rows stand for all.
+        """
+        session, manifest = self._session, self._session.manifest
+        session.require_running()
+        if self._keeper.depth:
+            raise UsageError("record() cannot be undone, so it is refused inside atomic().")
+        require_name(table, "series", {*reserved_names(), *manifest.views, *manifest.audits})
+        piece, types = own_piece(columns, ["period"])
+        known = manifest.series.get(table, {})
+        typed = {name: kind for name, kind in types.items() if piece.rows or hasattr(columns[name], "dtype")}
+        manifest.series[table] = merged_types(known, typed)
+        if "agent" in types or self.rank == 0:
+            rows = Piece(piece.rows, {"period": self.period, **piece.columns})
+            session.committer.open.tables[SERIES + table].append(rows)
+
+    def add_view(self, name: str, sql: str) -> None:
+        """Store a SELECT in the run as a view. Its leading `--` comment describes it. It replaces one of its name."""
+        self._store_query(self._session.manifest.views, name, StoredView(sql=sql), "view")
+
+    def add_audit(self, name: str, sql: str, *, by_period: bool = False) -> None:
+        """Store a SELECT that returns faults, as a view that every audit of the run includes.
+
+        With `by_period` it promises that its rows for a period depend on that period and the one before alone. It is
+        then run on a few periods at a time, in memory that does not grow with the run.
+        """
+        self._store_query(self._session.manifest.audits, name, StoredView(sql=sql, by_period=by_period), "audit")
+
+    def _store_query(self, queries: dict[str, StoredView], name: str, query: StoredView, noun: str) -> None:
+        self._session.require_running()
+        require_name(name, noun, {*reserved_names(), *self._session.manifest.series})
+        if name.startswith("audit_") != (noun == "audit"):
+            raise InputError(f'"{name}" cannot name this {noun}: audits, and only they, start with "audit_".')
+        queries[name] = query
+
+    def add_figure(self, figure: Figure) -> None:
+        """Store a figure for the run's report. It replaces one of the same title."""
+        self._session.require_running()
+        manifest = self._session.manifest
+        figures = {stored["title"]: stored for stored in [*manifest.figures, figure.model_dump(mode="json")]}
+        manifest.figures = list(figures.values())
+
+    def state(self, table: str) -> dict[str, NDArray[Any]]:
+        """A table that `close_period(state=...)` saved with the last committed period.
+
+        With a column `agent`, a rank gets its own agents' rows, in order of agent and then as they were saved.
+        """
+        return opening.read_state(self._session.store, self._session.manifest, self._roster, table)
+
+    # Saving
+
+    def commit(self) -> None:
+        """Collective. Make the closed periods safe on disk now. `close_period` does so by itself from time to time."""
+        with self._session.collective("commit"):
+            self._session.team.each("commit", lambda: None)
+            self._session.committer.commit()
+
+    def books(self) -> "Books":
+        """The closed periods so far, for SQL and audits. Collective while the ledger is open."""
+        from .._books.books import Books  # brings DuckDB, which posting does not need
+
+        return Books(*self._session.snapshot())
+
+    def close(self) -> None:
+        """Collective. Close an open period that has postings, save everything and mark the run finished."""
+        try:
+            if not self._session.ended:
+                self._session.finish()
+        except BaseException as error:
+            if not self._keeper.depth:
+                self._session.leave(error)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
+        if error is None:
+            self.close()
+        else:
+            self._session.leave(error)

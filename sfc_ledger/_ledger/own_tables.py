@@ -1,0 +1,84 @@
+"""A model's own columns (attributes, series and state), checked and copied for storing."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._run.columns import Piece
+from .._run.manifest import NAME_PATTERN, ColumnTypes
+from .amounts import as_array, whole_numbers
+
+_TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean", "U": "text", "T": "text", "O": "text"}
+
+
+def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
+    if not isinstance(name, str) or not re.fullmatch(NAME_PATTERN, name):
+        raise InputError(
+            f"{name!r:.80} cannot name a {noun}. Use up to 63 lower-case letters, digits and underscores, "
+            "starting with a letter."
+        )
+    if name in taken:
+        raise InputError(f'"{name}" cannot name a {noun}: the run has a view of that name already.')
+
+
+def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = None) -> tuple[Piece, ColumnTypes]:
+    """A copy of the columns, which are scalars or arrays of one length, and their types."""
+    if not hasattr(columns, "items"):
+        raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
+    arrays = {name: _own_column(name, values, reserved) for name, values in columns.items()}
+    lengths = {name: len(array) for name, array in arrays.items() if array.ndim}
+    rows = next(iter(lengths.values()), 1 if arrays else 0) if rows is None else rows
+    for name, length in lengths.items():
+        if length != rows:
+            raise InputError(f'"{name}" has {length:,} values, where {rows:,} or a single one are needed.')
+    types = cast(ColumnTypes, {name: _TYPES[array.dtype.kind] for name, array in arrays.items()})
+    return Piece(rows, {name: array if array.ndim else array.item() for name, array in arrays.items()}), types
+
+
+def _own_column(name: Any, values: Any, reserved: Collection[str]) -> NDArray[Any]:
+    if not isinstance(name, str) or not name.isprintable() or not 0 < len(name.encode()) <= 63:
+        raise InputError(f"a column's name must be printable text of 1 to 63 bytes; found {name!r:.80}.")
+    if name.lower() in reserved:
+        raise InputError(f'"{name}" cannot name a column here: the library writes {", ".join(reserved)} itself.')
+    array = as_array(values, f'"{name}"')
+    if array.dtype.kind in "OUT":
+        return _from_objects(name, array)
+    if array.dtype.kind not in _TYPES:
+        raise InputError(f'"{name}" holds {array.dtype} values; a column holds numbers, booleans or text.')
+    return (whole_numbers(array, f'"{name}"') if array.dtype == np.uint64 else array).copy()
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    items = [None if _is_missing(item) else item for item in array.ravel().tolist()]
+    present = [item for item in items if item is not None]
+    if all(isinstance(item, str) for item in present):
+        if any(re.search("[\0\ud800-\udfff]", item) for item in present):
+            raise InputError(f'"{name}" holds text with a NUL or a broken Unicode character.')
+        return np.array(items, object).reshape(array.shape)
+    numbers = np.array([np.nan if item is None else item for item in items])
+    if numbers.dtype.kind not in "ifb":
+        raise InputError(f'"{name}" must hold only numbers, only booleans or only text.')
+    return numbers.reshape(array.shape)
+
+
+def _is_missing(item: Any) -> bool:
+    return type(item).__name__ == "NAType" or (isinstance(item, float) and item != item)
+
+
+def merged_types(known: ColumnTypes, new: Mapping[str, Any]) -> ColumnTypes:
+    """The columns of both. One that has held integers and floats is of floats; any other change is refused."""
+    merged = dict(known)
+    for name, kind in new.items():
+        twin = next((other for other in merged if other.lower() == name.lower()), name)
+        if twin != name:
+            raise InputError(f'the columns "{twin}" and "{name}" differ only in case, which SQL ignores.')
+        before = merged.setdefault(name, kind)
+        if {before, kind} == {"integer", "float"}:
+            merged[name] = "float"
+        elif before != kind:
+            raise InputError(f'the column "{name}" has held {before} values, and now gets {kind} ones.')
+    return merged

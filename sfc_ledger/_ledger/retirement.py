@@ -1,0 +1,55 @@
+"""Retiring agents: who may, and the posts that pass their balances on."""
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import AgentError, InputError
+from .amounts import Integers, more_rows, show, whole_numbers
+from .bookkeeper import Bookkeeper
+from .roster import Roster
+
+NO_HEIR = -1
+
+
+def request(roster: Roster, agents: Any, heir: Any) -> Integers:
+    """One rank's retirements, as rows of agent and heir."""
+    ids = np.atleast_1d(whole_numbers(agents, "agent"))
+    roster.require_living(ids)
+    heirs = np.array(NO_HEIR) if heir is None else whole_numbers(heir, "heir")
+    if heir is not None:
+        roster.require_living(heirs, "heir")
+    if heirs.size not in (1, ids.size):
+        raise InputError(f"there are {ids.size:,} agents and {heirs.size:,} heirs. Give one heir, or one for each.")
+    return np.column_stack([ids, np.broadcast_to(heirs, ids.shape)])
+
+
+def agree(roster: Roster, requests: list[Integers]) -> tuple[Integers, Integers]:
+    """The agents and heirs that any rank named. Ranks may name the same ones, or each its own."""
+    rows = np.concatenate(requests)
+    agents, heirs = (np.unique(rows, axis=0) if len(rows) > 1 else rows).T
+    if (repeated := agents[1:][agents[1:] == agents[:-1]]).size:
+        raise AgentError(f"{roster.describe(repeated[0])} was given two different heirs.")
+    if (leaving := heirs[np.isin(heirs, agents)]).size:
+        raise AgentError(f"{roster.describe(leaving[0], 'heir')} is retiring too. An heir must stay.")
+    return agents, heirs
+
+
+def require_nothing_left(keeper: Bookkeeper, agents: Integers) -> None:
+    """Refuse agents without an heir who still own or owe something."""
+    rules = keeper.rules
+    stocks = keeper.balances.table[: rules.stock_count, keeper.roster.slots(agents)]
+    if stocks.any():
+        row, account = np.argwhere(stocks.T)[0]
+        raise AgentError(
+            f"{keeper.roster.describe(agents[row])} still has {show(stocks[account, row], rules.decimals)} in "
+            f"{rules.accounts[account]}. Name an heir, or clear its balances first."
+            f"{more_rows(stocks.any(axis=0).sum(), len(agents), 'agents')}"
+        )
+
+
+def bequeath(keeper: Bookkeeper, agents: Integers, heirs: Integers) -> None:
+    stocks = keeper.balances.table[: keeper.rules.stock_count, keeper.roster.slots(agents)]
+    with keeper.atomic():
+        for account in np.flatnonzero(stocks.any(axis=1)):
+            keeper.post(keeper.rules.bequests[account], agents, heirs, None, stocks[account], None, None)

@@ -1,0 +1,86 @@
+"""A chart compiled for posting: names become indices, and each side becomes its net effects."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._chart.chart import Chart
+from .._chart.legs import RESERVED_PREFIX, legs_of, with_reserved
+from .._chart.parts import STOCK_TYPES, Kind, debit_sign, overdrawers_of, sectors_of, sides_of
+from .._errors import UnknownNameError, suggest
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class SideRule:
+    party: str
+    effects: tuple[tuple[int, int], ...]  # an account, and how many times the amount its balance rises
+    sectors: tuple[int, ...]
+    admits: tuple[bool, ...]  # by an agent's standing: see Roster
+    admits_array: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True)
+class KindRule:
+    name: str
+    code: int
+    agent: SideRule
+    counterparty: SideRule | None
+    other_change: bool  # true when no leg is a transaction
+
+
+class Rules:
+    def __init__(self, chart: Chart) -> None:
+        self._declared, kinds = with_reserved(chart.accounts, chart.kinds)
+        self.decimals = chart.decimals
+        self.sectors = chart.sectors
+        stocks = [name for name, account in self._declared.items() if account.type in STOCK_TYPES]
+        self.stock_count = len(stocks)  # stocks come first, so that one slice holds them
+        self.accounts = list(dict.fromkeys([*stocks, *self._declared]))
+        self.account_index = {name: index for index, name in enumerate(self.accounts)}
+        self._sector_index = {name: index for index, name in enumerate(self.sectors)}
+        overdrawers = (set(overdrawers_of(self._declared[name], self.sectors)) for name in self.accounts)
+        self.may_overdraw = [tuple(sector in allowed for sector in self.sectors) for allowed in overdrawers]
+        self.by_code = [self._compile(name, code, kind) for code, (name, kind) in enumerate(kinds.items())]
+        self.kinds = {rule.name: rule for rule in self.by_code if rule.name in chart.kinds}
+        self.bequests = self.by_code[len(chart.kinds) :]  # one for each stock account, in their order
+
+    def _compile(self, name: str, code: int, kind: Kind) -> KindRule:
+        legs = list(legs_of(kind, self._declared))
+        sides = {}
+        for party, side in sides_of(kind).items():
+            net: Counter[int] = Counter()
+            for leg in legs:
+                if leg.party == party:
+                    net[self.account_index[leg.account]] += leg.sign * debit_sign(self._declared[leg.account])
+            sectors = {self._sector_index[sector] for sector in sectors_of(side, self.sectors)}
+            admits = tuple(standing in sectors for standing in range(2 * len(self.sectors)))
+            effects = tuple((account, times) for account, times in net.items() if times)
+            sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits))
+        return KindRule(name, code, sides["agent"], sides.get("counterparty"), all(leg.other_change for leg in legs))
+
+    def kind(self, name: Any) -> KindRule:
+        return _look_up(self.kinds, name, "kind")
+
+    def account(self, name: Any) -> int:
+        return _look_up(self.account_index, name, "account")
+
+    def sector(self, name: Any) -> int:
+        return _look_up(self._sector_index, name, "sector")
+
+    def raised_by_debit(self, account: int) -> bool:
+        return debit_sign(self._declared[self.accounts[account]]) > 0
+
+
+def _look_up(table: Mapping[str, T], name: Any, noun: str) -> T:
+    if not isinstance(name, str):
+        raise UnknownNameError(f"the {noun} must be one name, as text; found {name!r:.60}.")
+    if name not in table:
+        offered = (known for known in table if not known.startswith(RESERVED_PREFIX))
+        raise UnknownNameError(f'the chart has no {noun} "{name}". {suggest(name, offered)}')
+    return table[name]

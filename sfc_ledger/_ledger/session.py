@@ -1,0 +1,224 @@
+"""A ledger's life on all ranks together: settling, closing periods, undoing one, and ending."""
+
+import atexit
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from os import PathLike
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._errors import LedgerError, StorageError, UsageError
+from .._run.columns import Piece
+from .._run.manifest import SERIES, Manifest
+from .._run.store import Memory, Store
+from . import opening, retirement, settlement
+from .bookkeeper import Bookkeeper
+from .closing import closing_balances, closing_totals
+from .committer import Committer
+from .own_tables import own_piece, require_name
+from .ranks import ranks_of
+from .roster import Roster
+from .rules import Rules
+from .team import Team, uninterrupted
+
+T = TypeVar("T")
+
+SPILL_ROWS = 1_000_000  # an open period's journal goes to disk in parts of this size
+
+
+class Session:
+    def __init__(self, comm: Any, deferred: bool) -> None:
+        self.team = Team(ranks_of(comm), self._undo_period, self._end_unfinished)
+        self.deferred = deferred or comm is not None
+        self.stopped: str | None = None  # why no more can be posted
+        self.ended = False
+
+    def create(self, path: str | PathLike[str] | None, manifest: Manifest) -> None:
+        self._begin(opening.create_store(path, manifest, self.team), manifest)
+
+    def reopen(self, path: str | PathLike[str], settings: Any) -> None:
+        self._begin(*opening.reopen_store(path, settings, self.team))
+
+    def _begin(self, store: Store, manifest: Manifest) -> None:
+        self.store, self.manifest = store, manifest
+        self.rules = Rules(manifest.chart)
+        self.roster = Roster(self.rules.sectors, self.team.rank, self.team.size)
+        self.keeper = Bookkeeper(self.rules, self.roster, self.deferred)
+        self.committer = Committer(store, manifest, self.team)
+        opening.restore(self.keeper, store, manifest)
+        self._remember_opening()
+        if store.path or self.team.size > 1:
+            atexit.register(self._leave_at_exit)
+
+    @property
+    def period(self) -> int:
+        return self.committer.open.period
+
+    def require_running(self) -> None:
+        if self.stopped:
+            raise UsageError(self.stopped)
+
+    def refusal(self, error: LedgerError, subject: str) -> LedgerError:
+        """The error with its place. Under deferral it also dooms the open period, since other ranks have posted."""
+        text = str(error)
+        separator = " " if "\n" in text else "\n"
+        placed = type(error)(f"period {self.period}, {subject}: {text}{separator}Nothing was posted.")
+        if self.deferred and self.team.refusal is None:
+            self.team.refusal = placed
+        return placed
+
+    @contextmanager
+    def collective(self, call: str) -> Iterator[None]:
+        self.require_running()
+        if self.keeper.depth:
+            raise UsageError(f"{call}() involves every rank and cannot be undone, so it is refused inside atomic().")
+        with uninterrupted():
+            try:
+                yield
+            except StorageError:
+                self._release("the ledger has stopped, because writing failed. Reopen the run to continue.")
+                raise
+
+    def each(self, call: str, produce: Callable[[], T]) -> list[T]:
+        """A collective call that only reads."""
+        if not self.deferred:
+            return [produce()]
+        with self.collective(call):
+            return self.team.each(call, produce)
+
+    def settle(self, call: str) -> None:
+        keeper = self.keeper
+        if not self.deferred:
+            return
+        if not any(self.team.each(call, lambda: bool(keeper.unsettled))):
+            keeper.take_unsettled()
+            return
+        legs = settlement.net_legs(keeper.take_unsettled())
+        if self.team.size > 1:
+            legs = self.team.ranks.exchange(*settlement.by_owner(legs, self.team.size))
+        try:
+            keeper.balances.apply(settlement.changes_from(legs, self.roster))
+        except LedgerError as error:
+            self.refusal(error, "settling the counterparties' legs")
+        self.team.each(call, lambda: None)
+
+    def tidy_journal(self) -> None:
+        """Keep the open journal's memory small. Legs that may yet be undone or settled have to stay."""
+        keeper = self.keeper
+        if keeper.depth:
+            return
+        keeper.journal.batch_rows()
+        if keeper.journal.batched_rows >= SPILL_ROWS and not keeper.unsettled:
+            self.committer.spill([batch.piece(self.period) for batch in keeper.take_journal()])
+
+    def retire(self, agents: Any, heir: Any) -> None:
+        requests = self.team.each("retire", lambda: retirement.request(self.roster, agents, heir))
+        leaving, heirs = retirement.agree(self.roster, requests)
+        self.settle("retire")
+        own, alone = self.roster.owns(leaving), heirs == retirement.NO_HEIR
+        self.team.each("retire", lambda: retirement.require_nothing_left(self.keeper, leaving[own & alone]))
+        try:
+            retirement.bequeath(self.keeper, leaving[own & ~alone], heirs[own & ~alone])
+        except LedgerError as error:
+            refusal = self.refusal(error, "passing balances to an heir")
+            if not self.deferred:
+                raise refusal from None
+        self.settle("retire")
+        self.roster.retire(leaving)
+        self._retired.append(leaving)
+        for chosen, heir_column in ((own & alone, None), (own & ~alone, heirs[own & ~alone])):
+            columns = {"period": self.period, "agent": leaving[chosen], "heir": heir_column}
+            self.committer.open.tables["retirements"].append(Piece(int(chosen.sum()), columns))
+
+    def close_period(self, state: Any, call: str = "close_period") -> None:
+        data, keeper = self.committer.open, self.keeper
+        self.team.each(call, lambda: self._keep_state(state))
+        self.settle(call)
+        data.tables["journal"] = [batch.piece(data.period) for batch in keeper.take_journal()]
+        data.tables["balances"] = list(closing_balances(keeper, data.period))
+        data.tables["totals"] = [closing_totals(keeper, data.period)]
+        flows = keeper.balances.table[self.rules.stock_count :]
+        flows[flows.any(axis=1)] = 0
+        self._remember_opening()
+        self.committer.close_period()
+
+    def _keep_state(self, state: Any) -> None:
+        self.committer.open.state = {}
+        for name, columns in dict(state or {}).items():
+            require_name(name, "table of state")
+            piece, types = own_piece(columns)
+            if types and ("agent" in types or self.team.rank == 0):
+                self.committer.open.state[name] = piece, types
+
+    def _remember_opening(self) -> None:
+        self._retired: list[Any] = []
+        if self.deferred:
+            self._opening = self.keeper.balances.table[: self.rules.stock_count].copy()
+
+    def _undo_period(self) -> None:
+        """Back to the period's opening balances. Agents added since then stay, as the model holds their ids."""
+        table, (accounts, slots) = self.keeper.balances.table, self._opening.shape
+        table[:] = 0
+        table[:accounts, :slots] = self._opening
+        self.keeper.take_journal()
+        self.committer.drop_spills()
+        self.roster.reinstate(np.concatenate([np.empty(0, np.int64), *self._retired]))
+        self._retired = []
+        tables = self.committer.open.tables
+        for name in set(tables) - {"agents"}:
+            del tables[name]
+
+    def snapshot(self) -> tuple[Store, Manifest]:
+        """The closed periods, for reading."""
+        if not self.ended:
+            with self.collective("books"):
+                self.team.each("books", lambda: None)
+                self.committer.commit()
+                self._pool_memory()
+        if isinstance(self.store, Memory):
+            return Memory(dict(self.store.files)), self.manifest.model_copy(deep=True)
+        return self.store, self.store.manifest()
+
+    def _pool_memory(self) -> None:
+        if isinstance(store := self.store, Memory):
+            for files in self.team.each("books", lambda: store.files):
+                store.files = store.files | files
+
+    def finish(self) -> None:
+        with self.collective("close"):
+            if any(self.team.each("close", self._period_has_content)):
+                self.close_period(None, "close")
+            self.committer.commit(finished=True)
+            self._pool_memory()
+            self._release("the ledger is closed. Ledger.reopen(path) continues a run.")
+
+    def _period_has_content(self) -> bool:
+        data, journal = self.committer.open, self.keeper.journal
+        return bool(journal.batches or journal.rows or data.spills or any(n.startswith(SERIES) for n in data.tables))
+
+    def leave(self, cause: BaseException | None) -> None:
+        """End early, on this rank's account. The closed periods are kept."""
+        if not self.ended:
+            with uninterrupted():
+                self.team.depart(cause)
+
+    def _leave_at_exit(self) -> None:
+        with suppress(LedgerError):
+            self.leave(getattr(sys, "last_value", None))
+
+    def _end_unfinished(self) -> None:
+        try:
+            self.committer.drop_spills()
+            self.committer.commit()
+            self._pool_memory()
+        finally:
+            self._release("the ledger has stopped after an error. Ledger.reopen(path) continues a run.")
+
+    def _release(self, reason: str) -> None:
+        if not self.ended:
+            self.ended, self.stopped = True, reason
+            atexit.unregister(self._leave_at_exit)
+            self.committer.release()
+            self.team.ranks.release()

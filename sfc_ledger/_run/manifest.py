@@ -1,0 +1,100 @@
+"""The manifest: what a run is, and which files belong to it. Replacing it is what commits."""
+
+import json
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, StringConstraints, ValidationError
+
+from .._chart.chart import Chart
+from .._errors import ChartError, DamagedRunError, RunError
+
+FORMAT_VERSION = 1
+
+# The library's own tables, and the types of their columns as `columns.py` names them. Agents also have attributes.
+TABLES: dict[str, dict[str, str]] = {
+    "journal": {
+        "period": "id",
+        "kind": "label",
+        "agent": "id",
+        "counterparty": "id",
+        "amount": "money",
+        "quantity": "money",
+        "ref": "integer",
+    },
+    "balances": {"period": "id", "agent": "id", "account": "label", "balance": "money"},
+    "totals": {"period": "id", "rank": "id", "sector": "text", "account": "text", "total": "wide_money"},
+    "agents": {"period": "id", "agent": "id", "sector": "label", "name": "text"},
+    "retirements": {"period": "id", "agent": "id", "heir": "id"},
+}
+SERIES, STATE = "series/", "state/"  # what the names of a model's own tables start with
+
+NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
+Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
+ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text"]]
+
+
+class StoredFile(BaseModel):
+    path: str = Field(pattern=r"^([a-z0-9_]+/){1,2}[A-Za-z0-9_-]+\.parquet$")  # so it cannot leave the folder
+    rank: int
+    first_period: int
+    last_period: int
+    rows: int
+    bytes: int
+    sha256: str
+
+    @property
+    def table(self) -> str:
+        return self.path.rpartition("/")[0]
+
+
+class StoredView(BaseModel):
+    sql: str
+    by_period: bool = False
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    versions: dict[str, str] = {}
+    finished: bool = False
+    periods: int = Field(default=0, ge=0, lt=2**31)
+    periods_per_year: int = Field(default=1, ge=1)
+    warm_up: int = Field(default=0, ge=0)
+    ranks: int = 1
+    settings: dict[str, Any] = {}
+    chart: Chart
+    attributes: ColumnTypes = {}
+    series: dict[Name, ColumnTypes] = {}
+    views: dict[Name, StoredView] = {}
+    audits: dict[Name, StoredView] = {}
+    figures: list[dict[str, Any]] = []
+    files: list[StoredFile] = []
+
+    def files_of(self, table: str) -> list[StoredFile]:
+        return [file for file in self.files if file.table == table]
+
+    def columns_of(self, table: str) -> dict[str, str]:
+        if table.startswith(SERIES):
+            return {"period": "id", **self.series[table.removeprefix(SERIES)]}
+        return {**TABLES[table], **(self.attributes if table == "agents" else {})}
+
+    def to_json(self) -> bytes:
+        return self.model_dump_json(indent=1).encode() + b"\n"
+
+
+def parse_manifest(data: bytes, place: object) -> Manifest:
+    try:
+        content = json.loads(data)
+        version = content["format_version"]
+        if version > FORMAT_VERSION:
+            raise RunError(
+                f"{place} is of run format version {version}, and this sfc-ledger reads versions up to "
+                f"{FORMAT_VERSION}. Upgrade sfc-ledger to open it."
+            )
+        return Manifest.model_validate(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise DamagedRunError(f"{place} is damaged at {'.'.join(map(str, fault['loc']))}: {fault['msg']}.") from None
+    except KeyError:
+        raise RunError(f"{place} is not the manifest of a run: it has no format_version.") from None
+    except (ValueError, TypeError, RecursionError, ChartError) as error:
+        raise DamagedRunError(f"{place} is damaged: {error}") from None

@@ -1,0 +1,56 @@
+"""The library's SQL: one file for each view or audit, in `schemas/`."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+# What the views stand on. A database supplies these from the run's files and its chart.
+BASE_RELATIONS = {
+    "stored_journal": "The journal's files.",
+    "stored_balances": "Closing balances as each rank stored them.",
+    "stored_totals": "Each rank's closing total of every account by sector, flows included.",
+    "stored_agents": "The agents' files, without the period of entry.",
+    "stored_entries": "The period in which each agent was added.",
+    "stored_retirements": "The period in which an agent retired, and its heir.",
+    "periods": "The closed periods, and the year of each: 1 and up, or NULL in the warm-up.",
+    "chart_sectors": "The chart's sectors, in its order.",
+    "chart_accounts": "The chart's accounts. `sign` is +1 where a debit raises the balance, and −1 otherwise.",
+    "chart_kinds": "The chart's kinds, in its order.",
+    "chart_legs": "The debits (+1) and credits (−1) that each party of a kind gets.",
+    "chart_sides": "The sectors that may take each side of a kind.",
+    "chart_overdrafts": "The sectors that may take each account below 0.",
+}
+
+
+@cache
+def library_views() -> dict[str, str]:
+    """Each view's SELECT by its name, after those that it reads."""
+    package = Path(__file__).parents[1]
+    folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"  # a checkout
+    texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted(folder.glob("*.sql"))}
+    ordered: dict[str, str] = {}
+
+    def place(name: str) -> None:
+        for source in sources_of(texts[name]):
+            if source in texts and source not in ordered:
+                place(source)
+        ordered[name] = texts[name]
+
+    for name in texts:
+        place(name)
+    return ordered
+
+
+def sources_of(sql: str) -> list[str]:
+    """The relations that one of the library's own files reads."""
+    return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql))
+
+
+def reserved_names() -> set[str]:
+    return {*BASE_RELATIONS, *library_views(), "audit_files"}
+
+
+def description_of(sql: str) -> str:
+    """The first line of a query's leading comment."""
+    comment = re.match(r"\s*--+\s*(.*)", sql)
+    return comment[1].strip() if comment else ""

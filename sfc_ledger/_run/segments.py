@@ -1,0 +1,63 @@
+"""Closed periods on their way to files. Many periods share a file, since each file slows every query."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+
+from .columns import Piece, to_parquet
+from .manifest import STATE, Manifest, StoredFile
+from .store import Store, new_file_name
+
+_ORDER = {"journal": "kind", "balances": "account"}
+
+
+@dataclass
+class PeriodData:
+    """All that one rank stores about one period."""
+
+    period: int
+    tables: defaultdict[str, list[Piece]] = field(default_factory=lambda: defaultdict(list))
+    state: dict[str, tuple[Piece, Mapping[str, str]]] = field(default_factory=dict)
+    spills: list[Future[StoredFile]] = field(default_factory=list)  # parts of its journal that are written already
+
+    def rows(self) -> int:
+        return sum(piece.rows for pieces in self.tables.values() for piece in pieces)
+
+
+@dataclass
+class SegmentWriter:
+    store: Store
+    rank: int
+    manifest: Manifest
+
+    def write(self, periods: Sequence[PeriodData]) -> list[StoredFile]:
+        """One file for each table that has rows, and the model's state after the last of the periods."""
+        if not periods:
+            return []
+        first, last = periods[0].period, periods[-1].period
+        files = [spill.result() for period in periods for spill in period.spills]
+        for table in sorted({table for period in periods for table in period.tables}):
+            pieces = [piece for period in periods for piece in period.tables.get(table, ()) if piece.rows]
+            if pieces:
+                files.append(self.write_table(table, pieces, self.manifest.columns_of(table), first, last))
+        for name, (piece, types) in periods[-1].state.items():
+            files.append(self.write_table(STATE + name, [piece], types, last, last))
+        return files
+
+    def write_table(
+        self, table: str, pieces: Sequence[Piece], types: Mapping[str, str], first: int, last: int
+    ) -> StoredFile:
+        data = to_parquet(pieces, types, self.manifest.chart.decimals, _ORDER.get(table))
+        path = new_file_name(table, first, self.rank)
+        self.store.write(path, data)
+        return StoredFile(
+            path=path,
+            rank=self.rank,
+            first_period=first,
+            last_period=last,
+            rows=sum(piece.rows for piece in pieces),
+            bytes=len(data),
+            sha256=hashlib.sha256(data).hexdigest(),
+        )

@@ -1,0 +1,176 @@
+"""Where a run's files live: a folder, or memory. The one module that knows the layout."""
+
+import hashlib
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._errors import DamagedRunError, RunError, StorageError
+from .manifest import STATE, Manifest, StoredFile, parse_manifest
+
+MANIFEST, LOCK, DRAFT = "manifest.json", ".lock", ".tmp"
+_OUR_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
+
+
+def new_file_name(table: str, first_period: int, rank: int) -> str:
+    """The random part keeps a rank that outlives a killed job from replacing a file of the resumed one."""
+    return f"{table}/period{first_period:06}-rank{rank:03}-{secrets.token_hex(4)}.parquet"
+
+
+def is_uncommitted(path: str, manifest: Manifest) -> bool:
+    """Whether a file that the manifest does not list is one that a running or killed writer would leave."""
+    named = _OUR_FILE.fullmatch(path)
+    return bool(named and not manifest.finished and (int(named[1]) >= manifest.periods or path.startswith(STATE)))
+
+
+class Memory:
+    """The files of a run that has no folder."""
+
+    path = None
+
+    def __init__(self, files: dict[str, bytes] | None = None) -> None:
+        self.files = files or {}
+
+    def read(self, name: str) -> bytes:
+        return self.files[name]
+
+    def write(self, name: str, data: Any) -> None:
+        self.files[name] = bytes(data)
+
+    def remove(self, name: str) -> None:
+        self.files.pop(name, None)
+
+    def unlock(self) -> None:
+        pass
+
+
+class Folder:
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.shown = os.fspath(path)  # as the user wrote it, for messages
+        self.path = Path(path).expanduser().resolve()
+        self._lock: Any = None
+
+    def create(self) -> None:
+        """Make the folder and become its one writer. Nothing is touched if it holds files."""
+        if self.path.exists() and not self.path.is_dir():
+            raise RunError(f"{self.shown} is a file. A run needs a new or empty folder.")
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise RunError(f"cannot create the folder {self.shown}: {error.strerror}.") from None
+        self._require_empty()
+        self.lock()
+        self._require_empty()  # another writer may have come and gone in between
+
+    def _require_empty(self) -> None:
+        if any(entry.name not in (LOCK, MANIFEST + DRAFT) for entry in self.path.iterdir()):
+            self.unlock()
+            advice = " It holds a run: to continue that one, reopen it." if self.has_manifest() else ""
+            raise RunError(
+                f"{self.shown} already holds files, which are never overwritten. Choose a new folder.{advice}"
+            )
+
+    def lock(self) -> None:
+        from filelock import FileLock, Timeout  # slow to import, and only writers need it
+
+        lock = FileLock(self.path / LOCK, timeout=0, thread_local=False)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise RunError(
+                f"{self.shown} is being written by another ledger. A run has one writer at a time."
+            ) from None
+        except (OSError, NotImplementedError) as error:
+            raise RunError(f"cannot lock {self.shown} for writing: {error}") from None
+        self._lock = lock
+
+    def unlock(self) -> None:
+        if self._lock:
+            self._lock.release()
+            self._lock = None
+
+    def has_manifest(self) -> bool:
+        return self.path.is_dir() and any(entry.name == MANIFEST for entry in self.path.iterdir())
+
+    def manifest(self) -> Manifest:
+        if not self.path.exists():
+            raise RunError(f"there is no run at {self.shown}: the folder does not exist.")
+        if not self.path.is_dir():
+            raise RunError(f"{self.shown} is a file, and a run is a folder. Name the folder that holds {MANIFEST}.")
+        if not self.has_manifest():
+            inner = sorted(found.parent.name for found in self.path.glob(f"*/{MANIFEST}"))
+            advice = f" These folders inside it are runs: {', '.join(inner[:12])}." if inner else ""
+            raise RunError(f"{self.shown} is not a run: it has no {MANIFEST}.{advice}")
+        return parse_manifest(self.read(MANIFEST), Path(self.shown, MANIFEST))
+
+    def locate(self, name: str) -> Path:
+        """Where a file of the run is. A link may not lead out of the folder."""
+        place = (self.path / name).resolve()
+        if not place.is_relative_to(self.path):
+            raise DamagedRunError(f"{name} in {self.shown} is a link that leads out of the run's folder.")
+        return place
+
+    def read(self, name: str) -> bytes:
+        try:
+            return self.locate(name).read_bytes()
+        except OSError as error:
+            raise DamagedRunError(f"cannot read {name} in {self.shown}: {error.strerror}.") from None
+
+    def write(self, name: str, data: Any) -> None:
+        """Write, flush to the disk, then rename: a file is whole under its name, or absent."""
+        target, draft = self.path / name, self.path / (name + DRAFT)
+        with self._storing(name, draft):
+            if not target.parent.is_dir():
+                for folder in reversed(Path(name).parents[:-1]):
+                    (self.path / folder).mkdir(exist_ok=True)
+                    _sync_folder((self.path / folder).parent)
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+            _sync_folder(target.parent)
+
+    @contextmanager
+    def _storing(self, name: str, draft: Path) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            with suppress(OSError):
+                draft.unlink()
+            raise StorageError(
+                f"cannot write {name} in {self.shown}: {error.strerror}. "
+                "The run stays as it was at its last commit, and can be continued from there."
+            ) from None
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
+
+    def unlisted(self, manifest: Manifest) -> list[str]:
+        """Parquet files, and drafts of them, that the manifest does not list."""
+        names = {found.relative_to(self.path).as_posix() for found in self.path.rglob("*.parquet*")}
+        return sorted(names - {file.path for file in manifest.files})
+
+
+Store = Folder | Memory
+
+
+def read_verified(store: Store, file: StoredFile) -> bytes:
+    data = store.read(file.path)
+    if hashlib.sha256(data).hexdigest() != file.sha256:
+        raise DamagedRunError(f"{file.path} has changed since it was committed. `sfc-ledger audit` lists the faults.")
+    return data
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(PermissionError):  # Windows cannot open a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
