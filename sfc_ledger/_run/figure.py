@@ -1,17 +1,43 @@
 """A figure that a model stores in its run, for the report to draw. It is data: a query and some words."""
 
-from typing import Literal
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, ValidationError, model_validator
+
+from .._errors import InputError, suggest
 
 
 class Figure(BaseModel):
-    """The query's first column is the x axis, and each of the others is a series."""
+    """One SELECT, and how to draw its rows.
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    The first column is the x axis, and each of the others is a series. Where the series are not known beforehand,
+    select three columns: x, the series' name as text, and its value.
 
-    title: str
-    sql: str
+    `bars` are stacked, and the series that `total` names is drawn over them as a line. `unit` is the title of the y
+    axis, and `x_unit` that of the x axis. Figures of one `section` stand together under that heading.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+
+    title: str = Field(min_length=1, max_length=200)
+    sql: str = Field(min_length=1, max_length=100_000)
     style: Literal["lines", "bars"] = "lines"
-    unit: str = ""
-    caption: str = ""
+    total: str = Field(default="", max_length=200)
+    unit: str = Field(default="", max_length=200)
+    x_unit: str = Field(default="", max_length=200)
+    caption: str = Field(default="", max_length=2_000)
+    section: str = Field(default="", max_length=200)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _explain(cls, content: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            return build(content)
+        except ValidationError as error:
+            fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"])) or "content"
+        if fault["type"] == "extra_forbidden":
+            raise InputError(f'a figure has no "{key}". {suggest(key, cls.model_fields)}')
+        if fault["type"] == "missing":
+            raise InputError(f"a figure needs its {key}.")
+        raise InputError(f"a figure's {key} is wrong. {fault['msg']}; found {fault['input']!r:.60}.")
