@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from ._inputs.csv_format import CsvFormat as CsvFormat
     from ._inputs.toml_file import read_toml as read_toml
     from ._ledger.ledger import Ledger as Ledger
+    from ._report.writing import report as report
     from ._run.figure import Figure as Figure
 
 __version__ = "0.1.0"
@@ -66,6 +67,7 @@ _HOMES = {
     "open": "_books.opening",
     "read_csv": "_inputs.csv_file",
     "read_toml": "_inputs.toml_file",
+    "report": "_report.writing",
 }
 
 if not TYPE_CHECKING:

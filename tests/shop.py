@@ -57,7 +57,7 @@ def populate(ledger):
         "firms", 3, names=["Ada & Co", "O'Brien", "Zoë"], attributes={"size": ["big", "small", "small"]}
     )
     people = ledger.add_agents("households", 6)
-    return firms, people, ledger.add_agents("bank")[0], ledger.add_agents("abroad")[0]
+    return firms, people, ledger.add_agent("bank"), ledger.add_agent("abroad")
 
 
 def month(ledger):

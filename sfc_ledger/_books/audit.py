@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from decimal import Context, Decimal
 from os import PathLike
 from typing import Any
@@ -23,15 +23,18 @@ _BY_PERIOD = ("audit_balances",)  # it has a group for each agent and period; th
 _SHARED = ("sector_flows", "sector_balances")
 
 
-def audit(store: Store, manifest: Manifest, rule_files: Iterable[str | PathLike[str]]) -> Audit:
+def audit(
+    store: Store, manifest: Manifest, rule_files: Iterable[str | PathLike[str]], database: Database | None = None
+) -> Audit:
+    """A `database` that the caller lends is left narrowed to the last periods."""
     rules = {str(path): read_text(path) for path in rule_files}
     auditor = _Auditor(manifest)
     views = {name: sql for name, sql in library_views().items() if name.startswith("audit_")}
     views |= {name: stored.sql for name, stored in manifest.audits.items() if manifest.periods}
     if auditor.check_files(store):
         try:
-            with closing(Database({"main": (store, manifest)})) as database:
-                auditor.check_views(database, list(views), rules)
+            with nullcontext(database) if database else closing(Database({"main": (store, manifest)})) as opened:
+                auditor.check_views(opened, list(views), rules)
         except DamagedRunError as error:
             auditor.add(FILES, [Finding(audit=FILES, detail=str(error))])
     descriptions = {FILES: "A file is missing, cut short, changed or not in the manifest."}

@@ -160,7 +160,7 @@ def _bounds(period: Any, count: int) -> tuple[int, int]:
         if isinstance(period, range):
             ends = (period[0], period[-1]) if period.step == 1 else ()
         else:
-            ends = period if isinstance(period, tuple) else (period, period)  # type: ignore[assignment]
+            ends = period if isinstance(period, tuple) else (period, period)
         first, last = map(operator.index, ends)
     except (TypeError, ValueError, IndexError):
         raise InputError(

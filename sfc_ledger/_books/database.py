@@ -45,19 +45,19 @@ class Database:
 
     def _load(self, store: Store, manifest: Manifest) -> None:
         for name, table in manifest_relations(manifest).items():
-            self._copy_in(name, table)
+            self.copy_in(name, table)
         for name, relation in stored_relations(manifest).items():
             files = manifest.files_of(relation.table)
             if files and not isinstance(store, Folder):
                 parts = [pq.ParquetFile(pa.BufferReader(store.read(file.path))).read() for file in files]
-                self._copy_in(f"held {name}", pa.concat_tables(parts, promote_options="permissive"))
+                self.copy_in(f"held {name}", pa.concat_tables(parts, promote_options="permissive"))
             self._define(name, relation, store, files)
         for name, sql in library_views().items():
             self.connection.execute(f"create view {name} as {sql}")
 
-    def _copy_in(self, name: str, table: Any) -> None:
+    def copy_in(self, name: str, table: Any) -> None:
         self.connection.register("incoming rows", table)
-        self.connection.execute(f'create table {quote_name(name)} as from "incoming rows"')
+        self.connection.execute(f'create or replace table {quote_name(name)} as from "incoming rows"')
         self.connection.unregister("incoming rows")
 
     def _define(
@@ -105,7 +105,7 @@ class Database:
         """Replace a small view that many others read with a table of its rows."""
         with self._explaining():
             self.connection.execute(
-                f'create table "computed {view}" as from {view}; create or replace view {view} as from "computed {view}"'
+                f'create table if not exists "computed {view}" as from {view}; create or replace view {view} as from "computed {view}"'
             )
 
     @contextmanager

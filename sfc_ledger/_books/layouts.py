@@ -14,7 +14,7 @@ from .queries import Queryable
 from .relations import quote_name
 from .statement import TOTAL, Statement, titled
 
-Row = tuple[Any, ...]
+Row = Any  # a tuple, as DuckDB gives it
 GDP_ITEMS = (
     "consumption government_consumption investment inventory_change net_exports final_uses "
     "output intermediate value_added wages production_taxes operating_surplus depreciation"
@@ -128,13 +128,13 @@ class Layouts:
                 f"where g.{self._during} group by 1 order by 1 nulls last"
             )
         rows.append((TOTAL, *(self._sum(row[place] for row in rows) for place in range(1, len(GDP_ITEMS) + 1))))
-        labels = pd.Index([row[0] for row in rows], object, name=group)
+        labels = pd.Index([row[0] for row in rows], dtype="object", name=group)
         return self._titled(pd.DataFrame([row[1:] for row in rows], labels, GDP_ITEMS), f"GDP by {group}, {self._span}")
 
     def balance_sheet(self, agent: Any, sector: str | None) -> Statement:
         column, value, whose = self._subject(agent, sector)
         view = "balance_sheet" if column == "agent" else "sector_balances"
-        found = dict(
+        found: dict[str, Decimal] = dict(
             self._rows(f"select account, balance from {view} where period = {self._last} and {column} = ?", value)
         )
         held = {account: found[account] for account in self._stocks if found.get(account)}
@@ -146,7 +146,7 @@ class Layouts:
     def income_statement(self, agent: Any, sector: str | None) -> Statement:
         column, value, whose = self._subject(agent, sector)
         view, amount = ("income_statement", "amount") if column == "agent" else ("sector_legs", "-amount")
-        found = dict(
+        found: dict[str, Decimal] = dict(
             self._rows(
                 f"select account, sum({amount}) from {view} where {self._during} and {column} = ? group by 1", value
             )

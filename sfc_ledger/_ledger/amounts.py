@@ -62,6 +62,7 @@ def _one_to_units(value: object, decimals: int, what: str) -> int:
         return int(to_units(np.float64(value), decimals, what))
     if isinstance(value, bool) or not isinstance(value, int | np.integer | Decimal | Fraction | str):
         raise AmountError(f"the {what} is {value!r:.60}, which is not a number.")
+    units: int
     if isinstance(value, Fraction):
         units = round(value * 10**decimals)
     else:

@@ -106,7 +106,7 @@ class Ledger:
     # Agents
 
     def add_agents(
-        self, sector: str, count: int = 1, *, names: Any = None, attributes: Mapping[str, Any] | None = None
+        self, sector: str, count: int, *, names: Any = None, attributes: Mapping[str, Any] | None = None
     ) -> Integers:
         """Collective. Add agents and return all of their ids, which count from 0 across the sectors.
 
@@ -131,6 +131,10 @@ class Ledger:
             columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
             session.committer.open.tables["agents"].append(Piece(int(own.sum()), columns))
             return ids
+
+    def add_agent(self, sector: str, *, name: str | None = None, attributes: Mapping[str, Any] | None = None) -> int:
+        """Collective. Add one agent and return its id."""
+        return int(self.add_agents(sector, 1, names=name, attributes=attributes)[0])
 
     def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, Piece, Any]:
         index = self._rules.sector(sector)
@@ -251,6 +255,14 @@ class Ledger:
         All but financial and real accounts restart at 0 in each period.
         """
         return self.units(agents, account) / self._scale
+
+    def net_worth(self, agents: Any) -> Any:
+        """The sum of the agents' financial and real balances, as floats."""
+        return self._keeper.read_sum(agents, self._rules.net_worth_signs) / self._scale
+
+    def net_income(self, agents: Any) -> Any:
+        """The agents' income less expenses in the open period, as floats: their profit, or their saving."""
+        return self._keeper.read_sum(agents, self._rules.net_income_signs) / self._scale
 
     def total_units(self, account: str, sector: str | None = None) -> int:
         """Collective. An account's exact total in minor units, over all ranks, for one sector or everyone."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._chart.legs import RESERVED_PREFIX, legs_of, with_reserved
-from .._chart.parts import STOCK_TYPES, Kind, debit_sign, overdrawers_of, sectors_of, sides_of
+from .._chart.parts import FLOW_TYPES, STOCK_TYPES, Kind, debit_sign, overdrawers_of, sectors_of, sides_of
 from .._errors import UnknownNameError, suggest
 
 T = TypeVar("T")
@@ -43,6 +43,12 @@ class Rules:
         self.stock_count = len(stocks)  # stocks come first, so that one slice holds them
         self.accounts = list(dict.fromkeys([*stocks, *self._declared]))
         self.account_index = {name: index for index, name in enumerate(self.accounts)}
+        self.net_worth_signs = dict.fromkeys(range(self.stock_count), 1)
+        self.net_income_signs = {
+            self.account_index[name]: -debit_sign(account)
+            for name, account in self._declared.items()
+            if account.type in FLOW_TYPES
+        }
         self._sector_index = {name: index for index, name in enumerate(self.sectors)}
         overdrawers = (set(overdrawers_of(self._declared[name], self.sectors)) for name in self.accounts)
         self.may_overdraw = [tuple(sector in allowed for sector in self.sectors) for allowed in overdrawers]

@@ -148,4 +148,5 @@ def is_present(column: Any) -> NDArray[np.bool_]:
 
 def by_label(column: Any, number_of: Mapping[str, int], dtype: Any = np.int64) -> NDArray[Any]:
     """A dictionary column with each label replaced by its number."""
-    return np.array([number_of[label] for label in column.dictionary.to_pylist()], dtype)[to_numpy(column.indices)]
+    numbers: NDArray[Any] = np.array([number_of[label] for label in column.dictionary.to_pylist()], dtype)
+    return numbers.take(to_numpy(column.indices))

@@ -35,7 +35,7 @@ def _words(batch: Any) -> list[NDArray[np.uint64]]:
         for name in ("period", "agent", "counterparty", "amount", "quantity", "ref")
     )
     for name in ("counterparty", "quantity", "ref"):  # so that NULL differs from 0
-        period = period << 1 | is_present(batch[name])
+        period = (period << 1 | is_present(batch[name])).astype(np.uint64, copy=False)
     return [by_label(batch["kind"], kind_words, np.uint64), period, agent << 32 | counterparty, amount, quantity, ref]
 
 
