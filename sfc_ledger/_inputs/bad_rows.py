@@ -22,6 +22,10 @@ class BadRows:
     def __len__(self) -> int:
         return len(self._faults)
 
+    @property
+    def full(self) -> bool:
+        return len(self) > MAX_REPORTED
+
     def add(self, line: int, fault: str, column: str | None = None) -> None:
         place = f"{self.unit} {line}" if column is None else f'{self.unit} {line}, column "{column}"'
         self._faults.setdefault(int(line), []).append(f"{place}: {fault}")
@@ -34,14 +38,14 @@ class BadRows:
             self.add(lines[position], describe(int(position)), column)
 
     def raise_if_full(self) -> None:
-        if len(self) > MAX_REPORTED:
+        if self.full:
             self.raise_if_any()
 
     def raise_if_any(self) -> None:
         faults = [fault for line in sorted(self._faults)[:MAX_REPORTED] for fault in self._faults[line]]
         if len(faults) == 1:
             raise InputError(f"{self.source}, {faults[0]}")
-        if len(self) > MAX_REPORTED:
+        if self.full:
             heading = f"{self.source} has more than {MAX_REPORTED} bad rows. The first are:"
         else:
             heading = f"{self.source} has {len(self)} bad row{'s' if len(self) > 1 else ''}:"

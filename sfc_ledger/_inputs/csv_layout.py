@@ -15,7 +15,7 @@ from .text_file import UNDECODED
 MAX_HEADER_LINE = 100
 MAX_COLUMNS = 100_000
 
-_DELIMITERS = "\t;,| "  # in order of preference, since a comma may also be a decimal mark
+_DELIMITERS = "\t;|,"  # in order of preference: a comma comes last, since it may also be a decimal mark
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
 
 
@@ -58,7 +58,7 @@ class Opening:
             raise InputError(f"{text.path} is empty.")
         self._path = text.path
         self._lines = [line + "\n" for line in block.split("\n", 2 * MAX_HEADER_LINE)[:-1]]
-        self._delimiters = delimiter or _DELIMITERS
+        self._delimiter = delimiter
 
     def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: bool) -> Layout:
         header, matches = self._likeliest_header(columns, optional)
@@ -122,13 +122,15 @@ class Opening:
         )
 
     def _candidates(self) -> Iterator[list[_Record]]:
-        """For each line that is not blank, its record under each delimiter that it holds."""
-        for line, text in enumerate(self._lines[:MAX_HEADER_LINE], 1):
-            delimiters = [each for each in self._delimiters if each in text.strip(" ")]
-            if len(delimiters) > 1 and " " in delimiters:
-                delimiters.remove(" ")
-            if text.strip():
-                yield [self._record(line, each) for each in delimiters or self._delimiters.replace("\t;", "")[0]]
+        """For each line that is not blank, its record under each delimiter that it holds.
+
+        Spaces are tried only after all else, since a title's words would pass for headings.
+        """
+        lines = [(line, text) for line, text in enumerate(self._lines[:MAX_HEADER_LINE], 1) if text.strip()]
+        for delimiters in [self._delimiter] if self._delimiter else [_DELIMITERS, " "]:
+            for line, text in lines:
+                held = [each for each in delimiters if each in text] or delimiters[-1]
+                yield [self._record(line, each) for each in held]
 
     def _record(self, line: int, delimiter: str) -> _Record:
         if self._lines[line - 1].count(delimiter) >= MAX_COLUMNS:

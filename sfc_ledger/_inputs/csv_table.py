@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 import pyarrow as pa
@@ -66,7 +67,8 @@ class CsvTable(Table):
     def _decimal(self) -> DecimalMark:
         if self._format.decimal:
             return DecimalMark(self._format.decimal, "was asked for")
-        pieces = RowCutter(self._text, self._layout, BadRows(self._text.path))
+        malformed = BadRows(self._text.path)  # the main pass will stop at the same row
+        pieces = takewhile(lambda _: not malformed.full, RowCutter(self._text, self._layout, malformed))
         return find_decimal_mark(pieces, self._numeric, self._layout.delimiter)
 
     def _refuse_undecoded(self, rows: Rows) -> None:

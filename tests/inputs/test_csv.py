@@ -44,6 +44,7 @@ FORMS = {
     "DOS end mark": CLEAN + "\x1a",
     "empty rows": CLEAN.replace("\n", "\n\n,,\n  \n"),
     "title": 'Payments, "draft\nExported,2024\n\n' + CLEAN,
+    "title of the same words": "The amount by period and name\n" + CLEAN,
     "title in a code page": "Übersicht\n".encode("cp1252") + CLEAN.encode(),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "header case and spaces": CLEAN.replace("period,name,amount", " PERIOD , Name,Amount "),
@@ -157,6 +158,10 @@ def test_bad_rows_are_reported_together_up_to_a_limit(read):
     with pytest.raises(sfc.InputError, match="more than 50 bad rows") as error:
         read(CLEAN + "2,A,x\n" * 500)
     assert str(error.value).count("not a number") == 50
+
+
+def test_a_single_column(read):
+    assert read("Unit price\n1.5\n\n2\n", {"unit_price": float}).to_dict() == {"unit_price": {2: 1.5, 4: 2}}
 
 
 def test_an_optional_column_may_be_absent_and_a_table_empty(read):

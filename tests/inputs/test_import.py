@@ -62,7 +62,7 @@ def posted(tmp_path_factory):
     path = tmp_path_factory.mktemp("chart") / "chart.toml"
     path.write_text(CHART)
     with sfc.Ledger(sfc.Chart.from_toml(path)) as ledger:
-        ann, acme = ledger.add_agents("households", names=["Ann"]), ledger.add_agents("firms", names=["Acme"])
+        ann, acme = ledger.add_agents("households", 1, names=["Ann"]), ledger.add_agents("firms", 1, names=["Acme"])
         for wage, spent in [(100, 80.5), (0, 0), (100, 110)]:
             ledger.post("wages", acme, ann, wage)
             ledger.post("purchase", ann, acme, spent)
