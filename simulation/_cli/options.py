@@ -27,8 +27,10 @@ def changes_from(arguments: argparse.Namespace) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     flags = [(key, getattr(arguments, key)) for key in ("firms", "months", "seed")]
     for key, value in [*flags, *((key, parse_value(key, text)) for key, text in arguments.set)]:
-        if value is not None and changes.setdefault(key, value) != value:
+        if key in changes and changes[key] != value:
             raise sfc.InputError(f"{key} is given twice, as {changes[key]} and as {value}.")
+        if value is not None:
+            changes[key] = value
     return changes
 
 
