@@ -1,8 +1,13 @@
 """Run one read-only SELECT on a run's views. With no query, list the views and their columns.
+With several runs, every view starts with a `run` column.
 
-example:  sfc-ledger sql runs/demo "select period, gdp from gdp"
+examples:
+  sfc-ledger sql runs/demo "select period, gdp from gdp"
+  sfc-ledger sql runs/base runs/tax "select run, sum(gdp) from gdp group by run"
 """
 
+import os
+import re
 import sys
 import textwrap
 from argparse import ArgumentParser, Namespace
@@ -15,6 +20,7 @@ from .runs import add_folder, open_run
 
 if TYPE_CHECKING:
     from .._books.books import Books
+    from .._books.runs import Runs
 
 _HEADINGS = {
     "statements": "Statements",
@@ -25,8 +31,10 @@ _HEADINGS = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s DIR [DIR ...] [QUERY | -f FILE] [--format {table,csv,json}]"
     add_folder(parser)
-    parser.add_argument("query", metavar="QUERY", nargs="?", help="one SELECT")
+    rest = parser.add_argument("rest", metavar="QUERY", nargs="+", default=[], help="one SELECT, after any more runs")
+    rest.required = False  # nargs="*" would match nothing at once, and refuse a query that follows an option
     parser.add_argument(
         "-f", "--file", metavar="FILE", help="read the query from a file, or from standard input with -"
     )
@@ -34,9 +42,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.query is not None and arguments.file is not None:
+    folders = [arguments.folder, *arguments.rest]
+    query = folders.pop() if arguments.rest and not _is_path(folders[-1]) else None
+    if query is not None and arguments.file is not None:
         raise InputError("give a query or -f FILE, not both.")
-    books, query = open_run(arguments.folder), arguments.query
+    books = _open(folders)
     if arguments.file is not None:
         query = sys.stdin.read() if arguments.file == "-" else read_text(arguments.file)
     if query is None:
@@ -48,7 +58,22 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _list_views(books: "Books", form: str) -> None:
+def _is_path(word: str) -> bool:
+    """A mistyped folder should be reported as that, and not as bad SQL."""
+    return os.path.isdir(word) or bool(re.fullmatch(r"(?!select\b|from\b)[\w.~=/\\:-]+", word, re.IGNORECASE))  # noqa: PTH112
+
+
+def _open(folders: list[str]) -> "Books | Runs":
+    from .._books.opening import open as open_books
+
+    for word in folders[1:]:
+        if not _is_path(word):
+            raise InputError(f"{word!r:.60} is not a run folder. A query goes last, in quotes.")
+    runs = [open_run(folder) for folder in folders]
+    return open_books(runs) if len(runs) > 1 else runs[0]
+
+
+def _list_views(books: "Books | Runs", form: str) -> None:
     views = books.views()
     views["columns"] = views["columns"].map(", ".join)
     if form != "table":
