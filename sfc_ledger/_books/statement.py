@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from . import latex, spreadsheet
+
 TOTAL = "Σ"
 
 
@@ -21,7 +23,23 @@ class Statement(pd.DataFrame):
 
     def _repr_html_(self) -> str:
         table = as_text(self).to_html(max_rows=None if len(self) <= 60 else 20, justify="right")
-        return f'<div style="text-align: right"><p style="text-align: left"><b>{escape(self.attrs.get("title", ""))}</b></p>{table}</div>'
+        title = f'<p style="text-align: left"><b>{escape(self.attrs.get("title", ""))}</b></p>'
+        return f'<div style="text-align: right">{title}{table}</div>'
+
+    def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
+        """As in pandas. A name that a spreadsheet would run as a formula gets an apostrophe in front."""
+        return spreadsheet.write_csv(self, path_or_buf, options)
+
+    def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[override]
+        """As in pandas, with number formats and column widths. A name is always a text cell."""
+        spreadsheet.write_sheet(self, excel_writer, options)
+
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
+        """A booktabs table of the figures as they print, with names escaped and the title as its caption.
+
+        `caption`, `label`, `position` and `longtable` are as in pandas. Any other option hands the layout to pandas.
+        """
+        return latex.write_table(self, as_text(self), buf, options)
 
 
 def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool) -> Statement:

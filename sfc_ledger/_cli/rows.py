@@ -7,7 +7,10 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, islice
+from types import SimpleNamespace
 from typing import Any
+
+from .._books.spreadsheet import as_spreadsheet_text
 
 Rows = Iterable[Sequence[Any]]
 MOST_IN_A_TABLE = 10_000
@@ -43,14 +46,10 @@ def _text(value: Any, null: str) -> str:
 
 
 def write_csv(columns: Sequence[str], rows: Rows) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    # csv quotes a carriage return only while it is part of the line ending, so that is shortened afterwards
+    writer = csv.writer(SimpleNamespace(write=lambda line: sys.stdout.write(line[:-2] + "\n")))
     for row in chain([columns], _started(rows)):
         writer.writerow([as_spreadsheet_text(value) if isinstance(value, str) else _text(value, "") for value in row])
-
-
-def as_spreadsheet_text(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
 def write_json(columns: Sequence[str], rows: Rows) -> None:

@@ -1,16 +1,38 @@
 """Print the balance sheet and income statement of an agent or a sector. With neither, print the whole economy's
-balance-sheet, transactions-flow and revaluation matrices."""
+balance-sheet, transactions-flow and revaluation matrices.
+
+examples:
+  sfc-ledger statement runs/demo --sector firms --period 0-11
+  sfc-ledger statement runs/demo --out matrices.xlsx
+  sfc-ledger statement runs/demo --table transactions_flow_matrix --format latex
+"""
 
 import re
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._errors import InputError
 from .runs import add_folder, open_run
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from .._books.books import Books
+
+_FORMATS = {".txt": "text", ".csv": "csv", ".xlsx": "xlsx", ".tex": "latex"}
+_OF_A_SUBJECT = ["balance_sheet", "income_statement"]
+_OF_THE_ECONOMY = [
+    "balance_sheet_matrix",
+    "transactions_flow_matrix",
+    "revaluation_matrix",
+    "stock_flow",
+    "who_to_whom",
+    "gdp",
+    "national_accounts",
+    "yearly_accounts",
+]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,8 +41,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     subject.add_argument("--agent", metavar="A", help="an agent's name, or else its id")
     subject.add_argument("--sector", metavar="S")
     parser.add_argument(
-        "--period", metavar="P", type=_periods, default=-1, help="one period, or FIRST-LAST (default: the last one)"
+        "--period", metavar="P", type=_periods, help="one period, or FIRST-LAST (default: the last; for GDP, all)"
     )
+    tables = _OF_THE_ECONOMY + _OF_A_SUBJECT
+    parser.add_argument(
+        "--table", metavar="NAME", choices=tables, action="append", help=f"may be repeated: {', '.join(tables)}"
+    )
+    parser.add_argument("--format", choices=list(_FORMATS.values()), help="default: text, or as --out is named")
+    parser.add_argument("--out", metavar="FILE", type=Path, help=f"write a file: {', '.join(_FORMATS)}")
+    parser.add_argument("--replace", action="store_true", help="overwrite FILE if it exists")
 
 
 def _periods(text: str) -> tuple[int, int]:
@@ -31,20 +60,51 @@ def _periods(text: str) -> tuple[int, int]:
 
 
 def run(arguments: Namespace) -> int:
-    from .._books.statement import to_text
+    from .._export import documents
+    from .._export.new_file import drafted
 
-    print("\n\n".join(map(to_text, _statements(open_run(arguments.folder), arguments))))
+    form = _format(arguments.format, arguments.out)
+    statements = _statements(open_run(arguments.folder), arguments)
+    if form == "xlsx":
+        content = documents.as_workbook(statements)
+    else:
+        text = {"text": documents.as_plain_text, "csv": documents.as_csv, "latex": documents.as_latex}[form](statements)
+        if arguments.out is None:
+            print(text, end="")
+            return 0
+        content = text.encode("utf-8-sig" if form == "csv" else "utf-8")  # Excel knows UTF-8 only by its mark
+    with drafted(arguments.out, arguments.replace) as draft:
+        draft.write_bytes(content)
+    print(f"Wrote {arguments.out}.", file=sys.stderr)
     return 0
 
 
-def _statements(books: "Books", arguments: Namespace) -> "list[pd.DataFrame]":
-    period, sector = arguments.period, arguments.sector
-    if arguments.agent is None and sector is None:
-        matrices = (books.balance_sheet_matrix, books.transactions_flow_matrix, books.revaluation_matrix)
-        return [matrix(period, exact=True) for matrix in matrices]
-    agent = None if arguments.agent is None else _agent(books, arguments.agent)
-    statements = (books.balance_sheet, books.income_statement)
-    return [statement(period, agent=agent, sector=sector, exact=True) for statement in statements]
+def _format(chosen: str | None, out: Path | None) -> str:
+    if out is None:
+        if chosen == "xlsx":
+            raise InputError("a workbook cannot be printed. Give --out FILE.xlsx.")
+        return chosen or "text"
+    implied = _FORMATS.get(out.suffix.lower())
+    if chosen and implied not in (None, "text", chosen):
+        raise InputError(f"--format {chosen} does not fit the name {out}.")
+    if form := chosen or implied:
+        return form
+    raise InputError(f"the name {out} does not tell the format. End it in {', '.join(_FORMATS)}, or give --format.")
+
+
+def _statements(books: "Books", arguments: Namespace) -> "dict[str, pd.DataFrame]":
+    has_subject = arguments.agent is not None or arguments.sector is not None
+    names = arguments.table or (_OF_A_SUBJECT if has_subject else _OF_THE_ECONOMY[:3])
+    options = {} if arguments.period is None else {"period": arguments.period}
+    if has_subject:
+        agent = None if arguments.agent is None else _agent(books, arguments.agent)
+        options |= {"agent": agent, "sector": arguments.sector}
+    for name in names:
+        if has_subject != (name in _OF_A_SUBJECT):
+            raise InputError(f"--table {name} {'takes no' if has_subject else 'needs'} --agent or --sector.")
+        if name == "yearly_accounts" and options:
+            raise InputError("--table yearly_accounts takes no --period.")
+    return {name: getattr(books, name)(**options, exact=True) for name in names}
 
 
 def _agent(books: "Books", text: str) -> int | str:

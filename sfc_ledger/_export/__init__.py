@@ -1,0 +1,1 @@
+"""Copying a run, or its statements, to where people already work."""
