@@ -1,0 +1,88 @@
+"""What an export holds, for any database: the base relations as tables, and the text of the views on them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from .._books.books import Books
+from .._books.relations import StoredRelation, manifest_relations, quote_name, stored_relations
+from .._errors import DamagedRunError
+from .._run.columns import read_batches
+from .._run.schemas import BASE_RELATIONS
+from .._run.store import read_verified
+
+_ARROW_TYPES = {
+    "integer": pa.int32(),
+    "bigint": pa.int64(),
+    "double precision": pa.float64(),
+    "boolean": pa.bool_(),
+    "text": pa.string(),
+}
+_SQL_TYPES = {arrow_type: sql_type for sql_type, arrow_type in _ARROW_TYPES.items()}
+
+
+class Table(NamedTuple):
+    name: str
+    description: str
+    columns: dict[str, str]  # SQL types by name
+    rows: int
+    batches: Iterable[Any]  # read as they are needed, once
+
+    def definition(self) -> str:
+        return ", ".join(f"{quote_name(name)} {sql_type}" for name, sql_type in self.columns.items())
+
+
+def tables_of(books: Books) -> list[Table]:
+    manifest, tables = books._manifest, []
+    for name, rows in manifest_relations(manifest).items():
+        columns = {field.name: _SQL_TYPES[field.type] for field in rows.schema}
+        tables.append(Table(name, BASE_RELATIONS[name], columns, len(rows), rows.to_batches()))
+    for name, relation in stored_relations(manifest).items():
+        description = BASE_RELATIONS.get(name, "A series that the model recorded.")
+        count = sum(file.rows for file in manifest.files_of(relation.table))
+        tables.append(Table(name, description, relation.columns, count, _verified_batches(books, relation)))
+    return tables
+
+
+def _verified_batches(books: Books, relation: StoredRelation) -> Iterator[Any]:
+    """The rows come from the very bytes that were hashed."""
+    for file in books._manifest.files_of(relation.table):
+        data = read_verified(books._store, file)
+        try:
+            for batch in read_batches(data):
+                columns = {name: _column(batch, name, sql_type) for name, sql_type in relation.columns.items()}
+                yield pa.record_batch(columns)
+        except (pa.ArrowException, OSError) as error:
+            raise DamagedRunError(f"{file.path} cannot be read: {error}") from None
+
+
+def _column(batch: Any, name: str, sql_type: str) -> Any:
+    """A model may add a column as it goes, or fill one with integers and later with floats."""
+    decimal = re.fullmatch(r"decimal\((\d+), (\d+)\)", sql_type)
+    arrow_type = pa.decimal128(int(decimal[1]), int(decimal[2])) if decimal else _ARROW_TYPES[sql_type]
+    if name not in batch.schema.names:
+        return pa.nulls(len(batch), arrow_type)
+    return batch[name].cast(arrow_type, safe=arrow_type != pa.float64())
+
+
+def define_stored_views(books: Books, define: Callable[[str, str], str | None]) -> dict[str, str]:
+    """Offer the run's own views and audits to `define`, which returns why it cannot take one. Returns those reasons.
+
+    What the run's sealed DuckDB refuses is never offered. Views may read each other in any order, so the others are
+    offered again while some succeed.
+    """
+    refused = {name: reason.partition("\n")[0] for name, reason in books._database.broken.items()}
+    stored = books._manifest.views | books._manifest.audits
+    waiting = [name for name in stored if name not in refused]
+    while True:
+        failed = {name: reason for name in waiting if (reason := define(name, stored[name].sql))}
+        if len(failed) == len(waiting):
+            return {name: f"is left out: {reason}" for name, reason in (refused | failed).items()}
+        waiting = list(failed)
+
+
+def mark(name: str) -> str:
+    """How the comment on an exported table or view ends. One that is renamed or made anew is no longer the export's."""
+    return f"[sfc-ledger export: {name}]"

@@ -1,0 +1,86 @@
+"""`export`: a run into the database that a URL names."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL
+from tqdm import tqdm
+
+from .._books.books import Books
+from .._books.opening import open as open_books
+from .._errors import InputError, require
+from . import address, duckdb_file
+from .contents import Table, tables_of
+
+
+def export(
+    books: Books | str | PathLike[str],
+    url: str | URL,
+    *,
+    schema: str | None = None,
+    replace: bool = False,
+    progress: bool = False,
+) -> dict[str, str]:
+    """Copy a run with its views and audits to `postgresql://…` or `duckdb:///FILE`, whole or not at all.
+
+    On PostgreSQL it goes into `schema`, by default one named after the run's folder. `replace` removes an earlier
+    export, and nothing else. A view stored in the run that the database cannot run, or may compute otherwise, gives a
+    warning. Returns what is wrong with each such view by its name: an empty dict when all is well.
+    """
+    target = address.parse(url)
+    books = _one_run(books)
+    tables = tables_of(books)
+    rows = sum(table.rows for table in tables)
+    with tqdm(total=rows, desc="copying", unit=" rows", unit_scale=True, delay=0.5, disable=not progress) as bar:
+        tables = [table._replace(batches=_counted(table, bar)) for table in tables]
+        if isinstance(target, Path):
+            if schema is not None:
+                raise InputError("a DuckDB file holds one run, so it takes no schema.")
+            faults = duckdb_file.write(books, tables, target, replace)
+        else:
+            require("psycopg", "postgres")
+            from . import postgres
+
+            faults = postgres.load(books, tables, target, schema_of(books, schema), replace, bar.set_description)
+    for name, fault in faults.items():
+        faults[name] = "".join(c if c.isprintable() else " " for c in fault)  # it quotes the run's text
+        warnings.warn(f'the stored view "{name}" {faults[name]}', stacklevel=2)
+    return faults
+
+
+def refuse_url(folder: object) -> None:
+    """The errors about a folder quote its name, and this one may hold a password."""
+    if re.search(r":/.*[@=]|://|:.*@", str(folder)) and not Path(str(folder)).exists():
+        raise InputError("a URL stands in place of the run. The run's folder comes first, and then the URL.")
+
+
+def _one_run(books: object) -> Books:
+    if isinstance(books, str | PathLike):
+        refuse_url(books)
+        return open_books(books)
+    if not isinstance(books, Books):
+        raise InputError("give one run, as a folder or as its books. Several runs take an export each.")
+    return books
+
+
+def schema_of(books: Books, chosen: str | None) -> str:
+    if chosen is not None:
+        if not isinstance(chosen, str) or not re.fullmatch(r"[\w-]+", chosen) or len(chosen.encode()) > 63:
+            raise InputError("a schema's name is up to 63 letters, digits, underscores and hyphens.")
+        return chosen
+    if books.path is None:
+        raise InputError("a run in memory has no folder to name its schema. Give schema=.")
+    plain = unicodedata.normalize("NFKD", books.path.name).encode("ascii", "ignore").decode().lower()
+    name = "_".join(re.findall("[a-z0-9]+", plain)) or "run"
+    return (f"run_{name}" if re.match(r"\d|pg_", name) else name)[:63]
+
+
+def _counted(table: Table, bar: Any) -> Iterator[Any]:
+    for batch in table.batches:
+        yield batch
+        bar.update(len(batch))
