@@ -1,9 +1,10 @@
-"""The model's views and audits, stored in each run so that its folder explains itself."""
+"""The model's views, audits and figures, stored in each run so that its folder explains itself."""
 
 from pathlib import Path
 
 import sfc_ledger as sfc
 
+from ._figures import store_figures
 from ._scenario import Scenario
 
 _HERE = Path(__file__).parent
@@ -22,3 +23,4 @@ def store_sql(ledger: sfc.Ledger, scenario: Scenario) -> None:
         ledger.add_view(name, (_HERE / "views" / f"{name}.sql").read_text("utf-8"))
     for name, by_period in _AUDITS_BY_PERIOD.items():
         ledger.add_audit(name, (_HERE / "audits" / f"{name}.sql").read_text("utf-8"), by_period=by_period)
+    store_figures(ledger)

@@ -18,8 +18,11 @@ from typing import TYPE_CHECKING
 import sfc_ledger as sfc
 
 from . import launch, options
+from .text_table import text_table
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .._study.plan import Member
 
 
@@ -56,7 +59,12 @@ def main(arguments: argparse.Namespace) -> int:
     _run(members, arguments.out, arguments.jobs or _cores())
     results = results_of(members)
     results.to_csv(arguments.out / "results.csv", index=False, float_format="%.3f")
-    print(f"{study_tables(results)}\n\nEach run's figures are in {arguments.out / 'results.csv'}.", flush=True)
+    tables = study_tables(results)
+    for title, table in tables.items():
+        print(f"{title}\n\n{text_table(list(table.columns), table.to_numpy().tolist())}\n")
+    print(f"Each run's figures are in {arguments.out / 'results.csv'}", flush=True)
+    if not arguments.no_report:
+        _report(members, tables, arguments.out / "report.html")
     return 0
 
 
@@ -89,6 +97,21 @@ def _run(members: list["Member"], out: Path, jobs: int) -> None:
                 bar.update()
     except KeyboardInterrupt:
         raise KeyboardInterrupt("stopped. The work so far is saved: give the same command again to go on.") from None
+
+
+def _report(members: list["Member"], tables: dict[str, "pd.DataFrame"], path: Path) -> None:
+    from .._figures import comparison_figures
+    from .._study.results import series_of
+
+    ensembles: dict[str, list[dict[str, pd.DataFrame]]] = {}
+    for member in members:
+        ensembles.setdefault(member.variant, []).append({"economy": series_of(member)})
+    try:
+        sfc.report(ensembles, path, title="Experiments", figures=comparison_figures(), tables=tables, overwrite=True)
+    except sfc.MissingExtraError as error:
+        print(f"No report was written: {error}", file=sys.stderr)
+    else:
+        print(f"The report that compares them is {path}")
 
 
 def _cores() -> int:

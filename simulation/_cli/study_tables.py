@@ -1,4 +1,4 @@
-"""What `sfc-sim experiments` prints at the end."""
+"""The tables of `sfc-sim experiments`, as text cells for the terminal and the report alike."""
 
 from collections.abc import Iterator
 
@@ -6,25 +6,25 @@ import pandas as pd
 
 from .._study.findings import judge_findings
 from .._study.published import PUBLISHED, Levels
-from .text_table import text_table
 
 
-def study_tables(results: pd.DataFrame) -> str:
-    seeds = results.groupby("variant").size().max()
-    title = "Yearly means after the warm-up" + (f", over {seeds} seeds" if seeds > 1 else "")
-    rows = [dict(_cells(runs)) for _, runs in results.groupby("variant", sort=False)]
-    columns = max((list(row) for row in rows), key=len)
-    parts = [
-        title,
-        text_table([name.split(":")[0] for name in columns], ([row.get(name, "") for name in columns] for row in rows)),
-    ]
+def study_tables(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """By title."""
+    seeds = int(results.groupby("variant").size().max())
+    tables = {"Yearly means after the warm-up" + f", over {seeds} seeds" * (seeds > 1): _levels(results)}
     findings = [
         [claim, f"{ratio.min():.3f}", f"{ratio.max():.3f}", f"{holds} of {len(ratio)}"]
         for claim, ratio, holds in judge_findings(results)
     ]
     if findings:
-        parts.append(text_table(["The paper's finding", "lowest", "highest", "seeds"], findings))
-    return "\n\n".join(parts)
+        tables["The paper's findings"] = pd.DataFrame(findings, columns=["finding", "lowest", "highest", "holds on"])
+    return tables
+
+
+def _levels(results: pd.DataFrame) -> pd.DataFrame:
+    rows = [dict(_cells(runs)) for _, runs in results.groupby("variant", sort=False)]
+    columns = max((list(row) for row in rows), key=len)
+    return pd.DataFrame(rows, columns=columns).fillna("").rename(columns=lambda name: name.split(":")[0])
 
 
 def _cells(runs: pd.DataFrame) -> Iterator[tuple[str, str]]:

@@ -29,6 +29,7 @@ def test_a_sweep_of_ensembles_on_two_cores_keeps_only_the_books_asked_for(tmp_pa
     assert results.loc[("regular_tilt=-0.5", 8), "gdp"] == pytest.approx(alone["gdp"][0], abs=1e-3)
     assert f"{results.loc['regular_tilt=-0.5', 'gdp'].mean():,.0f}" in done.stdout
     assert "paper" not in done.stdout
+    assert "regular_tilt=-0.5" in (study / "report.html").read_text("utf-8")
 
 
 def test_finished_runs_are_skipped_unfinished_ones_resumed_and_other_settings_refused(sim, monkeypatch):
@@ -90,7 +91,6 @@ def test_the_table_gives_each_gap_and_counts_the_seeds_on_which_a_finding_holds(
     gdp, consumption, investment = PUBLISHED["zero"]
     common = {"variant": "zero", "experiment": "zero", "consumption": consumption, "investment": investment / 2}
     runs = {"seed": [1, 2], "gdp": [gdp, 1.2 * gdp], "first_year_gdp": 100, "last_year_gdp": [20, 90]}
-    _, table, findings = study_tables(pd.DataFrame(common | runs)).split("\n\n")
-    assert [word for word in table.split() if word.endswith("%")] == ["+10.0%", "+0.0%", "-50.0%"]
-    assert findings.splitlines()[1].split()[-5:] == ["0.200", "0.900", "1", "of", "2"]
-    assert len(findings.splitlines()) == 2
+    table, findings = study_tables(pd.DataFrame(common | runs)).values()
+    assert list(table["gap"].iloc[0]) == ["+10.0%", "+0.0%", "-50.0%"]
+    assert findings.iloc[:, 1:].to_numpy().tolist() == [["0.200", "0.900", "1 of 2"]]
