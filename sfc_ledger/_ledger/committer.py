@@ -4,14 +4,15 @@ Each rank writes its own files, in a second thread while the model goes on. Then
 """
 
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from .._run.columns import Piece
 from .._run.manifest import STATE, Manifest, StoredFile
 from .._run.segments import PeriodData, SegmentWriter
 from .._run.store import MANIFEST, Folder, Store
-from .own_tables import merged_types
 from .team import Team
 
 SEGMENT_ROWS = 1_200_000  # a rank's rows, of all tables, that fill a commit
@@ -28,6 +29,7 @@ class Committer:
     def __init__(self, store: Store, manifest: Manifest, team: Team) -> None:
         self.store, self.manifest, self._team = store, manifest, team
         self.open = PeriodData(manifest.periods)
+        self.cut_short = False  # a commit failed and took its periods with it, so a later one would leave a gap
         self._waiting: list[PeriodData] = []
         self._waiting_rows = 0
         self._job: _Job | None = None
@@ -49,20 +51,26 @@ class Committer:
 
     def close_period(self) -> None:
         """Collective. Take over the open period, and commit if enough rows or time have gone by on any rank."""
-        if self._waiting:
-            self._waiting[-1].state = {}  # only the latest is ever saved
         self._waiting.append(self.open)
         self._waiting_rows += self.open.rows()
         self.open = PeriodData(self.open.period + 1)
         reports = self._team.each("close_period", self._progress)
+        if len(self._waiting) > 1:
+            self._waiting[-2].state = {}  # only the latest is saved, and now all ranks have a later one
         full, overdue, writing = (any(flags) for flags in zip(*reports, strict=True))
         if overdue:
             self.commit()
-            return
-        if full or not writing:
-            self._finish_job()
-        if full:
-            self._job = _Job(self._thread.submit(self._writer.write, self._take_waiting()), self.open.period)
+        elif full or (self._job and not writing):
+            with self._committing():
+                self._finish_job()
+                if full:
+                    self._job = _Job(self._thread.submit(self._writer.write, self._take_waiting()), self.open.period)
+
+    @contextmanager
+    def _committing(self) -> Iterator[None]:
+        self.cut_short = True
+        yield
+        self.cut_short = False
 
     def _progress(self) -> tuple[bool, bool, bool]:
         now = time.monotonic()
@@ -83,20 +91,24 @@ class Committer:
 
     def commit(self, finished: bool = False) -> None:
         """Collective. Commit every closed period now. A finished run also keeps the open period's agents."""
-        self._finish_job()
         periods = min(self._team.each("commit", lambda: self.open.period))  # they differ if a rank failed in closing
-        closed = [data for data in self._take_waiting() if data.period < periods]
 
         def write() -> list[StoredFile]:
+            closed = [data for data in self._take_waiting() if data.period < periods]
             return self._writer.write(closed) + self._writer.write([self.open] if finished else [])
 
-        self._publish(self._team.each("commit", write), periods, finished)
+        with self._committing():
+            self._finish_job()
+            self._publish(self._team.each("commit", write), periods, finished)
+
+    def rescue(self) -> None:
+        """Collective. After a failure, commit the closed periods, unless a commit is what failed."""
+        self.drop_spills()
+        if not any(self._team.each("commit", lambda: self.cut_short)):
+            self.commit()
 
     def _publish(self, files_by_rank: list[list[StoredFile]], periods: int, finished: bool = False) -> None:
         manifest = self.manifest
-        for series in self._team.each("commit", lambda: manifest.series):
-            for name, types in series.items():
-                manifest.series[name] = merged_types(manifest.series.get(name, {}), types)
         outdated = {file.path for file in manifest.files if file.table.startswith(STATE) and periods > manifest.periods}
         kept = [file for file in manifest.files if file.path not in outdated]
         manifest.files, manifest.periods = kept + [file for files in files_by_rank for file in files], periods

@@ -76,10 +76,21 @@ def create_store(path: str | PathLike[str] | None, manifest: Manifest, team: Tea
     try:
         _on_first_rank(team, create)
         team.each("Ledger", look)
+        _require_one_folder(folder, team)
     except BaseException:
         folder.unlock()
         raise
     return folder
+
+
+def _require_one_folder(folder: Folder, team: Team) -> None:
+    """Paths may differ between machines, so compare what the ranks find there."""
+    found = team.each("Ledger", lambda: (folder.shown, hashlib.sha256(folder.read(MANIFEST)).digest()))
+    for rank, (shown, digest) in enumerate(found):
+        if digest != found[0][1]:
+            raise RunError(
+                f"{shown} on rank {rank} is another run than {found[0][0]} on rank 0. All ranks need one shared folder."
+            )
 
 
 def _on_first_rank(team: Team, act: Callable[[], object]) -> None:
@@ -109,6 +120,7 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         _on_first_rank(team, lambda: (folder.manifest(), folder.lock()))
         loaded: list[Manifest] = []
         team.each("reopen", lambda: loaded.append(load()))
+        _require_one_folder(folder, team)
         manifest = loaded[0]
         manifest.ranks, manifest.versions = team.size, _versions()
         _on_first_rank(team, resume)
@@ -117,6 +129,14 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         raise
     manifest.finished = False
     return folder, manifest
+
+
+def how_to_continue(folder: Folder) -> str:
+    periods = folder.manifest().periods
+    return (
+        f"{folder.shown} holds {periods:,} closed period{'s' * (periods != 1)}. "
+        f"To continue the run: sfc.Ledger.reopen({folder.shown!r})"
+    )
 
 
 def _batches(
@@ -159,6 +179,8 @@ def read_state(store: Store, manifest: Manifest, roster: Roster, table: str) -> 
             own = roster.owns(to_numpy(batch["agent"])) if "agent" in batch.schema.names else slice(None)
             for name in batch.schema.names:
                 parts.setdefault(name, []).append(to_numpy(batch[name])[own])
+    if len({len(chunks) for chunks in parts.values()}) > 1:
+        raise InputError(f'the ranks saved the state "{table}" with different columns, so its rows do not line up.')
     columns = {name: np.concatenate(chunks) for name, chunks in parts.items()}
     order = np.argsort(columns["agent"], kind="stable") if "agent" in columns else slice(None)
     return {name: column[order] for name, column in columns.items()}

@@ -2,22 +2,23 @@
 
 import atexit
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from os import PathLike
 from typing import Any, TypeVar
 
 import numpy as np
 
-from .._errors import LedgerError, StorageError, UsageError
+from .._errors import InputError, LedgerError, UsageError
 from .._run.columns import Piece
-from .._run.manifest import SERIES, Manifest
-from .._run.store import Memory, Store
+from .._run.manifest import SERIES, ColumnTypes, Manifest
+from .._run.store import Folder, Memory, Store
 from . import opening, retirement, settlement
+from .amounts import Integers
 from .bookkeeper import Bookkeeper
 from .closing import closing_balances, closing_totals
 from .committer import Committer
-from .own_tables import own_piece, require_name
+from .own_tables import merged_types, own_piece, require_name
 from .ranks import ranks_of
 from .roster import Roster
 from .rules import Rules
@@ -26,6 +27,7 @@ from .team import Team, uninterrupted
 T = TypeVar("T")
 
 SPILL_ROWS = 1_000_000  # an open period's journal goes to disk in parts of this size
+_INTERRUPTED = "a call was interrupted, so the open period may be half done. Close and reopen the ledger."
 
 
 class Session:
@@ -33,13 +35,26 @@ class Session:
         self.team = Team(ranks_of(comm), self._undo_period, self._end_unfinished)
         self.deferred = deferred or comm is not None
         self.stopped: str | None = None  # why no more can be posted
-        self.ended = False
+        self.ended = self._restored = False
+        self._closers: list[Callable[[], None]] = [self.team.ranks.release]
+        if self.team.size > 1:  # from here on the others wait for this rank
+            atexit.register(self._leave_at_exit)
 
     def create(self, path: str | PathLike[str] | None, manifest: Manifest) -> None:
-        self._begin(opening.create_store(path, manifest, self.team), manifest)
+        with self._starting():
+            self._begin(opening.create_store(path, manifest, self.team), manifest)
 
     def reopen(self, path: str | PathLike[str], settings: Any) -> None:
-        self._begin(*opening.reopen_store(path, settings, self.team))
+        with self._starting():
+            self._begin(*opening.reopen_store(path, settings, self.team))
+
+    @contextmanager
+    def _starting(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.leave(error)
+            raise
 
     def _begin(self, store: Store, manifest: Manifest) -> None:
         self.store, self.manifest = store, manifest
@@ -47,9 +62,13 @@ class Session:
         self.roster = Roster(self.rules.sectors, self.team.rank, self.team.size)
         self.keeper = Bookkeeper(self.rules, self.roster, self.deferred)
         self.committer = Committer(store, manifest, self.team)
-        opening.restore(self.keeper, store, manifest)
+        self._closers.insert(0, self.committer.release)
+        self._agreed_series = dict(manifest.series)
+        self._spilled_legs: list[Integers] = []  # unsettled legs whose journal rows have gone to disk
+        self.team.each("Ledger", lambda: opening.restore(self.keeper, store, manifest))
+        self._restored = True
         self._remember_opening()
-        if store.path or self.team.size > 1:
+        if store.path and self.team.size == 1:
             atexit.register(self._leave_at_exit)
 
     @property
@@ -77,16 +96,23 @@ class Session:
         with uninterrupted():
             try:
                 yield
-            except StorageError:
-                self._release("the ledger has stopped, because writing failed. Reopen the run to continue.")
+            except BaseException as error:
+                if self.committer.cut_short and isinstance(error, LedgerError):  # raised on all ranks
+                    self._release("the ledger has stopped, because writing failed. Reopen the run to continue.")
+                elif self.committer.cut_short or isinstance(error, KeyboardInterrupt | MemoryError):
+                    self.stopped = self.stopped or _INTERRUPTED
                 raise
 
-    def each(self, call: str, produce: Callable[[], T]) -> list[T]:
-        """A collective call that only reads."""
+    def each(self, call: str, produce: Callable[[], T], arguments: object = None) -> list[T]:
+        """A collective call that only reads. Its `arguments` must be equal on all ranks."""
         if not self.deferred:
             return [produce()]
         with self.collective(call):
-            return self.team.each(call, produce)
+            results, given = zip(*self.team.each(call, lambda: (produce(), arguments)), strict=True)
+        for rank, other in enumerate(given):
+            if other != given[0]:
+                raise UsageError(f"{call}() got {given[0]!r} on rank 0 and {other!r} on rank {rank}. Give the same.")
+        return list(results)
 
     def settle(self, call: str) -> None:
         keeper = self.keeper
@@ -96,6 +122,8 @@ class Session:
             keeper.take_unsettled()
             return
         legs = settlement.net_legs(keeper.take_unsettled())
+        if self._spilled_legs:
+            legs, self._spilled_legs = np.concatenate([*self._spilled_legs, legs]), []
         if self.team.size > 1:
             legs = self.team.ranks.exchange(*settlement.by_owner(legs, self.team.size))
         try:
@@ -105,13 +133,17 @@ class Session:
         self.team.each(call, lambda: None)
 
     def tidy_journal(self) -> None:
-        """Keep the open journal's memory small. Legs that may yet be undone or settled have to stay."""
+        """Keep the open journal's memory small. Rows of an atomic group may yet be undone, so they stay."""
         keeper = self.keeper
         if keeper.depth:
             return
-        keeper.journal.batch_rows()
-        if keeper.journal.batched_rows >= SPILL_ROWS and not keeper.unsettled:
-            self.committer.spill([batch.piece(self.period) for batch in keeper.take_journal()])
+        with self.collective("post"):  # no exchange, but it must not be cut in half either
+            keeper.journal.batch_rows()
+            if keeper.journal.batched_rows >= SPILL_ROWS:
+                if unsettled := keeper.unsettled:
+                    self._spilled_legs.append(settlement.net_legs(keeper.take_unsettled()))
+                self.committer.spill([batch.piece(self.period) for batch in keeper.take_journal()])
+                keeper.unsettled = unsettled
 
     def retire(self, agents: Any, heir: Any) -> None:
         requests = self.team.each("retire", lambda: retirement.request(self.roster, agents, heir))
@@ -134,7 +166,12 @@ class Session:
 
     def close_period(self, state: Any, call: str = "close_period") -> None:
         data, keeper = self.committer.open, self.keeper
-        self.team.each(call, lambda: self._keep_state(state))
+
+        def prepare() -> dict[str, ColumnTypes]:
+            self._keep_state(state)
+            return {name: one for name, one in self.manifest.series.items() if one != self._agreed_series.get(name)}
+
+        self._agree_on_series(self.team.each(call, prepare))
         self.settle(call)
         data.tables["journal"] = [batch.piece(data.period) for batch in keeper.take_journal()]
         data.tables["balances"] = list(closing_balances(keeper, data.period))
@@ -146,11 +183,25 @@ class Session:
 
     def _keep_state(self, state: Any) -> None:
         self.committer.open.state = {}
-        for name, columns in dict(state or {}).items():
+        if state is not None and not isinstance(state, Mapping):
+            raise InputError(f"state must be a dict of tables, each a dict of columns; found {state!r:.60}.")
+        for name, columns in (state or {}).items():
             require_name(name, "table of state")
             piece, types = own_piece(columns)
             if types and ("agent" in types or self.team.rank == 0):
                 self.committer.open.state[name] = piece, types
+
+    def _agree_on_series(self, changes_by_rank: list[dict[str, ColumnTypes]]) -> None:
+        """Any rank may have recorded new columns. A clash is refused now, while it can spoil no closed period."""
+        if any(changes_by_rank):
+            series = dict(self._agreed_series)
+            for changes in changes_by_rank:
+                for name, types in changes.items():
+                    try:
+                        series[name] = merged_types(series.get(name, {}), types)
+                    except InputError as error:
+                        raise InputError(f'the ranks disagree about the series "{name}": {error}') from None
+            self._agreed_series, self.manifest.series = series, dict(series)
 
     def _remember_opening(self) -> None:
         self._retired: list[Any] = []
@@ -163,6 +214,7 @@ class Session:
         table[:] = 0
         table[:accounts, :slots] = self._opening
         self.keeper.take_journal()
+        self._spilled_legs = []
         self.committer.drop_spills()
         self.roster.reinstate(np.concatenate([np.empty(0, np.int64), *self._retired]))
         self._retired = []
@@ -183,8 +235,8 @@ class Session:
 
     def _pool_memory(self) -> None:
         if isinstance(store := self.store, Memory):
-            for files in self.team.each("books", lambda: store.files):
-                store.files = store.files | files
+            for files in self.team.each("books", store.files.copy):
+                store.files.update(files)  # in place, since the writing thread may be adding one
 
     def finish(self) -> None:
         with self.collective("close"):
@@ -203,6 +255,9 @@ class Session:
         if not self.ended:
             with uninterrupted():
                 self.team.depart(cause)
+        if isinstance(cause, KeyboardInterrupt) and self._restored and isinstance(self.store, Folder):
+            with suppress(LedgerError):
+                cause.add_note(opening.how_to_continue(self.store))
 
     def _leave_at_exit(self) -> None:
         with suppress(LedgerError):
@@ -210,9 +265,9 @@ class Session:
 
     def _end_unfinished(self) -> None:
         try:
-            self.committer.drop_spills()
-            self.committer.commit()
-            self._pool_memory()
+            if self._restored:
+                self.committer.rescue()
+                self._pool_memory()
         finally:
             self._release("the ledger has stopped after an error. Ledger.reopen(path) continues a run.")
 
@@ -220,5 +275,5 @@ class Session:
         if not self.ended:
             self.ended, self.stopped = True, reason
             atexit.unregister(self._leave_at_exit)
-            self.committer.release()
-            self.team.ranks.release()
+            for close in self._closers:
+                close()

@@ -1,5 +1,6 @@
 """Where a run's files live: a folder, or memory. The one module that knows the layout."""
 
+import errno
 import hashlib
 import os
 import re
@@ -149,7 +150,10 @@ class Folder:
             ) from None
 
     def remove(self, name: str) -> None:
-        (self.path / name).unlink(missing_ok=True)
+        try:
+            (self.path / name).unlink(missing_ok=True)
+        except OSError as error:
+            raise StorageError(f"cannot remove {name} from {self.shown}: {error.strerror}.") from None
 
     def unlisted(self, manifest: Manifest) -> list[str]:
         """Parquet files, and drafts of them, that the manifest does not list."""
@@ -172,5 +176,8 @@ def _sync_folder(folder: Path) -> None:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network file systems cannot flush a folder
+                raise
         finally:
             os.close(descriptor)
