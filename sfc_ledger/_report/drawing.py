@@ -1,0 +1,211 @@
+"""A plot as a Vega-Lite specification, which the page and the saved images share.
+
+Series and categories go in by number, and their names only as values, so no name is ever read as a field or a formula.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from .._run.figure import Figure
+from .look import FONT, INK, MUTED, RULE, SAVED_WIDTH, TITLE, Spec, fill_colour, label, line_style, printable
+from .look import short_number as short
+from .plots import Plot
+
+MOST_BARS = 60  # more are drawn without gaps, as steps
+MOST_DOTS = 12  # a line of no more points shows them
+MOST_LINES = 14  # of one run, shown at first
+
+_TEXT = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "titleColor": MUTED}
+_CONFIG: Spec = {
+    "font": FONT,
+    "aria": False,
+    "view": {"stroke": None},
+    "title": TITLE,
+    "axis": {**_TEXT, "labelColor": MUTED, "gridColor": RULE, "domainColor": MUTED, "tickColor": MUTED},
+    "legend": {"labelFontSize": 12, "labelColor": INK, "orient": "bottom", "columns": 3, "labelLimit": 190},
+}
+
+
+class Stroke(NamedTuple):
+    """How one series is drawn."""
+
+    label: str
+    colour: str
+    dash: list[int]
+    is_fill: bool
+    is_shown: bool
+
+
+class Drawing:
+    def __init__(self, figure: Figure, plot: Plot, warm_up: int) -> None:
+        self.figure, self.plot = figure, plot
+        self.x = [float(x) for x in (range(len(plot.x)) if plot.has_categories else plot.x)]
+        self.strokes = list(_strokes(figure, plot))
+        self._warm_up = warm_up if plot.x_name == "period" and not plot.has_categories else 0
+        self._gap = min((after - before for before, after in pairwise(self.x)), default=1)
+
+    @property
+    def title(self) -> str:
+        measure = label(self.plot.measure)
+        same = measure.casefold() in ("", label(self.figure.title).casefold())
+        return printable(self.figure.title) if same else f"{printable(self.figure.title)}: {measure}"
+
+    @property
+    def x_title(self) -> str:
+        return printable(self.figure.x_unit) or label(self.plot.x_name)
+
+    def spec(self) -> Spec:
+        """Without its data, which is `points`."""
+        return {
+            "title": self.title,
+            "width": SAVED_WIDTH,
+            "height": 280,
+            "padding": 8,
+            "background": "white",
+            "autosize": {"type": "fit-x", "contains": "padding"},
+            "config": _CONFIG,
+            "params": [
+                {"name": "names", "value": [stroke.label for stroke in self.strokes]},
+                {"name": "categories", "value": [label(str(x)) for x in self.plot.x if self.plot.has_categories]},
+            ],
+            "data": {"name": "points"},
+            "layer": [*self._warm_up_shade(), *self._fills(), self._zero_line(), *self._lines()],
+        }
+
+    def points(self) -> list[Spec]:
+        """The rows of the series that are shown at first. The page's script builds the same."""
+        return [
+            {"s": number, "x": x}
+            | {
+                key: float(values[position]) if position in values else None
+                for key, values in (("y", series.values), ("low", series.low), ("high", series.high))
+            }
+            for number, series in enumerate(self.plot.series)
+            if self.strokes[number].is_shown
+            for x, position in zip(self.x, self.plot.x, strict=True)
+        ]
+
+    def _x(self, field: str = "x") -> Spec:
+        margin = self._gap / 2 if self._has_fills or self.plot.has_categories or len(self.x) == 1 else 0
+        scale = {"domain": [self.x[0] - margin, self.x[-1] + margin], "nice": False, "zero": False}
+        axis: Spec = {"title": self.x_title, "grid": False, "labelOverlap": "greedy", "labelSeparation": 8}
+        if self.plot.has_categories:
+            values = self.x[:: len(self.x) // 40 + 1]
+            axis |= {"values": values, "labelExpr": "categories[datum.value]", "labelLimit": 120}
+        elif all(x.is_integer() for x in self.x):
+            axis |= {"format": "d", **({"values": self.x} if len(self.x) <= MOST_DOTS else {"tickMinStep": 1})}
+        return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
+
+    def _y(self, field: str) -> Spec:
+        title = {
+            "title": printable(self.figure.unit),
+            "titleAngle": 0,
+            "titleAlign": "left",
+            "titleX": 0,
+            "titleY": -10,
+        }
+        axis = {**title, "labelExpr": short("datum.value"), "tickCount": 6, "domain": False, "ticks": False}
+        return {"field": field, "type": "quantitative", "stack": None, "axis": {**axis, "labelPadding": 6}}
+
+    def _by_series(self, property_name: str) -> Spec:
+        """The encoding that gives each series its colour or its dash. Only the first draws the legend."""
+        styles = [getattr(stroke, property_name) for stroke in self.strokes]
+        shown = [number for number, stroke in enumerate(self.strokes) if stroke.is_shown]
+        legend: Spec = {"title": None, "labelExpr": "names[datum.value]", "values": shown}
+        if self._has_fills:
+            legend |= {"symbolType": "square", "symbolOpacity": 1, "symbolStrokeWidth": 0}
+        else:
+            legend |= {"symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2, "symbolOpacity": 1}
+        scale = {"domain": list(range(len(styles))), "range": styles}
+        return {"field": "s", "type": "nominal", "scale": scale, "legend": legend if len(styles) > 1 else None}
+
+    @property
+    def _has_fills(self) -> bool:
+        return any(stroke.is_fill for stroke in self.strokes)
+
+    def _only(self, fills: bool) -> Spec:
+        numbers = [number for number, stroke in enumerate(self.strokes) if stroke.is_fill == fills]
+        return {"filter": f"indexof({numbers}, datum.s) >= 0"}
+
+    def _warm_up_shade(self) -> Iterator[Spec]:
+        if self._warm_up > self.x[0]:
+            start, end = self._x()["scale"]["domain"]
+            data = {"values": [{"x": start, "end": min(end, self._warm_up - 0.5)}]}
+            shade = {"type": "rect", "color": "#f0f2f5"}
+            yield {"data": data, "mark": shade, "encoding": {"x": self._x(), "x2": {"field": "end"}}}
+            words = {"type": "text", "text": "warm-up", "color": MUTED, "fontSize": 10, "align": "left", "dx": 2}
+            yield {"data": data, "mark": words, "encoding": {"x": self._x(), "y": {"value": 8}}}
+
+    def _zero_line(self) -> Spec:
+        mark = {"type": "rule", "color": MUTED, "strokeWidth": 0.7}
+        return {"data": {"values": [{"y": 0}]}, "mark": mark, "encoding": {"y": self._y("y")}}
+
+    def _fills(self) -> Iterator[Spec]:
+        """Each series has two parts, above zero and below, so that one that changes sign covers no other."""
+        if not self._has_fills:
+            return
+        transform: list[Spec] = [
+            self._only(fills=True),
+            {"calculate": "max(datum.y, 0)", "as": "above"},
+            {"calculate": "min(datum.y, 0)", "as": "below"},
+            {"fold": ["above", "below"], "as": ["side", "part"]},
+            {"stack": "part", "groupby": ["x", "side"], "sort": [{"field": "s"}], "as": ["from", "to"]},
+        ]
+        encoding = {"y": self._y("to"), "y2": {"field": "from"}, "color": self._by_series("colour")}
+        if len(self.x) > MOST_BARS:
+            mark: Spec = {"type": "area", "interpolate": "step", "opacity": 1}
+            encoding |= {"x": self._x(), "detail": {"field": "side"}}
+        else:
+            mark, half = {"type": "rect"}, 0.4 * self._gap
+            transform += [{"calculate": f"datum.x + {s * half!r}", "as": a} for s, a in ((-1, "left"), (1, "right"))]
+            encoding |= {"x": self._x("left"), "x2": {"field": "right"}}
+        yield {"transform": transform, "mark": mark, "encoding": encoding}
+
+    def _lines(self) -> Iterator[Spec]:
+        if all(stroke.is_fill for stroke in self.strokes):
+            return
+        layer = {"transform": [self._only(fills=False)]}
+        encoding = {"x": self._x(), "y": self._y("y"), "color": self._by_series("colour")}
+        if any(series.low for series in self.plot.series):
+            band = {"y": self._y("low"), "y2": {"field": "high"}}
+            mark = {"type": "area", "opacity": 0.18} if len(self.x) > 1 else {"type": "rule"}
+            yield layer | {"mark": mark, "encoding": encoding | band}
+        line = {"type": "line", "strokeWidth": 1.8 if len(self.x) <= MOST_BARS else 1.2, "strokeJoin": "round"}
+        dash = {} if self._has_fills else {"strokeDash": self._by_series("dash")}
+        yield layer | {"mark": line, "encoding": encoding | dash}
+        dots = [] if len(self.x) <= MOST_DOTS else _ALONE
+        yield {
+            "transform": [self._only(fills=False), *dots],
+            "mark": {"type": "circle", "size": 28, "opacity": 1},
+            "encoding": encoding,
+        }
+
+
+# A value between two gaps makes no line, so it needs a dot.
+_ALONE: list[Spec] = [
+    {
+        "window": [{"op": "lag", "field": "y", "as": "before"}, {"op": "lead", "field": "y", "as": "after"}],
+        "groupby": ["s"],
+    },
+    {"filter": "isValid(datum.y) && !isValid(datum.before) && !isValid(datum.after)"},
+]
+
+
+def _strokes(figure: Figure, plot: Plot) -> Iterator[Stroke]:
+    if plot.measure:
+        for place, run in enumerate(plot.series):
+            yield Stroke(printable(run.name), *line_style(place), is_fill=False, is_shown=bool(run.values))
+        return
+    parts = [series.name for series in plot.series if series.name != figure.total]
+    sizes = {series.name: max(map(abs, map(float, series.values.values())), default=0) for series in plot.series}
+    largest = sorted(parts, key=lambda name: -sizes[name])[:MOST_LINES]
+    order = {name: place for place, name in enumerate(sorted(parts, key=lambda name: name not in largest))}
+    for name, size in sizes.items():
+        if name == figure.total:
+            yield Stroke(label(name), INK, [1, 0], is_fill=False, is_shown=True)
+        elif figure.style == "bars":
+            is_shown = size > 0 or not any(sizes.values())
+            yield Stroke(label(name), fill_colour(parts.index(name)), [1, 0], is_fill=True, is_shown=is_shown)
+        else:
+            yield Stroke(label(name), *line_style(order[name]), is_fill=False, is_shown=name in largest)

@@ -1,0 +1,29 @@
+"""Writing the report's files: whole or not at all, and over nothing unless asked."""
+
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from .._errors import InputError
+
+
+def require_free(paths: Iterable[Path], replace: bool) -> None:
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file.")
+        if path.exists() and not replace:
+            raise InputError(
+                f"{path} already exists. Choose another name, or give --replace (in Python, replace=True)."
+            )
+        if not (home := next(parent for parent in path.absolute().parents if parent.exists())).is_dir():
+            raise InputError(f"{path} cannot be written: {home} is a file.")
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".sfc-report-{secrets.token_hex(4)}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

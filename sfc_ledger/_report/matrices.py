@@ -1,0 +1,147 @@
+"""The three matrices and the payments of every period, for the page's picker to choose from and add up exactly."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from .._books.database import Database
+from .._chart.legs import with_reserved
+from .._run.manifest import Manifest
+
+MOST_CELLS = 150_000  # in all periods together. Beyond it, the picker moves by several periods at a time
+
+Label = tuple[str, ...]
+
+
+class Layout(NamedTuple):
+    view: str
+    title: str
+    caption: str
+    lines: tuple[str, ...]
+    columns: tuple[str, ...] = ("sector",)
+    is_stock: bool = False
+    condition: str = ""
+
+    @property
+    def sql(self) -> str:
+        """For the periods that the picker fills in."""
+        keys = ", ".join(self.lines + self.columns)
+        during = "period = {last}" if self.is_stock else "period between {first} and {last}"
+        return (
+            f"select {keys}, sum(amount) as amount\nfrom {self.view}\n"
+            f"where {during}{self.condition}\ngroup by {keys}\norder by {keys}"
+        )
+
+
+PAYMENTS = Layout(
+    "who_to_whom",
+    "Who pays whom",
+    "From the paying sector, through the kind of payment, to the sector that receives it. Loans are left out.",
+    ("payer", "kind", "payee"),
+    (),
+    condition=" and not is_swap",
+)
+LAYOUTS = (
+    PAYMENTS,
+    Layout(
+        "balance_sheet_matrix",
+        "Balance-sheet matrix",
+        "Assets are positive, liabilities and net worth negative. Each sector and each financial line sums to zero.",
+        ("line",),
+        is_stock=True,
+    ),
+    Layout(
+        "transactions_flow_matrix",
+        "Transactions-flow matrix",
+        "Sources of funds are positive and uses negative. Every line and every column sums to zero.",
+        ("line",),
+        ("sector", "side"),
+    ),
+    Layout(
+        "revaluation_matrix",
+        "Revaluation matrix",
+        "Holding gains, defaults, opening balances and other changes in stocks. Gains are positive.",
+        ("line", "kind"),
+    ),
+)
+
+
+class Cell(NamedTuple):
+    step: int
+    line: int
+    column: int
+    units: int
+
+
+@dataclass
+class Matrix:
+    layout: Layout
+    lines: list[Label]
+    columns: list[Label]
+    cells: list[Cell]
+
+
+@dataclass
+class Matrices:
+    periods_per_step: int
+    payments: Matrix
+    tables: list[Matrix]
+
+
+def read_matrices(database: Database, manifest: Manifest) -> Matrices:
+    counts = " + ".join(f"(select count(*) from {layout.view})" for layout in LAYOUTS)
+    ((cells,),) = _rows(database, f"select {counts}")
+    step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
+    payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
+    return Matrices(step, payments, tables)
+
+
+def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -> Matrix:
+    last = manifest.periods - 1
+    keys = ", ".join(f"coalesce({key}, 'unknown')" for key in layout.lines + layout.columns)
+    closing = f" and (period % {step} = {step - 1} or period = {last})" if layout.is_stock else ""
+    rows = _rows(
+        database,
+        f"select period // {step}, {keys}, sum(amount) from {layout.view} "
+        f"where period between 0 and {last}{closing}{layout.condition} "
+        "group by all having sum(amount) <> 0 order by all",
+    )
+    split, order = 1 + len(layout.lines), _chart_order(manifest, layout)
+    lines = _numbered((row[1:split] for row in rows), [order[key] for key in layout.lines])
+    columns = _numbered((row[split:-1] for row in rows), [order[key] for key in layout.columns])
+    decimals = manifest.chart.decimals
+    cells = [Cell(row[0], lines[row[1:split]], columns[row[split:-1]], _units(row[-1], decimals)) for row in rows]
+    return Matrix(layout, list(lines), list(columns), cells)
+
+
+def _rows(database: Database, query: str) -> list[tuple[Any, ...]]:
+    with database.result(query) as result:
+        return list(result.fetchall())
+
+
+def _units(amount: Decimal, decimals: int) -> int:
+    numerator, denominator = amount.as_integer_ratio()
+    return int(numerator * 10**decimals // denominator)
+
+
+def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]:
+    chart = manifest.chart
+    accounts, kinds = with_reserved(chart.accounts, chart.kinds)
+    financial = [name for name, account in accounts.items() if account.type == "financial"]
+    is_flows = layout.view == "transactions_flow_matrix"
+    return dict.fromkeys(("sector", "payer", "payee"), chart.sectors) | {
+        "kind": list(kinds),
+        "side": ("current", "capital"),
+        "line": [*kinds, "saving", *financial] if is_flows else [*accounts, "net_worth"],
+    }
+
+
+def _numbered(labels: Iterable[Label], orders: list[Sequence[str]]) -> dict[Label, int]:
+    """In the chart's order. A name that the chart lacks, which the audit reports, comes last."""
+    places = [{name: place for place, name in enumerate(order)} for order in orders]
+
+    def rank(label: Label) -> list[tuple[int, str]]:
+        return [(known.get(name, len(known)), name) for name, known in zip(label, places, strict=True)]
+
+    return {label: number for number, label in enumerate(sorted(set(labels), key=rank))}

@@ -1,0 +1,85 @@
+"""The numbers that the page's script draws and saves. Money travels as text, so that it keeps every digit."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from .contents import Contents
+from .drawing import Drawing
+from .matrices import Matrix
+from .plots import Number, Position
+from .sankey import sankey_spec
+
+
+def page_data(contents: Contents) -> dict[str, Any]:
+    return {
+        "cards": [[_plot(drawing) for drawing in contents.drawings_of(card)] for card in contents.cards],
+        "picker": _picker(contents),
+    }
+
+
+def _plot(drawing: Drawing) -> dict[str, Any]:
+    plot = drawing.plot
+
+    def column(values: Mapping[Position, Number]) -> list[Any] | None:
+        return [_exact(values.get(position)) for position in plot.x] if values else None
+
+    return {
+        "title": drawing.title,
+        "spec": drawing.spec(),
+        "xName": plot.x_name,
+        "xTitle": drawing.x_title,
+        "x": [_exact(position) for position in plot.x],
+        "hasCategories": plot.has_categories,
+        "series": [
+            {
+                "name": series.name,
+                "values": column(series.values) or [None] * len(plot.x),
+                "low": column(series.low),
+                "high": column(series.high),
+                "label": stroke.label,
+                "colour": stroke.colour,
+                "dash": stroke.dash,
+                "isFill": stroke.is_fill,
+                "isShown": stroke.is_shown,
+            }
+            for series, stroke in zip(plot.series, drawing.strokes, strict=True)
+        ],
+    }
+
+
+def _exact(value: Position | None) -> Any:
+    if isinstance(value, Decimal):
+        text = f"{value:f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
+
+
+def _picker(contents: Contents) -> dict[str, Any] | None:
+    run = contents.single
+    if not (run and run.manifest and run.matrices):
+        return None
+    manifest, matrices = run.manifest, run.matrices
+    return {
+        "periods": manifest.periods,
+        "periodsPerStep": matrices.periods_per_step,
+        "periodsPerYear": manifest.periods_per_year,
+        "warmUp": manifest.warm_up,
+        "decimals": manifest.chart.decimals,
+        "matrices": [_matrix(matrix) for matrix in (matrices.payments, *matrices.tables)],
+        "ribbons": contents.sankey.ribbons() if contents.sankey else [],
+        "sankey": sankey_spec(),
+    }
+
+
+def _matrix(matrix: Matrix) -> dict[str, Any]:
+    layout = matrix.layout
+    return {
+        "title": layout.title,
+        "sql": layout.sql,
+        "isStock": layout.is_stock,
+        "lineKeys": layout.lines,
+        "lines": matrix.lines,
+        "columns": matrix.columns,
+        "cells": [[cell.step, cell.line, cell.column, str(cell.units)] for cell in matrix.cells],
+    }

@@ -1,0 +1,137 @@
+"""A figure's rows, checked and arranged as series along one axis."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import pyarrow as pa
+
+from .._books.database import Database
+from .._errors import QueryError, suggest
+from .._run.figure import Figure
+
+MOST_VALUES = 1_000_000
+MOST_SERIES = 1_000
+
+Number = int | float | Decimal
+Position = Number | str
+
+
+@dataclass
+class Series:
+    """Values by their place on the x axis. For an ensemble they are means, and `low` and `high` bound its runs."""
+
+    name: str
+    values: dict[Position, Number]
+    low: dict[Position, Number] = field(default_factory=dict)
+    high: dict[Position, Number] = field(default_factory=dict)
+
+
+@dataclass
+class Plot:
+    x_name: str
+    x: list[Position]
+    series: list[Series]
+    measure: str = ""  # where the series are runs: the one series of the figure that they are compared by
+
+    @property
+    def has_categories(self) -> bool:
+        return any(isinstance(position, str) for position in self.x)
+
+
+@dataclass
+class Card:
+    """A figure as the page shows it: its plots, of which the reader sees one at a time, and what went wrong."""
+
+    figure: Figure
+    plots: list[Plot] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+
+def card_of(figure: Figure, database: Database) -> Card:
+    """A figure that cannot be drawn says why, and spoils no other."""
+    try:
+        with database.result(figure.sql) as result:
+            plot = _plot(result.limit(MOST_VALUES + 1).to_arrow_table())
+        names = [series.name for series in plot.series]
+        if figure.total and names and figure.total not in names:
+            raise QueryError(f'its total, "{figure.total}", is not one of its series. {suggest(figure.total, names)}')
+    except (QueryError, pa.ArrowException, OverflowError, ValueError) as error:
+        return Card(figure, faults=[str(error)])
+    return Card(figure, [plot] if any(series.values for series in plot.series) else [])
+
+
+def in_order(positions: Iterable[Position]) -> list[Position]:
+    """Numbers rise, and categories stay as they came."""
+    distinct: list[Any] = list(dict.fromkeys(positions))
+    return distinct if any(isinstance(position, str) for position in distinct) else sorted(distinct)
+
+
+def _plot(table: Any) -> Plot:
+    if table.num_columns < 2:
+        raise QueryError("it needs a column for the x axis and at least one of values.")
+    if table.num_rows > MOST_VALUES:
+        raise QueryError(f"it has more than {MOST_VALUES:,} rows. Group them, by year for example.")
+    x = _positions(table.column(0))
+    is_long = table.num_columns == 3 and _is_text(table.column(1).type)
+    columns = _long_columns(table, x) if is_long else _wide_columns(table, x)
+    positions = in_order(position for position in x if position is not None)
+    if len(columns) > MOST_SERIES or len(columns) * len(positions) > MOST_VALUES:
+        raise QueryError(f"its {len(columns):,} series of {len(positions):,} values are too many to draw.")
+    x_name = table.column_names[0]
+    return Plot(x_name, positions, [_series(name, points, x_name) for name, points in columns.items()])
+
+
+_Points = list[tuple[Position | None, Number | None]]
+
+
+def _wide_columns(table: Any, x: list[Position | None]) -> dict[str, _Points]:
+    names = table.column_names
+    if repeated := [name for name in names[1:] if names[1:].count(name) > 1]:
+        raise QueryError(f'two of its columns are named "{repeated[0]}".')
+    return {names[place]: list(zip(x, _numbers(table, place), strict=True)) for place in range(1, len(names))}
+
+
+def _long_columns(table: Any, x: list[Position | None]) -> dict[str, _Points]:
+    columns: dict[str, _Points] = {}
+    for position, name, value in zip(x, table.column(1).to_pylist(), _numbers(table, 2), strict=True):
+        columns.setdefault("NULL" if name is None else name, []).append((position, value))
+    return columns
+
+
+def _series(name: str, points: _Points, x_name: str) -> Series:
+    seen: dict[Position, Number | None] = {}
+    for position, value in points:
+        if position in seen:
+            raise QueryError(f'"{name}" has more than one row at {x_name} {position}. Group the rows by {x_name}.')
+        if position is not None:
+            seen[position] = value
+    return Series(name, {position: value for position, value in seen.items() if value is not None})
+
+
+def _positions(column: Any) -> list[Position | None]:
+    if _is_number(column.type):
+        return [_finite(value) for value in column.to_pylist()]
+    return [None if value is None else str(value) for value in column.to_pylist()]
+
+
+def _numbers(table: Any, place: int) -> list[Number | None]:
+    if not _is_number(table.column(place).type):
+        raise QueryError(f'its column "{table.column_names[place]}" does not hold numbers.')
+    return [_finite(value) for value in table.column(place).to_pylist()]
+
+
+def _finite(value: Number | None) -> Number | None:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _is_number(kind: Any) -> bool:
+    return any(
+        test(kind) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
+    )
+
+
+def _is_text(kind: Any) -> bool:
+    return any(test(kind) for test in (pa.types.is_string, pa.types.is_large_string, pa.types.is_dictionary))

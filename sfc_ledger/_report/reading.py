@@ -1,0 +1,76 @@
+"""Everything that the report needs of one run, read in one visit."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from .._books.audit import audit as run_audits
+from .._books.books import Books
+from .._books.database import Database
+from .._books.findings import Audit
+from .._errors import DamagedRunError, InputError, QueryError
+from .._run.figure import Figure
+from .._run.manifest import Manifest
+from .matrices import Matrices, read_matrices
+from .plots import Card, card_of
+from .runs import Views
+from .standard import standard_figures
+
+
+@dataclass
+class Reading:
+    name: str
+    manifest: Manifest | None = None  # None where frames stand for the run
+    audit: Audit | None = None
+    cards: list[Card] = field(default_factory=list)
+    matrices: Matrices | None = None
+    damage: str = ""  # why nothing could be read
+
+
+def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> Reading:
+    """The figures and the audit share one database, so the journal is summed once."""
+    manifest = books._manifest
+    reading = Reading(name, manifest)
+    try:
+        with closing(books._connect()) as database:
+            database.compute_once("sector_flows")
+            database.compute_once("sector_balances")
+            if manifest.periods:
+                reading.matrices = read_matrices(database, manifest) if matrices else None
+                reading.cards = list(_cards(database, manifest, figures))
+            reading.audit = run_audits(books._store, manifest, (), database) if audit else None
+    except (DamagedRunError, QueryError) as error:
+        reading.damage = str(error)
+        reading.audit = books.audit() if audit else None
+    return reading
+
+
+def _cards(database: Database, manifest: Manifest, given: Sequence[Figure]) -> Iterator[Card]:
+    for figure in standard_figures(manifest.chart):
+        yield card_of(figure, database)
+    for place, stored in enumerate(manifest.figures, 1):
+        yield _stored_card(stored, place, database)
+    for figure in given:
+        yield card_of(figure, database)
+
+
+def _stored_card(stored: dict[str, Any], place: int, database: Database) -> Card:
+    """Keys that a later version may have added are passed over."""
+    try:
+        figure = Figure(**{key: value for key, value in stored.items() if key in Figure.model_fields})
+    except InputError as error:
+        return Card(Figure(title=f"Stored figure {place}", sql="-- The figure could not be read."), faults=[str(error)])
+    return card_of(figure, database)
+
+
+def read_views(name: str, views: Views, figures: Sequence[Figure]) -> Reading:
+    with closing(Database({})) as database:
+        for view, frame in views.items():
+            try:
+                database.copy_in(str(view), pa.Table.from_pandas(frame, preserve_index=any(frame.index.names)))
+            except (pa.ArrowException, ValueError) as error:
+                raise InputError(f'{name}: the frame "{view}" cannot be read as a table. {error}') from None
+        return Reading(name, cards=[card_of(figure, database) for figure in figures])

@@ -1,0 +1,74 @@
+"""The page itself: one HTML file with its style, its scripts and its data."""
+
+import base64
+import hashlib
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from .. import __version__
+from .contents import Contents
+from .look import label
+from .matrices import LAYOUTS
+from .page_data import page_data
+from .plots import Card
+from .standard import has_gdp
+from .tables import about, facts_of, frame_table, runs_table
+
+_PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("text.js", "saving.js", "figures.js", "matrices.js", "start.js")
+_STANDARD = ("National accounts", "Sectors")
+
+
+class Section(NamedTuple):
+    title: str
+    cards: dict[int, Card]  # by their place in the page's data
+
+
+def render(contents: Contents, vega: str) -> bytes:
+    run = contents.single
+    scripts = [vega, "\n".join(['"use strict";', *((_PAGE / name).read_text("utf-8") for name in _SCRIPTS)])]
+    tables = [frame_table(str(title), frame) for title, frame in contents.tables.items()]
+    if not run and any(reading.manifest for reading in contents.readings):
+        tables.append(runs_table(contents.ensembles))
+    sections = _sections(contents.cards)
+    page = _template().render(
+        title=contents.title,
+        run=run,
+        runs=contents.readings,
+        ensembles=contents.ensembles,
+        lacks_gdp=run and run.manifest and not has_gdp(run.manifest.chart),
+        facts=facts_of(run) if run else {},
+        about=about(run) if run else {},
+        tables=tables,
+        standard_sections=[section for section in sections if section.title in _STANDARD],
+        model_sections=[section for section in sections if section.title not in _STANDARD],
+        layouts=LAYOUTS,
+        version=__version__,
+        style=(_PAGE / "report.css").read_text("utf-8"),
+        data=json.dumps(page_data(contents), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        scripts=scripts,
+        script_hashes=[base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
+    )
+    return page.encode(errors="backslashreplace")
+
+
+def _sections(cards: list[Card]) -> list[Section]:
+    grouped: dict[str, dict[int, Card]] = {}
+    for place, card in enumerate(cards):
+        grouped.setdefault(card.figure.section or "The model", {})[place] = card
+    return [Section(*item) for item in grouped.items()]
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"label": label, "counted": lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"}
+    return environment.get_template("report.html")

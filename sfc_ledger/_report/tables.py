@@ -1,0 +1,115 @@
+"""The page's plain tables: the caller's own, the runs of a comparison, and settings."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .comparison import Ensembles
+from .reading import Reading
+from .standard import GDP
+
+_NUMERAL = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?%?|\d+ of \d+|")
+
+
+class Table(NamedTuple):
+    title: str
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it is set flush right."""
+        return [all(_NUMERAL.fullmatch(row[place]) for row in self.rows) for place in range(len(self.headings))]
+
+
+def frame_table(title: str, frame: pd.DataFrame) -> Table:
+    """An index is shown unless it only counts the rows."""
+    caption = str(frame.attrs.get("caption", ""))
+    labels = frame.index.to_frame(name=[name or "" for name in frame.index.names], allow_duplicates=True)
+    parts = [frame] if pd.api.types.is_integer_dtype(frame.index) and not frame.index.name else [labels, frame]
+    columns = [column for part in parts for _, column in part.items()]
+    headings = [" ".join(map(str, c.name)) if isinstance(c.name, tuple) else str(c.name) for c in columns]
+    return Table(title, caption, headings, list(zip(*(_texts(column.tolist()) for column in columns), strict=True)))
+
+
+def _texts(values: list[Any]) -> list[str]:
+    """A column's fractions all get the same decimals: enough for four digits of the largest."""
+    sizes = [abs(float(value)) for value in values if isinstance(value, float | Decimal)]
+    largest = max(filter(np.isfinite, sizes), default=0)
+    decimals = max(0, 3 - Decimal(largest).adjusted()) if largest else 0
+
+    def text(value: Any) -> str:
+        if pd.isna(value) is True:
+            return ""
+        return f"{value:,.{decimals}f}" if isinstance(value, float | Decimal) else str(value)
+
+    return [text(value) for value in values]
+
+
+def runs_table(ensembles: Ensembles) -> Table:
+    """Each run or ensemble, with the settings in which they differ."""
+    settings = {name: [_settings(run) for run in members] for name, members in ensembles.items()}
+    every = [one for own in settings.values() for one in own]
+    keys = [key for key in {k: None for one in every for k in one} if len({one.get(key) for one in every}) > 1]
+    columns = {
+        "name": list(ensembles),
+        "runs": [str(len(members)) if len(every) > len(ensembles) else "" for members in ensembles.values()],
+        "periods": [_few([f"{run.manifest.periods:,}" for run in runs if run.manifest]) for runs in ensembles.values()],
+        "mean GDP": _texts([_mean_gdp(members) for members in ensembles.values()]),
+    }
+    shown = [(heading, cells) for heading, cells in columns.items() if any(cells)]
+    shown += [(key, [_few([one.get(key, "") for one in own]) for own in settings.values()]) for key in keys]
+    caption = "Mean GDP is per period, after the warm-up. " * any(columns["mean GDP"])
+    caption += "Only the settings that differ are shown." * bool(keys)
+    return Table("The runs", caption, [h for h, _ in shown], list(zip(*(cells for _, cells in shown), strict=True)))
+
+
+def _few(values: list[str]) -> str:
+    distinct = list(dict.fromkeys(values))
+    return ", ".join(distinct if len(distinct) <= 4 else [*distinct[:2], "…", distinct[-1]])
+
+
+def _mean_gdp(runs: Sequence[Reading]) -> float | None:
+    means = []
+    for run in runs:
+        gdp = next((card.plots[0].series[0] for card in run.cards if card.figure == GDP and card.plots), None)
+        if gdp and run.manifest and (counted := list(gdp.values.values())[run.manifest.warm_up :]):
+            means.append(sum(map(float, counted)) / len(counted))
+    return sum(means) / len(means) if len(means) == len(runs) else None
+
+
+def facts_of(run: Reading) -> dict[str, str]:
+    """The few figures under a run's title."""
+    if not run.manifest:
+        return {}
+    manifest = run.manifest
+    facts = {
+        "periods": f"{manifest.periods:,}",
+        "agents": f"{sum(file.rows for file in manifest.files_of('agents')):,}",
+        "transactions": f"{sum(file.rows for file in manifest.files_of('journal')):,}",
+        "mean GDP per period" + ", after the warm-up" * bool(manifest.warm_up): _texts([_mean_gdp([run])])[0],
+    }
+    return {words: figure for words, figure in facts.items() if figure}
+
+
+def about(run: Reading) -> dict[str, dict[str, str]]:
+    return {"Settings": _settings(run), "Written with": run.manifest.versions} if run.manifest else {}
+
+
+def _settings(run: Reading) -> dict[str, str]:
+    return dict(_flat(run.manifest.settings)) if run.manifest else {}
+
+
+def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{key}.")
+        elif value is not None:
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            yield prefix + key, text if len(text) <= 200 else text[:199] + "…"

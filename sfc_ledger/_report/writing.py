@@ -1,0 +1,130 @@
+"""Writing a report, from runs to files."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from .._books.books import Books
+from .._books.findings import Audit
+from .._errors import InputError, StorageError, require, suggest
+from .._run.figure import Figure
+from .contents import Contents
+from .files import replace_file, require_free
+from .reading import Reading, read_books, read_views
+from .runs import GivenRuns, Views, ensembles_of
+from .vega_script import vega_script
+
+IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+def report(
+    runs: GivenRuns,
+    out: str | PathLike[str],
+    *,
+    title: str | None = None,
+    figures: Iterable[Figure] = (),
+    tables: Mapping[str, pd.DataFrame] | None = None,
+    audit: bool = True,
+    images: str | PathLike[str] | None = None,
+    formats: str | Iterable[str] = "png",
+    replace: bool = False,
+) -> dict[str, Audit]:
+    """Write one HTML file that works offline, and return the audit of each run by its name.
+
+    `runs` is a folder or Books, a list of them to compare, or a dict that names them. A list in that dict is an
+    ensemble, drawn as its mean and range. A dict of DataFrames by view name may stand for a run whose books are gone.
+
+    `figures` are drawn beside those that the runs store, and `tables` are shown first, by their titles. With `images`,
+    a folder, each figure is also saved there in each of `formats`: "png", "svg" or "pdf".
+    """
+    require("vl_convert", "report")
+    require("jinja2", "report")
+    from .images import image_files
+    from .rendering import render
+
+    page, image_formats = _page_path(out, replace), _image_formats(formats)
+    given, own_tables, ensembles = _figures(figures), _tables(tables), ensembles_of(runs)
+    with ThreadPoolExecutor(1) as beside:
+        script = beside.submit(vega_script)
+        readings = _read(ensembles, given, audit)
+        contents = Contents(title or _default_title(ensembles), readings, own_tables)
+        files = {} if images is None else image_files(contents, Path(images), image_formats)
+        _write(files | {page: render(contents, script.result())}, replace)
+    for omission in contents.omissions():
+        warnings.warn(omission, stacklevel=2)
+    return {run.name: run.audit for run in contents.readings if run.audit is not None}
+
+
+def _page_path(out: str | PathLike[str], replace: bool) -> Path:
+    if not isinstance(out, str | PathLike) or Path(out).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"a report is a file whose name ends in .html; found {str(out)!r:.200}.")
+    require_free([Path(out)], replace)
+    return Path(out)
+
+
+def _image_formats(formats: str | Iterable[str]) -> list[str]:
+    names = [formats] if isinstance(formats, str) else list(formats)
+    for name in names or [""]:
+        if name not in IMAGE_FORMATS:
+            raise InputError(f'there is no image format "{name}". {suggest(name, IMAGE_FORMATS)}')
+    return names
+
+
+def _figures(figures: Iterable[Figure]) -> list[Figure]:
+    given = list(figures) if isinstance(figures, Iterable) else [figures]
+    if not all(isinstance(figure, Figure) for figure in given):
+        raise InputError("figures must be a list of sfc.Figure.")
+    return given
+
+
+def _tables(tables: Mapping[str, pd.DataFrame] | None) -> Mapping[str, pd.DataFrame]:
+    if tables is None:
+        return {}
+    if not isinstance(tables, Mapping) or not all(isinstance(table, pd.DataFrame) for table in tables.values()):
+        raise InputError("tables must be a dict of DataFrames, by their titles.")
+    return tables
+
+
+def _read(
+    ensembles: Mapping[str, Sequence[Books | Views]], figures: list[Figure], audit: bool
+) -> dict[str, list[Reading]]:
+    is_single = sum(map(len, ensembles.values())) == 1
+
+    def read(name: str, run: Books | Views) -> Reading:
+        if isinstance(run, Books):
+            return read_books(name, run, figures, audit=audit, matrices=is_single)
+        return read_views(name, run, figures)
+
+    return {
+        name: [read(_member_name(name, members, place), run) for place, run in enumerate(members)]
+        for name, members in ensembles.items()
+    }
+
+
+def _member_name(ensemble: str, members: Sequence[Books | Views], place: int) -> str:
+    if len(members) == 1:
+        return ensemble
+    folders = [run.path.name if isinstance(run, Books) and run.path else "" for run in members]
+    return f"{ensemble}/{folders[place] if all(folders) and len(set(folders)) == len(folders) else place + 1}"
+
+
+def _default_title(ensembles: Mapping[str, Sequence[object]]) -> str:
+    *others, last = ensembles
+    if len(others) > 2:
+        return (
+            f"{len(ensembles)} {'ensembles' if any(len(runs) > 1 for runs in ensembles.values()) else 'runs'} compared"
+        )
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _write(files: Mapping[Path, bytes], replace: bool) -> None:
+    require_free(files, replace)
+    for path, content in files.items():
+        try:
+            replace_file(path, content)
+        except OSError as error:
+            raise StorageError(f"{path} cannot be written: {error.strerror or error}.") from None
