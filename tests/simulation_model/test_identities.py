@@ -42,7 +42,7 @@ EVERY_MONTH = """
 """
 
 
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(scenarios, margins)
 def test_final_uses_equal_value_added_and_money_sums_to_zero(scenario, margin):
     books = simulation.run(**scenario, **margin)

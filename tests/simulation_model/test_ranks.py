@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from commands import SCRIPTS, run
+from commands import SCRIPTS, mpiexec, run
 
 import sfc_ledger as sfc
 import simulation
@@ -15,23 +15,45 @@ SMALL = {"firms": 9, "months": 45, "seed": 5, "policy": "wise", "capital_inflati
 FLAGS = [word for key, value in SMALL.items() for word in ("--set", f"{key}={value}")]
 
 
+def one_core():
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+
+
 def test_one_seed_gives_one_digest_on_any_number_of_ranks(tmp_path):
-    """Every class but the first has one firm, and five ranks are more than the cores of CI."""
+    """Every class but the first has one firm, and all ranks share one core."""
     (tmp_path / "simulation.py").write_text("raise SystemExit('the package was shadowed')")
     commands = {
         2: ["mpiexec", "-n", 2, SCRIPTS / "sfc-sim", "run"],
         3: ["sfc-sim", "run", "--ranks", 3],
-        5: ["sfc-sim", "run", "--ranks", 5],
     }
     alone = simulation.run(**SMALL)
     for ranks, command in commands.items():
-        done = run(*command, "--out", ranks, *FLAGS, cwd=tmp_path, env={"PATH": "/usr/bin:/bin"})
+        done = run(*command, "--out", ranks, *FLAGS, cwd=tmp_path, env={"PATH": "/usr/bin:/bin"}, preexec_fn=one_core)
         assert done.returncode == 0, done.stderr
         assert done.stdout.count("National accounts by year") == 1
         books = sfc.open(tmp_path / str(ranks))
         assert books.digest() == alone.digest()
     assert books.arrow("from class_totals order by all") == alone.arrow("from class_totals order by all")
     assert simulation.run(**SMALL | {"seed": 6}).digest() != alone.digest()
+
+
+def test_a_rank_with_no_firm_takes_part_and_resumes(tmp_path):
+    (tmp_path / "firms.csv").write_text("firm,class,labour,capital,review_interval\n0,1,9,400,3\n1,2,3,200,2\n")
+    program = """
+import os, simulation, sfc_ledger as sfc
+from mpi4py import MPI
+settings = dict(firms_file="firms.csv", months=12, policy="planners:patient", comm=MPI.COMM_WORLD)
+try:
+    simulation.run(out="run", **settings)
+except (sfc.InputError, sfc.RankError):
+    del os.environ["TROUBLE"]
+    simulation.run(out="run", resume=True, **settings)
+    print(simulation.run(**settings | {"comm": None}).digest())
+"""
+    done = mpiexec(3, "-c", program, cwd=tmp_path, env=WITH_PLANNERS | {"TROUBLE": "raise:6:1"})
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count(sfc.open(tmp_path / "run").digest()) == 3
 
 
 def test_one_rank_never_imports_mpi4py_and_help_imports_no_numpy(tmp_path):

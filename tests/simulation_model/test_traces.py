@@ -10,11 +10,12 @@ import simulation
 
 TRACES = ["proportional", "random", "total", "long-orders"]
 CELLS = """
+    with incomes as materialized (select period, agent, account, amount from income_statement)
     select period as month, agent as firm, account as name, balance as value from balance_sheet
-    union all select period, agent, 'sales', amount from income_statement where account = 'sales'
-    union all select period, agent, 'wages', -amount from income_statement where account = 'wages'
-    union all select period, agent, 'profit', amount from income_statement
-    union all select period, agent, 'value_added', amount from income_statement
+    union all select period, agent, 'sales', amount from incomes where account = 'sales'
+    union all select period, agent, 'wages', -amount from incomes where account = 'wages'
+    union all select period, agent, 'profit', amount from incomes
+    union all select period, agent, 'value_added', amount from incomes
               where account in ('sales', 'inventory_change', 'failed_production')
     union all select period, agent, 'delivered', amount from journal where kind in ('substitution', 'increment')
 """
