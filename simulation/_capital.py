@@ -31,6 +31,12 @@ class Capital:
             return self.at_cost()
         return self.quantity / UNIT * self.price(month)
 
+    def usable(self) -> Floats:
+        """What orders can hold: the quantity at the opening price. Its rounding never costs a firm a worker."""
+        if self._scenario.capital_inflation == 0:
+            return self.at_cost()
+        return (self.quantity + 0.5) / UNIT * self._opening_price
+
     def add(self, kind: str, supplier: int | None, value: Ints, month: int) -> Ints:
         """Post new capital at the month's price, and return its quantity."""
         quantity = np.rint(value / self.price(month))

@@ -43,7 +43,7 @@ class Firms:
     def accept_or_refuse(self, month: int, orders: Orders, tally: Tally) -> Mask:
         """Step 3. A firm accepts an order that its labour and capital could carry if nothing else were running."""
         self._memory.remember(month, orders)
-        equipped = self.capital.at_price_of(0) / self.recipe
+        equipped = self.capital.usable() / self.recipe
         self._capacity = np.minimum(self.labour, equipped).astype(np.int64)
         accepted = orders.need <= self._capacity
         tally.add("refused_orders", ~accepted)

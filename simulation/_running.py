@@ -40,7 +40,12 @@ def run(
     `comm`, every rank makes this call, and the firms are dealt among them.
     """
     changes = settings if policy is None else settings | {"policy": policy}
-    return Job(experiment, None if out is None else Path(out), changes, resume, csv_format).run(comm, progress).books()
+    job = Job(experiment, None if out is None else Path(out), changes, resume, csv_format)
+    try:
+        return job.run(comm, progress).books()
+    except Stopped as stop:
+        hint = "" if out is None else ", which are saved. To go on, make the same call with resume=True"
+        raise KeyboardInterrupt(f"{stop}{hint}.") from None
 
 
 @dataclass(frozen=True)

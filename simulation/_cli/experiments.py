@@ -107,7 +107,7 @@ def _report(members: list["Member"], tables: dict[str, "pd.DataFrame"], path: Pa
     for member in members:
         ensembles.setdefault(member.variant, []).append({"economy": series_of(member)})
     try:
-        sfc.report(ensembles, path, title="Experiments", figures=comparison_figures(), tables=tables, overwrite=True)
+        sfc.report(ensembles, path, title="Experiments", figures=comparison_figures(), tables=tables, replace=True)
     except sfc.MissingExtraError as error:
         print(f"No report was written: {error}", file=sys.stderr)
     else:

@@ -34,7 +34,7 @@ def world(ranks: int | None, words: Sequence[str]) -> Any:
     launched = launched_ranks()
     if launched in (None, 1) and _OUR_SIZE not in os.environ and ranks not in (None, 1):
         _launch(ranks or 1, words)
-    if launched == 1 or (launched is None and "PMIX_RANK" not in os.environ):
+    if 1 in (launched, ranks) or (launched is None and "PMIX_RANK" not in os.environ):
         return None
     comm = _mpi().COMM_WORLD
     if launched not in (None, comm.Get_size()):

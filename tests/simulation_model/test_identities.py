@@ -114,3 +114,13 @@ def test_two_percent_of_capital_inflation_lowers_gdp_by_about_a_sixth():
         return simulation.run("total", firms=1000, capital_inflation=rate).sql("from economy_by_year")["gdp"].mean()
 
     assert 1 - mean_gdp(0.02) / mean_gdp(0) == pytest.approx(1 / 6, abs=0.03)
+
+
+def test_capital_that_just_suffices_for_an_order_does_so_in_quantity_too(tmp_path):
+    firms = "".join(f"{firm},2,20,{50 * (firm + 1)},5\n" for firm in range(10))
+    orders = "".join(f"0,{firm},{0.6 * (firm + 0.5)},1,0,1\n" for firm in range(10))
+    (tmp_path / "firms").write_text("firm,class,labour,capital,review_interval\n" + firms)
+    (tmp_path / "orders").write_text("month,firm,quantity,duration,fails_at,share_sold\n" + orders)
+    files = {"firms_file": tmp_path / "firms", "orders_file": tmp_path / "orders"}
+    books = simulation.run(months=1, capital_inflation=0.02, **files)
+    assert books.sql("from economy")["active_labour"][0] == sum(range(1, 11))
