@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ._books.findings import Audit as Audit
     from ._books.findings import Finding as Finding
     from ._books.opening import open as open
+    from ._books.runs import Runs as Runs
     from ._chart.chart import Chart as Chart
     from ._chart.parts import Account as Account
     from ._chart.parts import Kind as Kind
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from ._check.series import check as check
     from ._check.verdict import Check as Check
     from ._check.verdict import Gap as Gap
+    from ._export.exporting import export as export
     from ._import.transactions import import_run as import_run
     from ._inputs.csv_file import read_csv as read_csv
     from ._inputs.csv_format import CsvFormat as CsvFormat
@@ -61,8 +63,10 @@ _HOMES = {
     "Kind": "_chart.parts",
     "Ledger": "_ledger.ledger",
     "Pair": "_chart.parts",
+    "Runs": "_books.runs",
     "Side": "_chart.parts",
     "check": "_check.series",
+    "export": "_export.exporting",
     "import_run": "_import.transactions",
     "open": "_books.opening",
     "read_csv": "_inputs.csv_file",

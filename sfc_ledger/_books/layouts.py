@@ -27,7 +27,8 @@ class Layouts:
     def __init__(self, books: Queryable, manifest: Manifest, first: int, last: int, exact: bool) -> None:
         self._books, self._manifest, self._first, self._last, self._exact = books, manifest, first, last, exact
         self._accounts, self._kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
-        self._sectors = manifest.chart.sectors
+        peopled = {sector for (sector,) in self._rows("select distinct sector from agents")}
+        self._sectors = [sector for sector in manifest.chart.sectors if sector in peopled]
         self._stocks = self._of_type(*STOCK_TYPES)
         self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
         self._during = f"period between {first} and {last}"
@@ -101,6 +102,7 @@ class Layouts:
                        sum(other_changes), sum(closing * (period = {self._last})::integer)
                 from stock_flow where {self._during} group by all"""
         )
+        rows = [row for row in rows if any(row[2:])]
         rows.sort(key=lambda row: (self._sectors.index(row[0]), self._stocks.index(row[1])))
         columns = ["sector", "account", "opening", "transactions", "other_changes", "closing"]
         frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
@@ -170,8 +172,8 @@ class Layouts:
         if (agent is None) == (sector is None):
             raise InputError("give either an agent or a sector.")
         if agent is None:
-            if sector not in self._sectors:
-                raise UnknownNameError(f'the run has no sector "{sector}". {suggest(sector, self._sectors)}')
+            if sector not in (known := self._manifest.chart.sectors):
+                raise UnknownNameError(f'the run has no sector "{sector}". {suggest(sector, known)}')
             return "sector", sector, f"the sector {sector}"
         if isinstance(agent, bool) or not (isinstance(agent, str) or hasattr(agent, "__index__")):
             raise InputError(f"an agent is given by its id or its name; found {agent!r:.60}.")

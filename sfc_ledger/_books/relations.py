@@ -40,7 +40,9 @@ def stored_relations(manifest: Manifest) -> dict[str, StoredRelation]:
     def relation(table: str, names: list[str] | None = None) -> StoredRelation:
         types = manifest.columns_of(table)
         decimals = manifest.chart.decimals
-        return StoredRelation(table, {n: _SQL_TYPES[types[n]].format(decimals=decimals) for n in names or types})
+        return StoredRelation(
+            table, {n: _SQL_TYPES[types[n].removesuffix(" or null")].format(decimals=decimals) for n in names or types}
+        )
 
     series = {name: relation(SERIES + name) for name in manifest.series}
     return series | {

@@ -5,6 +5,7 @@ is its help text. Only the chosen one is imported.
 """
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -28,6 +29,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 when done, 1 when the books or series have faults, and 2 on bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # any name must print, also where the locale lacks its letters
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     arguments = _parser(words[0] if words else None).parse_args(words)
     try:
         status: int = arguments.run(arguments)

@@ -93,7 +93,9 @@ def range_rule(decimals: int) -> str:
 
 
 def more_rows(failing: int, rows: int, noun: str = "rows") -> str:
-    return f"\n{failing - 1:,} more of the {rows:,} {noun} fail{'s' * (failing == 2)} too." if failing > 1 else ""
+    return (
+        f"\n{failing - 1:,} more of the {rows:,} {noun} fail{'s' if failing == 2 else ''} too." if failing > 1 else ""
+    )
 
 
 def whole_numbers(values: Any, what: str) -> Integers:

@@ -33,8 +33,8 @@ class Balances:
     def table(self) -> Integers:
         return self._table[:, : self._roster.slot_count]
 
-    def make_room(self) -> None:
-        """Give a slot to each of the roster's agents on this rank."""
+    def make_room(self) -> bool:
+        """Give a slot to each of the roster's agents on this rank. Returns whether the balances had to move."""
         accounts, capacity = self._table.shape
         if self._roster.slot_count > capacity:
             larger = np.zeros((accounts, max(self._roster.slot_count, capacity * 3 // 2)), np.int64)
@@ -42,6 +42,7 @@ class Balances:
             larger[used, :capacity] = self._table[used]
             self._table = larger
             self.cells[:] = [row.data for row in larger]
+        return self._roster.slot_count > capacity
 
     def read(self, account: int, slots: Integers) -> Integers:
         return np.asarray(self._table[account].take(slots))

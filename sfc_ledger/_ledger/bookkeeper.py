@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import AgentError, InputError, UnsettledError
-from .amounts import LIMIT, Integers, given_units, peak, to_units, whole_numbers
+from .amounts import Integers, given_units, peak, to_units, whole_numbers
 from .balances import Balances, Change
-from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT, Batch, OpenJournal
+from .journal import Batch, OpenJournal
 from .roster import Roster
 from .rules import KindRule, Rules, SideRule
-
-INTEGER_TYPES = frozenset({int, np.int64, np.int32})
-_FLOAT_TYPES = frozenset({float, np.float64})
 
 
 class Bookkeeper:
@@ -25,64 +22,6 @@ class Bookkeeper:
         self.depth = 0  # of atomic groups
         self.unsettled: dict[int, KindRule] = {}  # kinds posted since the last settlement, by code
         self._settled_batches = 0
-        self._scale = 10**rules.decimals
-
-    def post_one(self, kind: Any, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> bool:
-        """Post one ordinary row without numpy, which is what makes single posts fast.
-
-        Anything unusual or faulty returns False with nothing changed, and is left to `post` to do or to explain.
-        """
-        roster, rule = self.roster, self.rules.kinds.get(kind) if type(kind) is str else None
-        if rule is None or type(agent) not in INTEGER_TYPES:
-            return False
-        if units is None:
-            units = self._plain_units(amount)
-        else:
-            units = int(units) if amount is None and type(units) in INTEGER_TYPES else LIMIT
-        tag, quantity_units, agent, size = rule.code << KIND_SHIFT, 0, int(agent), roster.size
-        if quantity is not None:
-            tag, quantity_units = tag | HAS_QUANTITY, self._plain_units(quantity)
-        if ref is not None:
-            if type(ref) not in INTEGER_TYPES or not -LIMIT < ref < LIMIT:
-                return False
-            tag |= HAS_REF
-        if not (-LIMIT < units < LIMIT and -LIMIT < quantity_units < LIMIT and agent % size == roster.rank):
-            return False
-
-        parties: tuple[tuple[SideRule, int, bool], ...] = ((rule.agent, agent, True),)
-        if rule.counterparty is None:
-            if other is not None:
-                return False
-        elif type(other) in INTEGER_TYPES and other != agent:
-            parties += ((rule.counterparty, int(other), not self.deferred),)
-        else:
-            return False
-
-        cells, may_overdraw, updates = self.balances.cells, self.rules.may_overdraw, []
-        for side, party, at_once in parties:
-            if not 0 <= party < roster.count or not side.admits[sector := roster.standing_of[party]]:
-                return False
-            if at_once:
-                slot = party // size
-                for account, times in side.effects:
-                    after = cells[account][slot] + times * units
-                    if after >= LIMIT or (after < 0 and (after <= -LIMIT or not may_overdraw[account][sector])):
-                        return False
-                    updates.append((account, slot, after))
-            else:
-                self.unsettled[rule.code] = rule
-        for account, slot, after in updates:
-            cells[account][slot] = after
-        if units or quantity_units:
-            self.journal.rows.fromlist([tag, agent, other or 0, units, quantity_units, ref or 0])
-        return True
-
-    def _plain_units(self, amount: Any) -> int:
-        """A float or an integer in minor units. Anything else gives LIMIT, which no post accepts."""
-        if type(amount) in _FLOAT_TYPES:
-            scaled = float(amount) * self._scale
-            return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
-        return int(amount) * self._scale if type(amount) in INTEGER_TYPES else LIMIT
 
     def post(self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> None:
         columns = self._columns(rule, agent, other, amount, units, quantity, ref)

@@ -1,6 +1,5 @@
 """The ledger as a model sees it."""
 
-import hashlib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from os import PathLike
@@ -18,10 +17,10 @@ from .._run.manifest import SERIES, TABLES, StoredView
 from .._run.schemas import reserved_names
 from . import comparison, opening, totals
 from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
-from .bookkeeper import INTEGER_TYPES
 from .journal import ROW_WIDTH
-from .own_tables import merged_types, own_piece, require_name
+from .own_tables import fingerprint, merged_types, own_piece, require_name
 from .session import SPILL_ROWS, Session
+from .single_posts import INTEGER_TYPES, Posters
 
 if TYPE_CHECKING:
     from .._books.books import Books
@@ -71,7 +70,15 @@ class Ledger:
 
     def _attach(self, session: Session) -> None:
         self._session, self._keeper, self._rules, self._roster = session, session.keeper, session.rules, session.roster
-        self._scale = float(10**session.rules.decimals)
+        self._scale, self._journal = float(10**session.rules.decimals), session.keeper.journal
+        self._forget_cells()
+
+    def _forget_cells(self) -> None:
+        """Single posts and reads go straight to the balances' memory, which may move when agents are added."""
+        self._posters = Posters(self._keeper)
+        self._cells = (
+            {} if self._session.deferred else dict(zip(self._rules.accounts, self._keeper.balances.cells, strict=True))
+        )
 
     def __repr__(self) -> str:
         place, state = self.path or "in memory", "closed" if self._session.ended else f"period {self.period} open"
@@ -119,13 +126,15 @@ class Ledger:
 
             def check() -> str:
                 checked.append(self._new_agents(sector, count, names, attributes))
-                return hashlib.sha256(f"{sector} {count} {checked[0][2]}".encode()).hexdigest()
+                return f"{sector} {fingerprint(checked[0][1])}" if self.size > 1 else ""
 
             if len(set(session.team.each("add_agents", check))) > 1:
                 raise UsageError("add_agents() got different arguments on different ranks. Give the same on all.")
             index, piece, session.manifest.attributes = checked[0]
+            standings = self._roster.standing_of
             ids = self._roster.add(index, piece.rows)
-            self._keeper.balances.make_room()
+            if self._keeper.balances.make_room() or self._roster.standing_of is not standings:
+                self._forget_cells()
             own = self._roster.owns(ids)
             columns = {name: values[own] if np.ndim(values) else values for name, values in piece.columns.items()}
             columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
@@ -188,12 +197,12 @@ class Ledger:
         debit and credit. `counterparty` is None for an internal kind. `ref` is an integer of the model's choice. The
         post is judged by its net effect, and a refusal changes nothing.
         """
-        session, keeper = self._session, self._keeper
+        session, journal = self._session, self._journal
         if session.stopped:
             session.require_running()
         try:
-            if not keeper.post_one(kind, agent, counterparty, amount, units, quantity, ref):
-                keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref)
+            if type(kind) is not str or not self._posters[kind](agent, counterparty, amount, units, quantity, ref):
+                self._keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref)
         except LedgerError as error:
             raise session.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
@@ -201,7 +210,7 @@ class Ledger:
                 "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
             )
             raise
-        if len(keeper.journal.rows) >= _MOST_SINGLE_NUMBERS or keeper.journal.batched_rows >= SPILL_ROWS:
+        if len(journal.rows) >= _MOST_SINGLE_NUMBERS or journal.batched_rows >= SPILL_ROWS:
             session.tidy_journal()
 
     def revalue(self, kind: str, agents: Any, counterparty: Any, *, to: Any = None, by: Any = None) -> None:
@@ -254,6 +263,8 @@ class Ledger:
 
         All but financial and real accounts restart at 0 in each period.
         """
+        if type(agents) is int and type(account) is str and 0 <= agents < self._roster.count and account in self._cells:
+            return self._cells[account][agents] / self._scale
         return self.units(agents, account) / self._scale
 
     def net_worth(self, agents: Any) -> Any:
@@ -275,7 +286,7 @@ class Ledger:
             chosen = balances if sector is None else balances[self._roster.slot_sectors() == sectors[0]]
             return totals.integer_sums(chosen)[0]
 
-        return sum(self._session.each("total", own_part))
+        return sum(self._session.each("total", own_part, (account, sector)))
 
     def total(self, account: str, sector: str | None = None) -> float:
         """Collective. `total_units` in currency units."""
@@ -287,16 +298,16 @@ class Ledger:
         Integers give an exact int, and floats the correctly rounded float. With `by`, a label from 0 to `groups` − 1
         for each value, the result is an array with a sum for each label.
         """
-        sums = totals.combine(self._session.each("sum", lambda: totals.subtotals(values, by, groups)))
+        sums = totals.combine(self._session.each("sum", lambda: totals.subtotals(values, by, groups), groups))
         if by is None:
             return sums[0]
         return np.array(sums, object if isinstance(sums[0], int) and max(map(abs, sums)) >= 2**63 else None)
 
     def sums(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
         """Collective. `sum` of each array, in one exchange between the ranks."""
-        parts = self._session.each("sums", lambda: {name: totals.subtotals(one) for name, one in arrays.items()})
-        if any(part.keys() != parts[0].keys() for part in parts):
-            raise UsageError("sums() got different names on different ranks. Give the same on all.")
+        parts = self._session.each(
+            "sums", lambda: {name: totals.subtotals(one) for name, one in arrays.items()}, set(arrays)
+        )
         return {name: totals.combine([part[name] for part in parts])[0] for name in arrays}
 
     def reconcile(self, agents: Any, account: str, values: Any, tolerance: Any = 0) -> None:

@@ -1,5 +1,6 @@
 """A model's own columns (attributes, series and state), checked and copied for storing."""
 
+import hashlib
 import re
 from collections.abc import Collection, Mapping
 from typing import Any, cast
@@ -69,11 +70,20 @@ def _is_missing(item: Any) -> bool:
     return type(item).__name__ == "NAType" or (isinstance(item, float) and item != item)
 
 
+def fingerprint(piece: Piece) -> str:
+    """A hash by which ranks can tell that they were given the same columns."""
+    digest = hashlib.sha256(str(piece.rows).encode())
+    for name, values in piece.columns.items():
+        array = np.asarray(values)
+        digest.update(name.encode() + (repr(array.tolist()).encode() if array.dtype == object else array.tobytes()))
+    return digest.hexdigest()
+
+
 def merged_types(known: ColumnTypes, new: Mapping[str, Any]) -> ColumnTypes:
     """The columns of both. One that has held integers and floats is of floats; any other change is refused."""
     merged = dict(known)
     for name, kind in new.items():
-        twin = next((other for other in merged if other.lower() == name.lower()), name)
+        twin = name if name in merged else next((one for one in merged if one.lower() == name.lower()), name)
         if twin != name:
             raise InputError(f'the columns "{twin}" and "{name}" differ only in case, which SQL ignores.')
         before = merged.setdefault(name, kind)

@@ -19,12 +19,16 @@ _DTYPES: dict[str, Any] = {
     "label": np.int32,  # text with one value for a whole piece, written through a dictionary
     "integer": np.int64,
     "money": np.int64,
+    "id or null": np.int32,
+    "money or null": np.int64,
     "float": np.float64,
     "boolean": np.bool_,
     "text": object,
     "wide_money": object,
 }
-_DELTA_ENCODED = ("id", "integer", "money")
+_NEVER_NULL = ("id", "label", "money")
+_DELTA_ENCODED = ("id", "id or null", "integer", "money", "money or null")
+_SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
 
 
 class Piece(NamedTuple):
@@ -38,14 +42,18 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     """A Parquet file in a buffer. `order` names a label by which the pieces are sorted."""
     if order:
         pieces = sorted(pieces, key=lambda piece: piece.columns[order])
-    sink = pa.BufferOutputStream()
+    sink, deltas = pa.BufferOutputStream(), [name for name, kind in types.items() if kind in _DELTA_ENCODED]
     with pq.ParquetWriter(
         sink,
         _table([], types, decimals).schema,
         compression="zstd",
         compression_level=1,
         use_dictionary=[name for name, kind in types.items() if kind == "label"],
-        column_encoding={name: "DELTA_BINARY_PACKED" for name, kind in types.items() if kind in _DELTA_ENCODED},
+        column_encoding={
+            name: "DELTA_BINARY_PACKED" for name in deltas if name != "period"
+        },  # its runs pack as they are
+        write_statistics=[name for name in types if name in _SEARCHED],
+        max_rows_per_page=ROW_GROUP,
         store_decimal_as_integer=True,
         store_schema=False,
         write_batch_size=16_384,
@@ -79,7 +87,9 @@ def _row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[_Sp
 
 
 def _table(group: list[_Span], types: Mapping[str, str], decimals: int) -> Any:
-    return pa.Table.from_arrays([_column(group, name, kind, decimals) for name, kind in types.items()], list(types))
+    columns = {name: _column(group, name, kind, decimals) for name, kind in types.items()}
+    fields = [pa.field(name, column.type, types[name] not in _NEVER_NULL) for name, column in columns.items()]
+    return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
 def _column(group: list[_Span], name: str, kind: str, decimals: int) -> Any:
@@ -109,7 +119,9 @@ def _layout(values: NDArray[Any], kind: str, decimals: int) -> tuple[Any, Any]:
     if kind == "wide_money":
         words = b"".join(units.to_bytes(16, "little", signed=True) for units in values)
         return pa.decimal128(38, decimals), pa.py_buffer(words)
-    return pa.decimal64(18, decimals) if kind == "money" else pa.from_numpy_dtype(values.dtype), pa.py_buffer(values)
+    return pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(values.dtype), pa.py_buffer(
+        values
+    )
 
 
 def _bits(flags: Any) -> Any:

@@ -16,15 +16,15 @@ TABLES: dict[str, dict[str, str]] = {
         "period": "id",
         "kind": "label",
         "agent": "id",
-        "counterparty": "id",
+        "counterparty": "id or null",
         "amount": "money",
-        "quantity": "money",
+        "quantity": "money or null",
         "ref": "integer",
     },
     "balances": {"period": "id", "agent": "id", "account": "label", "balance": "money"},
     "totals": {"period": "id", "rank": "id", "sector": "text", "account": "text", "total": "wide_money"},
     "agents": {"period": "id", "agent": "id", "sector": "label", "name": "text"},
-    "retirements": {"period": "id", "agent": "id", "heir": "id"},
+    "retirements": {"period": "id", "agent": "id", "heir": "id or null"},
 }
 SERIES, STATE = "series/", "state/"  # what the names of a model's own tables start with
 

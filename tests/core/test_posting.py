@@ -98,6 +98,18 @@ def test_a_refusal_names_its_cause_and_changes_nothing(ledger, post, arguments, 
     assert journal(ledger) == []
 
 
+def test_a_refusal_counts_the_other_rows_that_fail(ledger):
+    with pytest.raises(sfc.AgentError, match="1 more of the 3 rows fails too"):
+        ledger.post("wages", [98, 0, 99], 3, 1)
+
+
+def test_single_posts_follow_the_balances_when_agents_are_added(ledger):
+    for count in range(1, 200):
+        newcomer = ledger.add_agent("households")
+        ledger.post("wages", 0, newcomer, 0.01)
+        assert ledger.balance(newcomer, "money") == 0.01 and ledger.units([0], "wages")[0] == count * 10_000
+
+
 def test_a_post_is_judged_by_its_net_effect(ledger):
     ledger.post("investment", [0, 1], [1, 0], 500)
     ledger.post("investment", 2, 2, 500)

@@ -1,0 +1,208 @@
+"""Measure the ledger and the simulation, beside their peers, and print the table of docs/benchmarks.md. Linux only."""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+
+from measuring import FOLDER, SCRIPTS, Command, medians, printed_medians, script
+
+PEERS = ["abcFinance==0.1.1", "sfctools==1.1.9.4"]
+Line = tuple[str, str, str, bool | None]  # the work, what was measured, the target, and whether it is met
+
+
+def simulate(experiment: str, *options: object, out: object = FOLDER, one_core: bool = False) -> Command:
+    return Command([SCRIPTS / "sfc-sim", "run", experiment, "--out", out, *options], one_core)
+
+
+def sfc_ledger(*words: object) -> Command:
+    return Command([SCRIPTS / "sfc-ledger", *words])
+
+
+@dataclass
+class Benchmarks:
+    repeats: int
+    scratch: Path
+    peers: Path | None
+
+    @cached_property
+    def full_run(self) -> Path:
+        simulate("pro-industry", out=self.scratch / "full").run()
+        return self.scratch / "full"
+
+    def arrays(self) -> Iterator[Line]:
+        commands = [script("payments", name, FOLDER) for name in ("ledger_arrays", "sqlite")]
+        ours, sqlite, alone = printed_medians(
+            self.repeats, *commands, script("payments", "ledger_arrays", FOLDER, one_core=True)
+        )
+        measured = (
+            f"{ours:,.0f} a second; SQLite {sqlite:,.0f}: {ours / sqlite:.1f} times ({alone / sqlite:.1f} on one core)"
+        )
+        yield "payments in arrays, checked and saved", measured, "30 times", ours / sqlite >= 30
+
+    def single(self) -> Iterator[Line]:
+        python = self._peers_python()
+        peers = [script("payments", name, FOLDER, python=python) for name in ("abcfinance", "sfctools")]
+        ours, abc, tools = printed_medians(self.repeats, script("payments", "ledger_single", FOLDER), *peers)
+        ratio = ours / max(abc, tools)
+        measured = f"{ours:,.0f} a second; abcFinance {abc:,.0f}, sfctools {tools:,.0f}: {ratio:.1f} times"
+        yield "payments one at a time, each after a balance is read", measured, "5 times", ratio >= 5
+
+    def _peers_python(self) -> Path:
+        folder = self.peers or self.scratch / "peers"
+        if not folder.exists():
+            subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+            subprocess.run([folder / "bin" / "pip", "install", "--quiet", *PEERS], check=True, stdout=sys.stderr)
+        return folder / "bin" / "python"
+
+    def economy(self) -> Iterator[Line]:
+        names = ["regular-long", "pro-consumption-long", "pro-industry-long", "pro-industry-long-risky"]
+        commands = [simulate("pro-industry"), simulate("pro-industry", one_core=True), *map(simulate, names)]
+        base, alone, *longs = medians(self.repeats, *commands)
+        measured = f"{base} ({alone.seconds:.2f} s on one core)"
+        yield (
+            "`sfc-sim run pro-industry`, one rank",
+            measured,
+            "5 s, 400 MB",
+            base.seconds <= 5 and base.megabytes <= 400,
+        )
+        slowest, name = max(zip((result.seconds for result in longs), names, strict=True))
+        ratio = slowest / base.seconds
+        yield "the slowest `-long` experiment", f"`{name}` {slowest:.2f} s: {ratio:.2f} times", "2 times", ratio <= 2
+
+    def firms(self) -> Iterator[Line]:
+        small, large, alone, paired = medians(
+            self.repeats,
+            simulate("pro-industry", "--firms", 10_000),
+            simulate("pro-industry", "--firms", 100_000),
+            simulate("pro-industry", "--firms", 100_000, one_core=True),
+            simulate("pro-industry", "--firms", 100_000, "--ranks", 2),
+        )
+        gain, growth = alone.seconds / paired.seconds, large.seconds / small.seconds
+        measured = f"{paired.seconds:.1f} s; one rank on one core {alone.seconds:.1f} s: {gain:.2f} times as fast"
+        yield "100,000 firms on two ranks", measured, "1.7 times", gain >= 1.7
+        measured = f"{large.seconds:.1f} s; 10,000 firms {small.seconds:.2f} s: {growth:.1f} times"
+        yield "100,000 firms on one rank", measured, "11 times", growth <= 11
+
+    def months(self) -> Iterator[Line]:
+        short, long = medians(self.repeats, simulate("total"), simulate("total", "--months", 2640, out=FOLDER))
+        ratio = long.seconds / short.seconds
+        yield "2,640 months of `total`", f"{long}; 264 months {short}: {ratio:.1f} times", "11 times", ratio <= 11
+        short, long = medians(self.repeats, script("long_run", 264, FOLDER), script("long_run", 2640, FOLDER))
+        measured = f"{long.megabytes:.0f} MB; 264 periods {short.megabytes:.0f} MB"
+        yield (
+            "the ledger's memory over 2,640 periods",
+            measured,
+            "flat: within 10%",
+            long.megabytes <= 1.1 * short.megabytes,
+        )
+
+    def million(self) -> Iterator[Line]:
+        options = ("--firms", 1_000_000, "--months", 24, "--ranks", 2)
+        (result,) = medians(self.repeats, simulate("pro-industry", *options))
+        simulate("pro-industry", *options, out=self.scratch / "million").run()
+        audit = sfc_ledger("audit", self.scratch / "million").run()  # a finding would end the benchmark
+        met = max(result.megabytes, audit.megabytes) <= 3000
+        yield (
+            "1,000,000 firms for 24 months on two ranks",
+            f"{result} a rank; audited clean in {audit}",
+            "3 GB a rank",
+            met,
+        )
+
+    def reading(self) -> Iterator[Line]:
+        works = {
+            "gdp": "`gdp` of the full run",
+            "matrix": "one period's flow matrix",
+            "firm": "one firm's statements, all periods",
+        }
+        times = printed_medians(self.repeats, *(script("reading", question, self.full_run) for question in works))
+        for work, seconds in zip(works.values(), times, strict=True):
+            yield work, f"{seconds:.2f} s", "0.3 s", seconds <= 0.3
+        size = sum(path.stat().st_size for path in self.full_run.rglob("*") if path.is_file()) / 1e6
+        yield "the full run on disk", f"{size:.1f} MB", "100 MB", size <= 100
+
+    def audit(self) -> Iterator[Line]:
+        simulate("pro-industry", "--months", 1056, out=self.scratch / "longer").run()
+        full, longer = medians(
+            self.repeats, sfc_ledger("audit", self.full_run), sfc_ledger("audit", self.scratch / "longer")
+        )
+        yield "`sfc-ledger audit` of the full run", str(full), "5 s", full.seconds <= 5
+        yield (
+            "the same of a run 4 times as long",
+            str(longer),
+            "flat: within 10%",
+            longer.megabytes <= 1.1 * full.megabytes,
+        )
+
+    def report(self) -> Iterator[Line]:
+        (result,) = medians(self.repeats, sfc_ledger("report", self.full_run, "--out", f"{FOLDER}/report.html"))
+        sfc_ledger("report", self.full_run, "--out", self.scratch / "report.html").run()
+        size = (self.scratch / "report.html").stat().st_size / 1e6
+        yield (
+            "its report, with the audit",
+            f"{result.seconds:.2f} s, a file of {size:.1f} MB",
+            "10 s, 6 MB",
+            result.seconds < 10 and size < 6,
+        )
+
+    def experiments(self) -> Iterator[Line]:
+        (result,) = medians(self.repeats, Command([SCRIPTS / "sfc-sim", "experiments", "--out", FOLDER]))
+        yield "`sfc-sim experiments`, all eleven", f"{result.seconds:.0f} s", "120 s", result.seconds <= 120
+
+    def start(self) -> Iterator[Line]:
+        commands = {
+            "`import sfc_ledger`": Command([sys.executable, "-c", "import sfc_ledger"]),
+            "`sfc-ledger --help`": sfc_ledger("--help"),
+            "`sfc-sim --help`": Command([SCRIPTS / "sfc-sim", "--help"]),
+        }
+        for work, result in zip(commands, medians(self.repeats, *commands.values()), strict=True):
+            yield work, f"{result.seconds:.2f} s", "0.4 s", result.seconds <= 0.4
+
+    def traffic(self) -> Iterator[Line]:
+        cases = [(ranks, "economy", (firms,)) for ranks, firms in ((2, 10_000), (4, 10_000), (8, 10_000), (8, 100_000))]
+        cases += [(8, "payments", sizes) for sizes in ((1_000, 100_000), (1_000, 1_000_000), (10_000, 1_000_000))]
+        for ranks, model, sizes in cases:
+            words = [SCRIPTS / "mpiexec", "-n", ranks, *script("traffic", FOLDER, model, *sizes).words]
+            calls, sent = map(float, Command(words).run().printed.split())
+            work = f"{sizes[0]:,} firms" if model == "economy" else f"{sizes[1]:,} payments among {sizes[0]:,} agents"
+            yield (
+                f"traffic: {work} on {ranks} ranks",
+                f"{calls:.0f} calls and {sent:,.0f} bytes a rank and period",
+                "",
+                None,
+            )
+
+
+GROUPS = [name for name, member in vars(Benchmarks).items() if callable(member) and not name.startswith("_")]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of: {', '.join(GROUPS)} (default: all)")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of which the median is taken (default: 3)")
+    parser.add_argument("--peers", type=Path, help="keep the peers' environment in this folder, for the next time")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.groups) - set(GROUPS):
+        parser.error(f"no such group: {', '.join(unknown)}")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyarrow", "duckdb"))
+    print(f"{len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}, {libraries}\n")
+    print("| work | measured | target | met |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmarks = Benchmarks(arguments.repeats, Path(scratch), arguments.peers)
+        for group in arguments.groups or GROUPS:
+            for work, measured, target, met in getattr(benchmarks, group)():
+                print(
+                    f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'no'} |", flush=True
+                )
+
+
+if __name__ == "__main__":
+    main()

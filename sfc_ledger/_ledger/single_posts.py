@@ -1,0 +1,153 @@
+"""One ordinary row at a time, without numpy. This is the hot path of models whose agents pay each other singly.
+
+It only ever says yes. Anything unusual or faulty changes nothing here, and is left to `Bookkeeper.post`, which
+posts it or explains the refusal. So each line is written for speed, and no rule's message lives here.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .amounts import LIMIT
+from .bookkeeper import Bookkeeper
+from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT
+from .rules import KindRule, SideRule
+
+INTEGER_TYPES = frozenset({int, np.int64, np.int32})
+
+Poster = Callable[[Any, Any, Any, Any, Any, Any], bool]
+# For one standing: the cells of the accounts that rise, and of those that fall, each with the lowest it may reach.
+_Moves = tuple[tuple[Any, ...], tuple[tuple[Any, int], ...]]
+
+
+class Posters(dict[str, Poster]):
+    """A posting function for each kind, made on first use. Each holds the arrays of balances and standings, so
+    clear them when agents are added and those arrays may have moved.
+    """
+
+    def __init__(self, keeper: Bookkeeper) -> None:
+        self._keeper = keeper
+
+    def __missing__(self, kind: str) -> Poster:
+        rule = self._keeper.rules.kind(kind)
+        sides = [side for side in (rule.agent, rule.counterparty) if side]
+        ordinary = all(abs(times) == 1 for side in sides for _, times in side.effects)
+        self[kind] = _poster(self._keeper, rule) if ordinary else lambda *_: False
+        return self[kind]
+
+
+def _moves(keeper: Bookkeeper, side: SideRule | None, sign: int, at_once: bool = True) -> list[_Moves | None]:
+    """By standing, what an amount of this sign does to a party. None where the side does not admit it."""
+    if side is None:
+        return []
+    cells, effects = keeper.balances.cells, side.effects if at_once else ()
+    moves: list[_Moves | None] = [None] * len(side.admits)
+    for sector in side.sectors:
+        floors = {account: 1 - LIMIT if keeper.rules.may_overdraw[account][sector] else 0 for account, _ in effects}
+        moves[sector] = (
+            tuple(cells[account] for account, times in effects if times == sign),
+            tuple((cells[account], floors[account]) for account, times in effects if times != sign),
+        )
+    return moves
+
+
+def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
+    roster, enter, at_once = keeper.roster, keeper.journal.rows.fromlist, not keeper.deferred
+    standing_of, rank, size = roster.standing_of, roster.rank, roster.size
+    scale, kind_tag, internal = 10**keeper.rules.decimals, rule.code << KIND_SHIFT, rule.counterparty is None
+    float_scale, limit = float(scale), LIMIT
+    forwards, backwards = (
+        (_moves(keeper, rule.agent, s), _moves(keeper, rule.counterparty, s, at_once)) for s in (1, -1)
+    )
+
+    def post(agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> bool:
+        if type(agent) is not int:
+            if type(agent) not in INTEGER_TYPES:
+                return False
+            agent = int(agent)
+        if units is not None:
+            units = int(units) if amount is None and type(units) in INTEGER_TYPES else limit
+        elif type(amount) is float and -1e18 < (scaled := amount * float_scale) < 1e18:
+            units = scaled.__round__()  # half to even, as rint; the method skips round()'s dispatch
+        else:
+            units = _plain_units(amount, scale)
+        if units >= 0:
+            magnitude, (agent_moves, other_moves) = units, forwards
+        else:
+            magnitude, (agent_moves, other_moves) = -units, backwards
+
+        tag = kind_tag
+        if quantity is not None:
+            tag, quantity = tag | HAS_QUANTITY, _plain_units(quantity, scale)
+            if not -limit < quantity < limit:
+                return False
+        if ref is not None:
+            tag |= HAS_REF
+            if type(ref) not in INTEGER_TYPES or not -limit < ref < limit:
+                return False
+
+        count = roster.count
+        if magnitude >= limit or not 0 <= agent < count or (mine := agent_moves[standing_of[agent]]) is None:
+            return False
+        if internal:
+            if other is not None:
+                return False
+            other = 0
+            theirs: _Moves | None = (), ()
+        else:
+            if type(other) is not int:
+                if type(other) not in INTEGER_TYPES:
+                    return False
+                other = int(other)
+            theirs = other_moves[standing_of[other]] if 0 <= other < count else None
+        if theirs is None:
+            return False
+        slot = agent
+        if not at_once:  # otherwise there is one rank, and an id is a slot
+            slot, owner = divmod(agent, size)
+            if owner != rank:
+                return False
+            if not internal:
+                keeper.unsettled[rule.code] = rule
+
+        allowed = True
+        for cells in mine[0]:
+            cells[slot] = after = cells[slot] + magnitude
+            if after >= limit:
+                allowed = False
+        for cells in theirs[0]:
+            cells[other] = after = cells[other] + magnitude
+            if after >= limit:
+                allowed = False
+        for cells, floor in mine[1]:
+            cells[slot] = after = cells[slot] - magnitude
+            if after < floor:
+                allowed = False
+        for cells, floor in theirs[1]:
+            cells[other] = after = cells[other] - magnitude
+            if after < floor:
+                allowed = False
+        if not allowed:
+            _take_back(mine, slot, magnitude)
+            _take_back(theirs, other, magnitude)
+        elif units or quantity:
+            enter([tag, agent, other, units, quantity or 0, ref or 0])
+        return allowed
+
+    return post
+
+
+def _take_back(moves: _Moves, slot: int, magnitude: int) -> None:
+    for cells in moves[0]:
+        cells[slot] -= magnitude
+    for cells, _ in moves[1]:
+        cells[slot] += magnitude
+
+
+def _plain_units(amount: Any, scale: int) -> int:
+    """A float or an integer in minor units. Anything else gives LIMIT, which no post accepts."""
+    if type(amount) is float or type(amount) is np.float64:
+        scaled = float(amount) * scale
+        return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
+    return int(amount) * scale if type(amount) in INTEGER_TYPES else LIMIT
