@@ -174,12 +174,16 @@ class Drawing:
         line = {"type": "line", "strokeWidth": 1.8 if len(self.x) <= MOST_BARS else 1.2, "strokeJoin": "round"}
         dash = {} if self._has_fills else {"strokeDash": self._by_series("dash")}
         yield layer | {"mark": line, "encoding": encoding | dash}
-        dots = [] if len(self.x) <= MOST_DOTS else _ALONE
-        yield {
-            "transform": [self._only(fills=False), *dots],
-            "mark": {"type": "circle", "size": 28, "opacity": 1},
-            "encoding": encoding,
-        }
+        dots = {"mark": {"type": "circle", "size": 28, "opacity": 1}, "encoding": encoding}
+        if len(self.x) <= MOST_DOTS:
+            yield layer | dots
+        elif self._has_lone_values:
+            yield {"transform": [self._only(fills=False), *_ALONE]} | dots
+
+    @property
+    def _has_lone_values(self) -> bool:
+        lines = (series for series, stroke in zip(self.plot.series, self.strokes, strict=True) if not stroke.is_fill)
+        return any(" x " in f" {''.join('x' if x in line.values else ' ' for x in self.plot.x)} " for line in lines)
 
 
 # A value between two gaps makes no line, so it needs a dot.

@@ -15,8 +15,14 @@ def require_free(paths: Iterable[Path], replace: bool) -> None:
             raise InputError(
                 f"{path} already exists. Choose another name, or give --replace (in Python, replace=True)."
             )
-        if not (home := next(parent for parent in path.absolute().parents if parent.exists())).is_dir():
-            raise InputError(f"{path} cannot be written: {home} is a file.")
+        require_folder(path.parent)
+
+
+def require_folder(folder: Path) -> None:
+    """It exists or can be made, as far as its name tells."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"nothing can be written in {folder}: {nearest} is a file.")
 
 
 def replace_file(path: Path, content: bytes) -> None:

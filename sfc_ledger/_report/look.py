@@ -21,7 +21,7 @@ def line_style(place: int) -> tuple[str, list[int]]:
 
 def fill_colour(place: int) -> str:
     """When the colours are used up they come again, paler."""
-    colour, paleness = _FILLS[place % len(_FILLS)], (0, 0.45, 0.7)[place // len(_FILLS) % 3]
+    colour, paleness = _FILLS[place % len(_FILLS)], (0.12, 0.5, 0.75)[place // len(_FILLS) % 3]
     return "#" + "".join(f"{round(part + (255 - part) * paleness):02x}" for part in bytes.fromhex(colour[1:]))
 
 

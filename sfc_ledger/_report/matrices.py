@@ -85,6 +85,7 @@ class Matrix:
 @dataclass
 class Matrices:
     periods_per_step: int
+    sectors: list[str]  # those that have agents
     payments: Matrix
     tables: list[Matrix]
 
@@ -94,7 +95,8 @@ def read_matrices(database: Database, manifest: Manifest) -> Matrices:
     ((cells,),) = _rows(database, f"select {counts}")
     step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
     payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
-    return Matrices(step, payments, tables)
+    peopled = {sector for (sector,) in _rows(database, "select distinct sector from agents")}
+    return Matrices(step, [name for name in manifest.chart.sectors if name in peopled], payments, tables)
 
 
 def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -> Matrix:

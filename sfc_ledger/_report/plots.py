@@ -89,8 +89,6 @@ _Points = list[tuple[Position | None, Number | None]]
 
 def _wide_columns(table: Any, x: list[Position | None]) -> dict[str, _Points]:
     names = table.column_names
-    if repeated := [name for name in names[1:] if names[1:].count(name) > 1]:
-        raise QueryError(f'two of its columns are named "{repeated[0]}".')
     return {names[place]: list(zip(x, _numbers(table, place), strict=True)) for place in range(1, len(names))}
 
 

@@ -44,7 +44,7 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
             reading.audit = run_audits(books._store, manifest, (), database) if audit else None
     except (DamagedRunError, QueryError) as error:
         reading.damage = str(error)
-        reading.audit = books.audit() if audit else None
+        reading.audit = books.audit()  # even unasked: it names the damage, and has little else to do
     return reading
 
 

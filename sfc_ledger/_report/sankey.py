@@ -3,14 +3,15 @@
 Vega does the layout, so the page has only to hand it the amounts of other periods.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from .look import FONT, INK, SAVED_WIDTH, TITLE, Spec, fill_colour, label, short_number
-from .matrices import Matrix
+from .matrices import Label, Matrix
 
 MOST_NODES = 14  # in a column. The smallest beyond that are drawn as one
 _COLUMNS = ("payer", "kind", "payee")
+_REST = 1_000_000  # the place of that one: the last
 _GAP, _RIBBONS, _NODE_WIDTH = 22, 260, 10  # pixels
 
 
@@ -20,39 +21,38 @@ class Sankey:
         for cell in payments.cells:
             self._totals[cell.line] += cell.units / 10**decimals
         self._flows = payments.lines
-        self._sectors = self._nodes([0, 2], list(sectors))
-        self._kinds = self._nodes([1], self._kinds_in_order())
+        self._sectors = {name: place for place, name in enumerate(sectors)}
+        self._payers = self._nodes(0, list(sectors))
+        self._kinds = self._nodes(1, self._level_with(1, self._payers))
+        self._payees = self._nodes(2, self._level_with(2, self._kinds))
 
-    def _nodes(self, columns: list[int], order: list[str]) -> dict[str, int]:
-        """The number of each name that gets a node of its own."""
-        sizes: dict[str, float] = Counter()
+    def _nodes(self, column: int, order: list[str]) -> dict[str, int]:
+        """The place of each name that gets a node of its own."""
+        sizes: dict[str, float] = defaultdict(float)
         for flow, total in zip(self._flows, self._totals, strict=True):
-            for column in columns:
-                sizes[flow[column]] += total
+            sizes[flow[column]] += total
         kept = sorted(sizes, key=lambda name: -sizes[name])[: MOST_NODES - (len(sizes) > MOST_NODES)]
-        places = {name: place for place, name in enumerate(order)}
-        return {name: places.get(name, len(order)) for name in kept}
+        return {name: place for place, name in enumerate(dict.fromkeys([*order, *kept])) if name in kept}
 
-    def _kinds_in_order(self) -> list[str]:
-        """Each kind stands level with its largest flow's payer, so that few ribbons cross."""
-        rest = max(self._sectors.values(), default=0) + 1
+    def _level_with(self, column: int, sources: dict[str, int]) -> list[str]:
+        """A column's names, in the order of their largest sources in the column before, so that few ribbons cross."""
         level = {
-            kind: (self._sectors.get(payer, rest), self._sectors.get(payee, rest))
-            for _, (payer, kind, payee) in sorted(zip(self._totals, self._flows, strict=True))
+            flow[column]: (sources.get(flow[column - 1], _REST), self._sectors.get(flow[2], _REST), -total)
+            for total, flow in sorted(zip(self._totals, self._flows, strict=True))
         }
-        return sorted(level, key=lambda kind: level[kind])
+        return sorted(level, key=lambda name: level[name])
 
     def ribbons(self) -> list[Spec]:
         """One for each line of the matrix of payments, without its amount."""
-        ribbons: list[Spec] = []
-        for flow in self._flows:
-            ribbon: Spec = {}
-            for column, name in zip(_COLUMNS, flow, strict=True):
-                nodes, rest = (self._kinds, "other kinds") if column == "kind" else (self._sectors, "other sectors")
-                ribbon[column] = nodes.get(name, max(nodes.values()) + 1)
-                ribbon[f"{column}_name"] = label(name) if name in nodes else rest
-            ribbons.append(ribbon | {f"{end}_colour": fill_colour(ribbon[end]) for end in ("payer", "payee")})
-        return ribbons
+        return [dict(self._ends(flow)) for flow in self._flows]
+
+    def _ends(self, flow: Label) -> Iterator[tuple[str, int | str]]:
+        for column, name, nodes in zip(_COLUMNS, flow, (self._payers, self._kinds, self._payees), strict=True):
+            is_own, is_kind = name in nodes, column == "kind"
+            yield column, nodes.get(name, _REST)
+            yield f"{column}_name", label(name) if is_own else "other kinds" if is_kind else "other sectors"
+            if not is_kind:
+                yield f"{column}_colour", fill_colour(self._sectors.get(name, 0)) if is_own else "#b0b6be"
 
     def whole_run(self) -> Spec:
         spec = sankey_spec()

@@ -13,7 +13,7 @@ from .comparison import Ensembles
 from .reading import Reading
 from .standard import GDP
 
-_NUMERAL = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?%?|\d+ of \d+|")
+_NUMERAL = re.compile(r"[-+−]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[-+]?\d+)?%?|\d+ of \d+|")
 
 
 class Table(NamedTuple):
@@ -31,9 +31,10 @@ class Table(NamedTuple):
 def frame_table(title: str, frame: pd.DataFrame) -> Table:
     """An index is shown unless it only counts the rows."""
     caption = str(frame.attrs.get("caption", ""))
-    labels = frame.index.to_frame(name=[name or "" for name in frame.index.names], allow_duplicates=True)
-    parts = [frame] if pd.api.types.is_integer_dtype(frame.index) and not frame.index.name else [labels, frame]
-    columns = [column for part in parts for _, column in part.items()]
+    index = frame.index
+    only_counts = pd.api.types.is_integer_dtype(index) and not index.name
+    labels = [pd.Series(index.get_level_values(level), name=name or "") for level, name in enumerate(index.names)]
+    columns = [*([] if only_counts else labels), *(column for _, column in frame.items())]
     headings = [" ".join(map(str, c.name)) if isinstance(c.name, tuple) else str(c.name) for c in columns]
     return Table(title, caption, headings, list(zip(*(_texts(column.tolist()) for column in columns), strict=True)))
 

@@ -13,7 +13,7 @@ from .._books.findings import Audit
 from .._errors import InputError, StorageError, require, suggest
 from .._run.figure import Figure
 from .contents import Contents
-from .files import replace_file, require_free
+from .files import replace_file, require_folder, require_free
 from .reading import Reading, read_books, read_views
 from .runs import GivenRuns, Views, ensembles_of
 from .vega_script import vega_script
@@ -47,6 +47,8 @@ def report(
     from .rendering import render
 
     page, image_formats = _page_path(out, replace), _image_formats(formats)
+    if images is not None:
+        require_folder(Path(images))
     given, own_tables, ensembles = _figures(figures), _tables(tables), ensembles_of(runs)
     with ThreadPoolExecutor(1) as beside:
         script = beside.submit(vega_script)

@@ -3,8 +3,9 @@
 // `ast` has Vega interpret its expressions, since the page's security policy forbids eval.
 async function embed(holder, spec) {
   const mode = spec.layer ? "vega-lite" : "vega";
-  const options = { mode, ast: true, renderer: "svg", actions: false, tooltip: false, defaultStyle: false };
-  return (await vegaEmbed(holder, spec, options)).view;
+  const plain = { actions: false, tooltip: false, defaultStyle: false };
+  const onlyErrors = 1; // Vega would warn of a plot whose series the reader has all hidden
+  return (await vegaEmbed(holder, spec, { mode, ast: true, renderer: "svg", logLevel: onlyErrors, ...plain })).view;
 }
 
 // Drawings are made one at a time, so that a slow one never replaces a later one. A failed one stops no other.
