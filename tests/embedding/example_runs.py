@@ -1,9 +1,11 @@
 """Run an example as its reader would, or import it."""
 
 import importlib.util
-import subprocess
-import sys
+import runpy
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -13,11 +15,10 @@ def script(name):
 
 
 def run_script(name, *arguments):
-    """What the example prints."""
-    command = [sys.executable, script(name), *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=240)
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout
+    """What the example prints. It runs in this process, which has imported pandas and DuckDB already."""
+    with patch("sys.argv", [name, *map(str, arguments)]), redirect_stdout(StringIO()) as output:
+        runpy.run_path(str(script(name)), run_name="__main__")
+    return output.getvalue()
 
 
 def load(name):

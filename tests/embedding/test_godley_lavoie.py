@@ -1,8 +1,10 @@
 """The five textbook models, read through the views, against series that were solved without a ledger."""
 
+import re
+
 import pandas as pd
 import pytest
-from embedding.example_runs import load, run_script, script
+from embedding.example_runs import EXAMPLES, load, run_script, script
 
 import sfc_ledger as sfc
 
@@ -266,3 +268,13 @@ def test_the_comparison_notices_a_tax_rate_that_is_off_in_the_sixth_decimal(refe
 
 def test_sim_fits_on_one_screen():
     assert len(script("sim").read_text().splitlines()) <= 40
+
+
+def test_the_tutorial_opens_with_the_same_sim(tmp_path, monkeypatch):
+    page = (EXAMPLES.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    chart, model = re.findall(r"```(?:toml|python).*?\n(.*?)```", page, re.DOTALL)[:2]
+    assert chart == script("sim").with_name("chart.toml").read_text()
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "chart.toml").write_text(chart)
+    exec(model, {})
+    assert sfc.open("runs/sim").digest() == load("sim").run().digest()

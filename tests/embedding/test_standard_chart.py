@@ -1,5 +1,8 @@
 """The standard chart's names and entries are a promise. This spells them out a second time, as their effects."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 import sfc_ledger as sfc
@@ -122,3 +125,10 @@ def test_a_users_own_sector_can_use_the_standard_kinds_and_toml_extends_as_pytho
     ledger.post("investment", landlord, ids[F][0], 600)
     ledger.post("income_tax", landlord, ids[G][0], 10)
     assert (ledger.balance(landlord, "deposits"), ledger.net_income(landlord)) == (30, 30)
+
+
+def test_the_manual_names_every_sector_account_and_kind():
+    chart = sfc.Chart.standard()
+    page = (Path(__file__).parents[2] / "docs" / "chart.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(\w+)`", page.partition("## The standard chart")[2]))
+    assert {*chart.sectors, *chart.accounts, *chart.kinds} - named == set()
