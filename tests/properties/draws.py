@@ -1,0 +1,71 @@
+"""Random posts for the reference's present state."""
+
+import copy
+from decimal import Decimal
+
+from hypothesis import strategies as st
+from properties.reference import Refused
+
+from sfc_ledger import testing
+
+FAULTY_AMOUNTS = (float("nan"), float("inf"), -1e300, 10**18, Decimal("-1e18"))
+
+
+def amounts(decimals):
+    """Every type that an amount may have, with ties to round, zeros, negatives, and some near the 18 digits."""
+    ties = st.integers(-2_000, 20_000).map(lambda halves: Decimal(5 * halves).scaleb(-decimals - 1))
+    huge = st.sampled_from([10**18 - 1, 5 * 10**17, -5 * 10**17, 2**53 + 1]).map(lambda n: Decimal(n).scaleb(-decimals))
+    small = st.integers(1, 9)
+    return st.one_of(
+        small, st.integers(-9, 99), testing.amounts(-10, 100, decimals=decimals), ties, ties.map(str), huge
+    )
+
+
+def draw_post(draw, chart, model):
+    """A kind and its rows. Most are accepted, since one refusal undoes a deferred ledger's whole period."""
+    living = {sector: model.living(sector) for sector in chart.sectors}
+    posts = testing.posts(chart, living, amount=amounts(chart.decimals), max_rows=draw(st.sampled_from([1, 3, 6])))
+    post, extras = draw(posts), draw(st.integers(0, 5))
+    count = len(post["agent"])
+    quantities = [draw(st.integers(-3, 3)) / 2 if extras in (3, 5) else None for _ in range(count)]
+    refs = [draw(st.sampled_from([0, 7, -1, 2**63 - 1])) if extras in (4, 5) else None for _ in range(count)]
+    rows = list(
+        zip(post["agent"], post["counterparty"] or [None] * count, post["amount"], quantities, refs, strict=True)
+    )
+    if draw(st.integers(0, 9)) == 9:
+        return post["kind"], rows
+    reversed_rows = [(agent, other, -model.rounded(amount), *rest) for agent, other, amount, *rest in rows]
+    choices = [rows, reversed_rows, *([row] for row in rows + reversed_rows)]
+    return post["kind"], next((choice for choice in choices if accepts(model, post["kind"], choice)), [])
+
+
+def accepts(model, kind, rows):
+    trial = copy.copy(model)
+    trial.go_back(model.mark())
+    trial.doomed = None
+    try:
+        trial.post(kind, rows)
+        trial.settle()
+    except Refused:
+        return False
+    return True
+
+
+def draw_faulty_post(draw, chart, model):
+    """One cell may be spoilt: by an agent who is unknown, retired or of any sector, or by an impossible number."""
+    kind, rows = draw_post(draw, chart, model)
+    if rows:
+        row, column = draw(st.integers(0, len(rows) - 1)), draw(st.integers(0, 3))
+        anyone = st.sampled_from([*model.retired, -1, len(model.sectors)]) | st.integers(0, len(model.sectors))
+        if rows[row][column] is not None:
+            value = draw(anyone if column < 2 else st.sampled_from(FAULTY_AMOUNTS))
+            rows[row] = (*rows[row][:column], value, *rows[row][column + 1 :])
+    return kind, rows
+
+
+def draw_retirement(draw, model):
+    """The first agent of each sector stays, so that every kind can still be posted."""
+    founders = {model.sectors.index(sector) for sector in model.sectors}
+    others = [agent for agent in range(len(model.sectors)) if agent not in founders]
+    agents = draw(st.lists(st.sampled_from(others), min_size=1, max_size=3)) if others else []
+    return agents, draw(st.sampled_from([*model.living(), None, None, *model.retired]))

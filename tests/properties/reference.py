@@ -1,0 +1,163 @@
+"""The rules of the ledger once more, in Fractions and plain loops. It shares no code with the library."""
+
+import copy
+import math
+from collections import Counter, namedtuple
+from fractions import Fraction
+
+Row = namedtuple("Row", "period kind agent counterparty amount quantity ref")
+STOCKS, OTHER_CHANGES = ("financial", "real"), ("revaluation", "net_worth")
+ESTATE = "retire:estate"
+
+
+class Refused(Exception):
+    """Its arguments name the errors that the library may raise: one for each fault."""
+
+
+class Reference:
+    def __init__(self, chart, deferred):
+        chart = chart.model_dump()
+        self.deferred, self.scale, self.foreign = deferred, 10 ** chart["decimals"], chart["foreign"]
+        self.accounts = chart["accounts"] | {ESTATE: {"type": "net_worth", "role": None, "overdraft": None}}
+        self.stocks = [name for name, account in self.accounts.items() if account["type"] in STOCKS]
+        self.kinds = chart["kinds"] | {
+            f"retire:{name}": {
+                "agent": {"debit": ESTATE, "credit": name},
+                "counterparty": {"debit": name, "credit": ESTATE},
+            }
+            for name in self.stocks
+        }
+        self.sectors, self.retired, self.journal, self.balances = [], set(), [], Counter()
+        self.period, self.pending, self.unsettled, self.doomed = 0, [], set(), None
+        self.opening = self.mark()
+
+    def mark(self):
+        names = ("sectors", "retired", "journal", "balances", "pending", "unsettled")
+        return {name: copy.copy(getattr(self, name)) for name in names}
+
+    def go_back(self, mark):
+        vars(self).update({name: copy.copy(value) for name, value in mark.items()})
+
+    def rounded(self, amount):
+        if isinstance(amount, float) and not math.isfinite(amount * self.scale):
+            return Fraction(10**18)
+        return Fraction(round((amount if isinstance(amount, float) else Fraction(amount)) * self.scale), self.scale)
+
+    def legs(self, row, parties=("agent", "counterparty")):
+        """Agent, account, debit (+) or credit (−), and whether it is an other change."""
+        for party in parties:
+            if side := self.kinds[row.kind][party]:
+                for pair in side.get("pairs") or [side]:
+                    other = any(self.accounts[pair[key]]["type"] in OTHER_CHANGES for key in ("debit", "credit"))
+                    yield getattr(row, party), pair["debit"], row.amount, other
+                    yield getattr(row, party), pair["credit"], -row.amount, other
+
+    def admits(self, kind, party, sector):
+        allowed = self.kinds[kind][party].get("sector")
+        return allowed is None or sector in ([allowed] if isinstance(allowed, str) else allowed)
+
+    def living(self, sector=None):
+        return [a for a, own in enumerate(self.sectors) if a not in self.retired and sector in (None, own)]
+
+    def apply(self, legs):
+        after, faults = self.balances.copy(), set()
+        for agent, name, debit, _ in legs:
+            after[agent, name] += debit if self.accounts[name]["type"] in (*STOCKS, "expense") else -debit
+        for (agent, name), balance in after.items():
+            rule = self.accounts[name]["overdraft"]
+            rule = self.accounts[name]["type"] != "real" if rule is None else rule
+            if balance < 0 and not (rule if isinstance(rule, bool) else self.sectors[agent] in rule):
+                faults.add("OverdraftError")
+            if abs(balance) * self.scale >= 10**18:
+                faults.add("AmountError")
+        if faults:
+            raise Refused(*faults)
+        self.balances = after
+
+    def post(self, kind, rows):
+        """Each row is an agent, a counterparty, an amount, a quantity and a ref."""
+        rows = [
+            Row(self.period, kind, agent, other, self.rounded(amount), quantity and self.rounded(quantity), ref)
+            for agent, other, amount, quantity, ref in rows
+        ]
+        parties = [party for party in ("agent", "counterparty") if self.kinds[kind][party]]
+        try:
+            if any(abs(value or 0) * self.scale >= 10**18 for row in rows for value in (row.amount, row.quantity)):
+                raise Refused("AmountError")
+            for party, agent in ((party, getattr(row, party)) for row in rows for party in parties):
+                if agent not in self.living() or not self.admits(kind, party, self.sectors[agent]):
+                    raise Refused("AgentError")
+            self.apply(leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties))
+        except Refused as refusal:
+            self.doomed = self.doomed or (refusal if self.deferred else None)
+            raise
+        self.journal += [row for row in rows if row.amount or row.quantity]
+        if self.deferred and len(parties) == 2:
+            self.pending += [leg for row in rows for leg in self.legs(row, ["counterparty"])]
+            self.unsettled.add(kind)
+
+    def may_have_changed(self, sector, account):
+        return any(
+            self.admits(kind, "counterparty", sector)
+            and sum(
+                debit
+                for _, name, debit, _ in self.legs(Row(0, kind, 0, 0, 1, None, None), ["counterparty"])
+                if name == account
+            )
+            for kind in self.unsettled
+        )
+
+    def collective(self):
+        if refusal := self.doomed:
+            self.doomed = None
+            self.go_back(self.opening | {"sectors": self.sectors})
+            raise refusal
+
+    def add_agents(self, sector, count):
+        self.collective()
+        self.sectors += [sector] * count
+        return list(range(len(self.sectors) - count, len(self.sectors)))
+
+    def settle(self):
+        self.collective()
+        try:
+            self.apply(self.pending)
+        except Refused as refusal:
+            self.doomed = refusal
+            self.collective()
+        self.pending, self.unsettled = [], set()
+
+    def retire(self, agents, heir):
+        self.collective()
+        if heir in agents or not {*agents, heir} <= {*self.living(), None}:
+            raise Refused("AgentError")
+        self.settle()
+        if heir is None and any(self.balances[agent, name] for agent in agents for name in self.stocks):
+            raise Refused("AgentError")
+        before = self.mark()
+        try:
+            for name in self.stocks if heir is not None else ():
+                self.post(f"retire:{name}", [(a, heir, self.balances[a, name], None, None) for a in set(agents)])
+        except Refused:
+            self.go_back(before)
+            self.collective()
+            raise
+        self.settle()
+        self.retired |= set(agents)
+
+    def close_period(self):
+        self.settle()
+        self.balances = Counter({key: value for key, value in self.balances.items() if key[1] in self.stocks})
+        self.period += 1
+        self.opening = self.mark()
+
+    def close(self):
+        self.collective()
+        if any(row.period == self.period for row in self.journal):
+            self.close_period()
+        self.pending, self.unsettled = [], set()
+        self.opening = self.mark()
+
+    def crash(self):
+        self.doomed = None
+        self.go_back(self.opening)
