@@ -30,9 +30,11 @@ _HINTS = {
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Read a TOML file in UTF-8 or UTF-16, with or without a byte-order mark.
 
-    Raises `InputError`, naming the line, if the file is malformed, larger than 4 MiB or nested more than 32 deep.
+    Raises `InputError` if the file is empty, malformed, larger than 4 MiB or nested more than 32 deep.
     """
     text = read_text(path, essence=_without_comments)
+    if not text.strip():  # as a failed save leaves it; it must not pass for a file that asks for every default
+        raise InputError(f"{path} is empty.")
     if _nesting(text) > MAX_NESTING:
         raise InputError(f"{path} nests its tables, lists or dotted keys deeper than the limit of {MAX_NESTING}.")
     try:

@@ -27,6 +27,7 @@ def test_brackets_and_dots_in_text_are_not_nesting(tmp_path):
     [
         ('a = 1\nb = "# é"'.encode("cp1252"), "line 2.*save it as UTF-8"),
         ("a = “x”".encode(), "straight quotes"),
+        (b"\n", "is empty"),
         (b"a = 0,5", "decimal point"),
         (b"a = True", "lower case"),
         (b'Net worth = "V"', "spaces or accents"),
