@@ -29,7 +29,7 @@ def _compared(figure: Figure, ensembles: Ensembles) -> Card:
     measures = dict.fromkeys(series.name for plot in every for series in plot.series if series.values)
     return Card(
         figure,
-        [_by_run(measure, plots, every[0].x_name) for measure in sorted(measures, key=lambda m: m != figure.total)],
+        [_by_run(measure, plots, every[0].x_name) for measure in measures],
         [f"{runs[0]}{f' and {len(runs) - 1} more' * (len(runs) > 1)}: {fault}" for fault, runs in faults.items()],
     )
 

@@ -87,15 +87,21 @@ class Drawing:
         ]
 
     def _x(self, field: str = "x") -> Spec:
-        margin = self._gap / 2 if self._has_fills or self.plot.has_categories or len(self.x) == 1 else 0
+        margin = 1.5 if len(self.x) == 1 else self._gap / 2 if self._has_fills or self.plot.has_categories else 0
         scale = {"domain": [self.x[0] - margin, self.x[-1] + margin], "nice": False, "zero": False}
-        axis: Spec = {"title": self.x_title, "grid": False, "labelOverlap": "greedy", "labelSeparation": 8}
-        if self.plot.has_categories:
-            values = self.x[:: len(self.x) // 40 + 1]
-            axis |= {"values": values, "labelExpr": "categories[datum.value]", "labelLimit": 120}
-        elif all(x.is_integer() for x in self.x):
-            axis |= {"format": "d", **({"values": self.x} if len(self.x) <= MOST_DOTS else {"tickMinStep": 1})}
+        axis = {"title": self.x_title, "grid": False, "labelOverlap": True, "labelSeparation": 6, **self._x_ticks()}
         return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
+
+    def _x_ticks(self) -> Spec:
+        if self.plot.has_categories:
+            ticks = {"values": self.x[:: len(self.x) // 21 + 1], "labelExpr": "categories[datum.value]"}
+            is_crowded = len(self.x) * max(len(str(name)) for name in self.plot.x) > 45
+            slant = {"labelAngle": -45, "labelOverlap": False, "labelFlush": False} if is_crowded else {}
+            return ticks | slant | {"labelLimit": 120}
+        count = {"tickCount": {"expr": "ceil(width / 80)"}}
+        if not all(x.is_integer() for x in self.x):
+            return count
+        return {"format": "d"} | ({"values": self.x} if len(self.x) <= MOST_DOTS else count)
 
     def _y(self, field: str) -> Spec:
         title = {
@@ -109,12 +115,13 @@ class Drawing:
         return {"field": field, "type": "quantitative", "stack": None, "axis": {**axis, "labelPadding": 6}}
 
     def _by_series(self, property_name: str) -> Spec:
-        """The encoding that gives each series its colour or its dash. Only the first draws the legend."""
+        """The encoding that gives each series its colour or its dash."""
         styles = [getattr(stroke, property_name) for stroke in self.strokes]
         shown = [number for number, stroke in enumerate(self.strokes) if stroke.is_shown]
         legend: Spec = {"title": None, "labelExpr": "names[datum.value]", "values": shown}
         if self._has_fills:
-            legend |= {"symbolType": "square", "symbolOpacity": 1, "symbolStrokeWidth": 0}
+            symbols = ["square" if stroke.is_fill else "M-1,-0.2H1V0.2H-1Z" for stroke in self.strokes]
+            legend |= {"symbolType": {"expr": f"{symbols}[datum.value]"}, "symbolOpacity": 1, "symbolStrokeWidth": 0}
         else:
             legend |= {"symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2, "symbolOpacity": 1}
         scale = {"domain": list(range(len(styles))), "range": styles}

@@ -13,7 +13,7 @@ PNG_SCALE = 3  # over 300 dots an inch, at the width of a page
 
 
 def image_files(contents: Contents, folder: Path, formats: Sequence[str]) -> dict[Path, bytes]:
-    files = {}
+    files: dict[Path, bytes] = {}
     taken: set[str] = set()
     for title, svg in _pictures(contents):
         stem = _free_stem(title, taken)

@@ -37,7 +37,7 @@ class Layout(NamedTuple):
 PAYMENTS = Layout(
     "who_to_whom",
     "Who pays whom",
-    "From the paying sector, through the kind of payment, to the sector that receives it. Loans are left out.",
+    "From the payer, through the kind of payment, to the payee. Loans and other swaps are left out.",
     ("payer", "kind", "payee"),
     (),
     condition=" and not is_swap",

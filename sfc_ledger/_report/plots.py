@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import pyarrow as pa
@@ -36,7 +37,7 @@ class Plot:
     series: list[Series]
     measure: str = ""  # where the series are runs: the one series of the figure that they are compared by
 
-    @property
+    @cached_property
     def has_categories(self) -> bool:
         return any(isinstance(position, str) for position in self.x)
 

@@ -6,7 +6,7 @@ Vega does the layout, so the page has only to hand it the amounts of other perio
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from .look import FONT, INK, SAVED_WIDTH, TITLE, Spec, fill_colour, label, short_number
+from .look import FONT, INK, MUTED, SAVED_WIDTH, TITLE, Spec, fill_colour, label, short_number
 from .matrices import Label, Matrix
 
 MOST_NODES = 14  # in a column. The smallest beyond that are drawn as one
@@ -56,6 +56,7 @@ class Sankey:
 
     def whole_run(self) -> Spec:
         spec = sankey_spec()
+        spec["title"]["subtitle"] += ", over the whole run"
         spec["data"][0]["values"] = [
             ribbon | {"amount": total} for ribbon, total in zip(self.ribbons(), self._totals, strict=True)
         ]
@@ -64,9 +65,10 @@ class Sankey:
 
 def sankey_spec() -> Spec:
     """Its first data set takes the ribbons, each with an `amount`."""
+    subtitle = {"subtitle": "currency units", "subtitleFont": FONT, "subtitleColor": MUTED, "subtitlePadding": 6}
     most_nodes = f"max({', '.join(f'length(data({column!r}))' for column in _COLUMNS)})"
     return {
-        "title": {**TITLE, "text": "Who pays whom", "frame": "group"},
+        "title": {**TITLE, **subtitle, "text": "Who pays whom", "frame": "group"},
         "width": SAVED_WIDTH,
         "padding": 8,
         "background": "white",

@@ -12,7 +12,7 @@ _FLOW = "currency units per period"
 GDP = Figure(
     section=_NATIONAL,
     title="GDP and its uses",
-    caption="Final uses, stacked. A fall in inventories and a trade deficit lie below zero.",
+    caption="Spending on final uses. A fall in inventories or a trade deficit is negative.",
     style="bars",
     total="GDP",
     unit=_FLOW,
@@ -39,10 +39,10 @@ _INCOMES = Figure(
     unit=_FLOW,
     sql="""\
 select p.period,
-       coalesce(sum(value_added), 0) as "GDP",
        coalesce(sum(wages), 0) as wages,
        coalesce(sum(operating_surplus), 0) as operating_surplus,
-       coalesce(sum(production_taxes), 0) as production_taxes
+       coalesce(sum(production_taxes), 0) as production_taxes,
+       coalesce(sum(value_added), 0) as "GDP"
 from periods p
 left join gdp_by_sector g on g.period = p.period
 group by p.period

@@ -90,10 +90,12 @@ def facts_of(run: Reading) -> dict[str, str]:
     if not run.manifest:
         return {}
     manifest = run.manifest
-    facts = {
-        "periods": f"{manifest.periods:,}",
-        "agents": f"{sum(file.rows for file in manifest.files_of('agents')):,}",
-        "transactions": f"{sum(file.rows for file in manifest.files_of('journal')):,}",
+    counts = {
+        "period": manifest.periods,
+        "agent": sum(file.rows for file in manifest.files_of("agents")),
+        "transaction": sum(file.rows for file in manifest.files_of("journal")),
+    }
+    facts = {noun + "s" * (count != 1): f"{count:,}" for noun, count in counts.items()} | {
         "mean GDP per period" + ", after the warm-up" * bool(manifest.warm_up): _texts([_mean_gdp([run])])[0],
     }
     return {words: figure for words, figure in facts.items() if figure}

@@ -4,10 +4,9 @@ import shutil
 from pathlib import Path
 
 import pytest
+import shop
 from selenium import webdriver
 from selenium.webdriver.support.ui import WebDriverWait
-
-import shop
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+import shop
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
 import sfc_ledger as sfc
-import shop
 import simulation
 
 GDP = "[data-card='0']"

@@ -8,12 +8,12 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-
-import sfc_ledger as sfc
 import shop
 from commands import run
-from sfc_ledger._cli.main import main
 from tampering import files_of, tamper
+
+import sfc_ledger as sfc
+from sfc_ledger._cli.main import main
 
 
 def words_of(page):
