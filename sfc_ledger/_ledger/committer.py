@@ -124,5 +124,7 @@ class Committer:
             self.store.write(MANIFEST, self.manifest.to_json())
 
     def release(self) -> None:
-        self._thread.shutdown()
-        self.store.unlock()
+        try:
+            self._thread.shutdown()
+        finally:
+            self.store.unlock()

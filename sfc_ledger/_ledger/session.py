@@ -14,7 +14,7 @@ from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Manifest
 from .._run.store import Folder, Memory, Store
 from . import opening, retirement, settlement
-from .amounts import Integers
+from .amounts import Integers, whole_numbers
 from .bookkeeper import Bookkeeper
 from .closing import closing_balances, closing_totals
 from .committer import Committer
@@ -188,8 +188,19 @@ class Session:
         for name, columns in (state or {}).items():
             require_name(name, "table of state")
             piece, types = own_piece(columns)
+            if "agent" in types:
+                self._require_own(name, piece.columns["agent"])
             if types and ("agent" in types or self.team.rank == 0):
                 self.committer.open.state[name] = piece, types
+
+    def _require_own(self, table: str, agents: Any) -> None:
+        """If every rank saved every agent's row, each would come back once for each rank."""
+        try:
+            ids = whole_numbers(agents, "agent")
+            self.roster.require_known(ids)
+            self.roster.own_slots(ids)
+        except LedgerError as error:
+            raise type(error)(f'in the state "{table}", {error}') from None
 
     def _agree_on_series(self, changes_by_rank: list[dict[str, ColumnTypes]]) -> None:
         """Any rank may have recorded new columns. A clash is refused now, while it can spoil no closed period."""

@@ -55,6 +55,7 @@ class Folder:
         self.shown = os.fspath(path)  # as the user wrote it, for messages
         self.path = Path(path).expanduser().resolve()
         self._lock: Any = None
+        self._given_up = False
 
     def create(self) -> None:
         """Make the folder and become its one writer. Nothing is touched if it holds files."""
@@ -91,6 +92,7 @@ class Folder:
         self._lock = lock
 
     def unlock(self) -> None:
+        self._given_up = True
         if self._lock:
             self._lock.release()
             self._lock = None
@@ -134,6 +136,8 @@ class Folder:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
+            if self._given_up:  # a thread has outlived its ledger, and the folder may have a new writer
+                raise OSError(errno.ECANCELED, "the ledger has stopped")
             draft.replace(target)
             _sync_folder(target.parent)
 

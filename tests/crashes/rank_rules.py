@@ -231,6 +231,20 @@ def a_series_may_come_from_any_rank_and_a_clash_spoils_no_closed_period(comm, fo
 
 
 @rule
+def state_follows_its_agents_to_another_number_of_ranks(comm, folder):
+    if (pair := comm.Split(comm.rank // 2)).size == 2:
+        with sfc.Ledger(shop.chart(), folder, comm=pair) as ledger:
+            own = ledger.local(ledger.add_agents("firms", 5))[::-1].repeat(2)
+            orders = {"agent": own, "first": np.arange(len(own)) % 2 == 0, "name": [f"n{agent}" for agent in own]}
+            ledger.close_period(state={"orders": orders, "shared": {"price": [1.5 + comm.rank]}})
+    comm.Barrier()
+    with sfc.Ledger.reopen(folder, comm=comm) as ledger:
+        rows = [(agent, first, f"n{agent}") for agent in range(comm.rank, 5, 3) for first in (True, False)]
+        assert list(zip(*ledger.state("orders").values(), strict=True)) == rows
+        assert ledger.state("shared")["price"].tolist() == [1.5]
+
+
+@rule
 def a_failure_halfway_through_closing_keeps_the_state_of_the_period_before(comm, folder):
     def fail(ledger):
         if ledger.period == 2 and comm.rank == 1:
@@ -245,8 +259,10 @@ def a_failure_halfway_through_closing_keeps_the_state_of_the_period_before(comm,
 
 
 @rule
-def state_whose_columns_differ_between_ranks_is_not_misread(comm, folder):
+def state_of_other_ranks_agents_or_with_other_columns_is_not_misread(comm, folder):
     with shop_on(comm, folder) as ledger:
+        with raises(sfc.AgentError, match=r'state "own", agent 1 \(firms\) belongs to rank 1'):
+            ledger.close_period(state={"own": {"agent": [0, 1, 2]}})
         ledger.close_period(state={"own": {"agent": [comm.rank], "age" if comm.rank else "size": [1]}})
     with sfc.Ledger.reopen(folder, comm=comm) as ledger, raises(sfc.InputError, match="different columns"):
         ledger.state("own")

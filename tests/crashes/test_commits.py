@@ -130,6 +130,32 @@ def test_a_ctrl_c_that_is_caught_during_a_spill_loses_no_row(tmp_path, monkeypat
     assert [file["rows"] for file in manifest_of(tmp_path)["files"] if file["path"].startswith("journal")] == [3]
 
 
+def test_a_thread_that_outlives_its_ledger_adds_no_file(tmp_path, monkeypatch, clock):
+    """A second Ctrl-C can end the wait for the writing thread."""
+    reopened, shutdown, pools = threading.Event(), ThreadPoolExecutor.shutdown, []
+
+    def interrupt(pool):
+        pools.append(pool)
+        monkeypatch.setattr(ThreadPoolExecutor, "shutdown", shutdown)
+        raise KeyboardInterrupt
+
+    ledger = village.start(tmp_path)
+    village.live(ledger, 1)
+    ledger.commit()
+    before_write(monkeypatch, "journal", lambda: reopened.wait(120))
+    with small_buffers(2):
+        ledger.post("production", [village.FIRM] * 2, None, 1)
+    monkeypatch.setattr(ThreadPoolExecutor, "shutdown", interrupt)
+    monkeypatch.setattr(ledger._session.committer, "rescue", lambda: None)
+    with pytest.raises(KeyboardInterrupt), ledger:
+        raise KeyboardInterrupt
+    with village.start(tmp_path) as ledger:
+        reopened.set()
+        pools[0].shutdown()
+        village.live(ledger, 2)
+    village.check_finished(tmp_path, 2)
+
+
 def manifest_of(folder):
     return json.loads((folder / "manifest.json").read_text())
 
