@@ -61,7 +61,7 @@ def as_text(statement: pd.DataFrame) -> pd.DataFrame:
     def cell(value: Any, is_total: bool) -> str:
         if not isinstance(value, float | Decimal):
             return str(value)
-        return f"{value:,.{decimals}f}" if value else "0" * is_total
+        return f"{value:z,.{decimals}f}" if value else "0" * is_total
 
     totals = [_is_total(label) for label in statement.columns]
     cells = [

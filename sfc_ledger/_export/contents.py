@@ -73,8 +73,10 @@ def define_stored_views(books: Books, define: Callable[[str, str], str | None]) 
     What the run's sealed DuckDB refuses is never offered. Views may read each other in any order, so the others are
     offered again while some succeed.
     """
-    refused = {name: reason.partition("\n")[0] for name, reason in books._database.broken.items()}
     stored = books._manifest.views | books._manifest.audits
+    refused = {
+        name: books._database.broken[name].partition("\n")[0] for name in stored if name in books._database.broken
+    }
     waiting = [name for name in stored if name not in refused]
     while True:
         failed = {name: reason for name in waiting if (reason := define(name, stored[name].sql))}

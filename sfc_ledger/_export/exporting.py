@@ -1,10 +1,11 @@
 """`export`: a run into the database that a URL names."""
 
+import os
 import re
+import sys
 import unicodedata
 import warnings
 from collections.abc import Iterator
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from .contents import Table, tables_of
 
 
 def export(
-    books: Books | str | PathLike[str],
+    books: Books | str | os.PathLike[str],
     url: str | URL,
     *,
     schema: str | None = None,
@@ -35,8 +36,7 @@ def export(
     target = address.parse(url)
     books = _one_run(books)
     tables = tables_of(books)
-    rows = sum(table.rows for table in tables)
-    with tqdm(total=rows, desc="copying", unit=" rows", unit_scale=True, delay=0.5, disable=not progress) as bar:
+    with _progress_bar(sum(table.rows for table in tables), progress) as bar:
         tables = [table._replace(batches=_counted(table, bar)) for table in tables]
         if isinstance(target, Path):
             if schema is not None:
@@ -55,12 +55,12 @@ def export(
 
 def refuse_url(folder: object) -> None:
     """The errors about a folder quote its name, and this one may hold a password."""
-    if re.search(r":/.*[@=]|://|:.*@", str(folder)) and not Path(str(folder)).exists():
+    if re.search(r":/.*[@=]|://|:.*@", str(folder)) and not os.path.exists(str(folder)):  # noqa: PTH110  # never raises
         raise InputError("a URL stands in place of the run. The run's folder comes first, and then the URL.")
 
 
 def _one_run(books: object) -> Books:
-    if isinstance(books, str | PathLike):
+    if isinstance(books, str | os.PathLike):
         refuse_url(books)
         return open_books(books)
     if not isinstance(books, Books):
@@ -78,6 +78,13 @@ def schema_of(books: Books, chosen: str | None) -> str:
     plain = unicodedata.normalize("NFKD", books.path.name).encode("ascii", "ignore").decode().lower()
     name = "_".join(re.findall("[a-z0-9]+", plain)) or "run"
     return (f"run_{name}" if re.match(r"\d|pg_", name) else name)[:63]
+
+
+def _progress_bar(rows: int, shown: bool) -> Any:
+    pause = 0.1 if sys.stderr.isatty() else 5  # seconds between updates, since a log keeps them all
+    return tqdm(
+        total=rows, desc="copying", unit=" rows", unit_scale=True, mininterval=pause, leave=False, disable=not shown
+    )
 
 
 def _counted(table: Table, bar: Any) -> Iterator[Any]:

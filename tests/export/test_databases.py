@@ -4,17 +4,18 @@ import json
 import math
 import shutil
 from decimal import Decimal
+from functools import cache
 
 import duckdb
 import psycopg
 import pytest
 import shop
+import sqlalchemy as sa
 from commands import run
 from tampering import files_of, tamper
 
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
-from sfc_ledger._export.exporting import export
 
 TEXTS = ["", None, "\\.", 'a,"b"\r\n\\.\n', "\\N", "'); drop table periods; --", "50% Σ"]
 
@@ -49,13 +50,19 @@ def in_order(rows):
     return sorted(rows, key=lambda row: [(value is not None, value) for value in row])
 
 
-def assert_same_views(books, connection, schema):
+@cache
+def views_of(folder):
+    books = sfc.open(folder)
+    return {view: books.arrow(f"from {view}") for view in sa.inspect(books.engine).get_view_names()}
+
+
+def assert_same_views(folder, connection, schema):
     """Returns the audits that have rows."""
     listed = connection.execute(f"select table_name from information_schema.tables where table_schema = '{schema}'")
-    views, failed = books.views()["view"], set()
+    views, failed = views_of(folder), set()
     assert sorted(name for (name,) in listed.fetchall()) == sorted(views)
-    for view in views:
-        expected, found = books.arrow(f"from {view}"), connection.execute(f"select * from {schema}.{view}")
+    for view, expected in views.items():
+        found = connection.execute(f"select * from {schema}.{view}")
         assert [column[0] for column in found.description] == expected.column_names, view
         rows = in_order(tuple(row.values()) for row in expected.to_pylist())
         assert in_order(found.fetchall()) == rows, view
@@ -67,7 +74,7 @@ def test_every_view_on_postgresql_has_duckdbs_rows(original, database, capsys):
     assert main(["export", str(original), database.url]) == 0
     assert capsys.readouterr().out == 'Exported 4 periods to the schema "shop_1".\n'
     with psycopg.connect(database.url) as connection:
-        assert assert_same_views(sfc.open(original), connection, "shop_1") == {"audit_small"}
+        assert assert_same_views(original, connection, "shop_1") == {"audit_small"}
     assert database.sql("select max(amount) from shop_1.journal") == [(Decimal("123456789012.345678"),)]
     assert database.sql("select obj_description('shop_1.twice'::regclass)")[0][0].startswith("Twice O'Brien's 100%.")
 
@@ -78,20 +85,18 @@ def test_the_audits_find_the_same_faults_on_postgresql(folder, database):
     tamper(folder, "journal", "update t set kind = 'theft', amount = null where kind = 'wear' and agent = 0")
     tamper(folder, "balances", "update t set balance = -1 where account = 'goods' and agent = 1")
     tamper(folder, "balances", "delete from t where account = 'money' and agent = 2")
-    books = sfc.open(folder)
-    export(books, database.url, schema="forged")
+    sfc.export(folder, database.url, schema="forged")
     with psycopg.connect(database.url) as connection:
-        failed = assert_same_views(books, connection, "forged")
-    assert failed == {name for name, count in books.audit().counts.items() if count}
-    assert len(failed) >= 9
+        failed = assert_same_views(folder, connection, "forged")
+    assert failed == {view for view in views_of(folder) if view.startswith("audit_")}
 
 
 def test_a_simulation_exports_with_its_own_views(database, tmp_path):
     done = run("sfc-sim", "run", "pro-industry-risky", "--out", tmp_path / "sim", "--firms", 24, "--months", 36)
     assert done.returncode == 0, done.stderr
-    assert export(tmp_path / "sim", database.url) == {}
+    assert sfc.export(tmp_path / "sim", database.url) == {}
     with psycopg.connect(database.url) as connection:
-        assert assert_same_views(sfc.open(tmp_path / "sim"), connection, "sim") == set()
+        assert assert_same_views(tmp_path / "sim", connection, "sim") == set()
     assert database.sql("select count(*) from sim.economy") == [(36,)]
 
 
@@ -101,21 +106,22 @@ def test_a_duckdb_file_has_every_view_and_needs_no_folder(original, folder, tmp_
     shutil.rmtree(folder)
     assert [path.name for path in (tmp_path / "new").iterdir()] == ["journal.duckdb"]
     with duckdb.connect(shutil.move("new/journal.duckdb", "moved.duckdb"), read_only=True) as connection:
-        assert_same_views(sfc.open(original), connection, "main")
+        assert_same_views(original, connection, "main")
 
 
 def test_a_run_in_memory_and_an_empty_one_export(database, tmp_path):
     books = shop.run(months=0)
     with pytest.raises(sfc.InputError, match="Give schema"):
-        export(books, database.url)
-    export(books, database.url.replace("postgresql", "postgresql+psycopg2"), schema="No-rows")
+        sfc.export(books, database.url)
+    sfc.export(books, database.url.replace("postgresql", "postgresql+psycopg2"), schema="No-rows")
     assert database.sql('select count(*) from "No-rows".gdp') == [(0,)]
 
 
-def test_a_changed_file_stops_the_export_and_the_earlier_one_stays(folder, database, tmp_path, capsys):
+def test_a_changed_file_stops_the_export_and_the_earlier_one_stays(database, tmp_path, capsys):
+    folder = shop.run(tmp_path / "Shop 1").path
     urls = [database.url, f"duckdb:///{tmp_path}/shop.duckdb"]
     for url in urls:
-        export(folder, url)
+        sfc.export(folder, url)
     before = (tmp_path / "shop.duckdb").read_bytes(), database.sql("select count(*) from shop_1.journal")
     manifest = json.loads((folder / "manifest.json").read_text())
     [entry for entry in manifest["files"] if entry["path"].startswith("balances/")][-1]["sha256"] = "0" * 64
@@ -130,7 +136,7 @@ def test_a_changed_file_stops_the_export_and_the_earlier_one_stays(folder, datab
 
 
 def test_a_schema_is_replaced_only_when_asked_and_keeps_what_is_the_users(original, database):
-    export(original, database.url, schema="s")
+    sfc.export(original, database.url, schema="s")
     database.sql(
         f"""create table s.notes as select 'mine' as note; alter view s.twice rename to kept;
             create or replace view s.kept as select 1.0 as twice;
@@ -138,8 +144,8 @@ def test_a_schema_is_replaced_only_when_asked_and_keeps_what_is_the_users(origin
     )
     shorter = shop.run(months=1)
     with pytest.raises(sfc.InputError, match="already exists"):
-        export(shorter, database.url, schema="s")
-    export(shorter, database.url, schema="s", replace=True)
+        sfc.export(shorter, database.url, schema="s")
+    sfc.export(shorter, database.url, schema="s", replace=True)
     assert database.sql("select gdp, note, twice, to_regclass('s.once') from s.gdp, s.notes, s.kept") == [
         (70, "mine", 1, None)
     ]
@@ -148,7 +154,7 @@ def test_a_schema_is_replaced_only_when_asked_and_keeps_what_is_the_users(origin
 
 def test_replacing_never_destroys_what_stands_on_an_export(database):
     books = shop.run(months=1)
-    export(books, database.url, schema="s")
+    sfc.export(books, database.url, schema="s")
     for make, undo in [
         ("create view public.mine as select * from s.gdp", "drop view public.mine"),
         ("create index mine on s.stored_journal (ref)", "drop index s.mine"),
@@ -157,28 +163,28 @@ def test_replacing_never_destroys_what_stands_on_an_export(database):
     ]:
         database.sql(make)
         with pytest.raises(sfc.InputError, match=r"(?s)would destroy.*mine"):
-            export(books, database.url, schema="s", replace=True)
+            sfc.export(books, database.url, schema="s", replace=True)
         database.sql(undo)
     database.sql("create table public.journal as select 7")
     with pytest.raises(sfc.StorageError, match='"journal" already exists'):
-        export(books, database.url, schema="public", replace=True)
+        sfc.export(books, database.url, schema="public", replace=True)
     assert database.sql("select * from public.journal") == [(7,)]
 
 
 def test_a_duckdb_file_is_replaced_only_when_asked_and_all_an_exports(tmp_path):
     books, file = shop.run(months=1), tmp_path / "shop.duckdb"
-    export(books, f"duckdb:///{file}")
+    sfc.export(books, f"duckdb:///{file}")
     with pytest.raises(sfc.InputError, match="already exists"):
-        export(books, f"duckdb:///{file}")
-    export(books, f"duckdb:///{file}", replace=True)
+        sfc.export(books, f"duckdb:///{file}")
+    sfc.export(books, f"duckdb:///{file}", replace=True)
     with duckdb.connect(file) as connection:
         connection.execute("create table mine as select 1")
         with pytest.raises(sfc.InputError, match="open"):
-            export(books, f"duckdb:///{file}", replace=True)
+            sfc.export(books, f"duckdb:///{file}", replace=True)
     with pytest.raises(sfc.InputError, match="such as mine"):
-        export(books, f"duckdb:///{file}", replace=True)
+        sfc.export(books, f"duckdb:///{file}", replace=True)
     for name in ("thesis.txt", "data.csv"):
         (tmp_path / name).write_text("my,own\n1,2\n")
         with pytest.raises(sfc.InputError):
-            export(books, f"duckdb:///{tmp_path / name}", replace=True)
+            sfc.export(books, f"duckdb:///{tmp_path / name}", replace=True)
         assert (tmp_path / name).read_text() == "my,own\n1,2\n"

@@ -29,7 +29,7 @@ def folders(tmp_path_factory):
         ledger.add_view("only_here", "select firms + 1 as more from firms")
         ledger.add_view("shaky", "select 1 as one")
         shop.month(ledger)
-        ledger.add_agents("firms", attributes={"age": 7})
+        ledger.add_agents("firms", 1, attributes={"age": 7})
         ledger.close_period()
     manifest = coarse / "manifest.json"
     manifest.write_text(manifest.read_text().replace("select 1 as one", "select one from nowhere"))
@@ -108,8 +108,7 @@ def test_the_command_takes_one_folder_or_several(folders, capsys, tmp_path):
     both = (0, "run,firms\nfine/seed-1,3\no'coarse/seed-1,4\n", "")
     (tmp_path / "q.sql").write_text("from firms")
     assert sql(*folders, "from firms", "--format", "csv") == both
-    assert sql(*folders, "--format", "csv", "-f", tmp_path / "q.sql") == both
-    assert sql(folders[0], "--format", "csv", "from firms") == (0, "firms\n3\n", "")
+    assert sql(folders[0], "--format", "csv", "-f", tmp_path / "q.sql") == (0, "firms\n3\n", "")
     assert "does not exist" in sql(folders[0], "runs/typo")[2]
     assert "in quotes" in sql(folders[0], "select", "*", "from", "gdp")[2]
-    assert "not both" in sql(folders[0], "from firms", "-f", "q.sql")[2]
+    assert "not both" in sql(folders[0], "-f", "q.sql", "from firms")[2]

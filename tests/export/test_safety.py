@@ -10,7 +10,6 @@ import shop
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
 from sfc_ledger._export import postgres_vetting
-from sfc_ledger._export.exporting import export
 
 # With each view, some words of why it is left out
 REFUSED = {
@@ -81,7 +80,7 @@ def test_postgresql_judges_a_view_by_its_own_reading(database, precious, tmp_pat
     books = run_with_views(tmp_path / "s", {name: sql for name, (sql, _) in HIDDEN.items()})
     books._database.broken.clear()
     with pytest.warns(UserWarning, match="left out"):
-        faults = export(books, database.url)
+        faults = sfc.export(books, database.url)
     for name, (_, words) in HIDDEN.items():
         assert words in faults[name]
     assert not views_in(database, "s") & HIDDEN.keys()
@@ -90,14 +89,14 @@ def test_postgresql_judges_a_view_by_its_own_reading(database, precious, tmp_pat
 def test_a_backslash_ends_no_string_whatever_the_servers_setting(database, precious, tmp_path):
     database.sql(f"alter database {database.name} set standard_conforming_strings = off")
     books = run_with_views(tmp_path / "s", {"split": r"select 'a\' as a, '; drop table public.precious; --' as b"})
-    assert export(books, database.url) == {}
+    assert sfc.export(books, database.url) == {}
     assert database.sql("select * from s.split") == [("a\\", "; drop table public.precious; --")]
 
 
 def test_an_endless_view_does_not_hold_up_the_export(database, tmp_path, monkeypatch):
     monkeypatch.setattr(postgres_vetting, "TRIAL_SECONDS", 0.2)
     endless = "with recursive r (n) as (select 1 union all select n from r) select n from r"
-    assert export(run_with_views(tmp_path / "s", {"endless": endless}), database.url) == {}
+    assert sfc.export(run_with_views(tmp_path / "s", {"endless": endless}), database.url) == {}
     assert database.sql("select n from s.endless limit 1") == [(1,)]
 
 
@@ -110,7 +109,7 @@ def test_a_duckdb_file_gets_no_view_that_reads_or_writes_files(tmp_path):
     }
     books = run_with_views(tmp_path / "s", views | {"duck_only": REFUSED["duck_only"][0]})
     with pytest.warns(UserWarning, match="left out"):
-        assert export(books, f"duckdb:///{tmp_path}/s.duckdb").keys() == views.keys()
+        assert sfc.export(books, f"duckdb:///{tmp_path}/s.duckdb").keys() == views.keys()
     assert (tmp_path / "private.csv").read_text() == "a\n1\n"
     with duckdb.connect(tmp_path / "s.duckdb") as connection:
         assert connection.sql("from duck_only").fetchall() == [(0,)]
@@ -137,7 +136,7 @@ def test_no_error_holds_a_password(database, tmp_path, capsys):
     books = shop.run(tmp_path / "s", months=1)
     for url in URLS.format(at=f"127.0.0.1:{database.port}", password=database.password).split():
         with pytest.raises(sfc.InputError) as raised:
-            export(books, url)
+            sfc.export(books, url)
         assert main(["export", str(books.path), url]) == 2
         assert main(["export", url, str(books.path)]) == 2
         assert main(["export", str(books.path), database.url, "--schema", url]) == 2
@@ -162,4 +161,4 @@ def test_a_failed_connection_says_why(database):
         (database.url + "?colour=red", "unknown option"),
     ]:
         with pytest.raises(sfc.InputError, match=words):
-            export(books, url, schema="s")
+            sfc.export(books, url, schema="s")

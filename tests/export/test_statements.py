@@ -143,3 +143,12 @@ def test_options_that_do_not_fit_are_refused(statement, words, advice, tmp_path,
     status, printed, error = statement(*words.split())
     assert (status, printed, list(tmp_path.iterdir())) == (2, "", [])
     assert advice in error
+
+
+def test_a_figure_that_rounds_to_zero_has_no_sign():
+    with sfc.Ledger(shop.chart()) as ledger:
+        firms, _, bank, _ = shop.populate(ledger)
+        ledger.post("opening", firms[0], None, 100)
+        ledger.post("loan", firms[0], bank, "0.001")
+    for exact in (False, True):
+        assert r"liabilities & loans & 0.00 \\" in ledger.books().balance_sheet(agent=0, exact=exact).to_latex()
