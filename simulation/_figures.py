@@ -103,10 +103,10 @@ _COMPARED = {
     ),
 }
 _BY_YEAR = """\
--- The years after the warm-up, without a last one that is shorter than the first.
+-- Whole years after the warm-up. The first is known to be whole once a second has begun.
 select year, {measure} as "{title}"
 from economy
-where year is not null
+where year is not null and (select max(year) from economy) > 1
 group by year
 having count(*) = (select count(*) from economy where year = 1)
 order by year"""

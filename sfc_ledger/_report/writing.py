@@ -77,7 +77,7 @@ def _image_formats(formats: str | Iterable[str]) -> list[str]:
 
 
 def _figures(figures: Iterable[Figure]) -> list[Figure]:
-    given = list(figures) if isinstance(figures, Iterable) else [figures]
+    given = list(figures) if isinstance(figures, Iterable) and not isinstance(figures, Figure) else [figures]
     if not all(isinstance(figure, Figure) for figure in given):
         raise InputError("figures must be a list of sfc.Figure.")
     return given

@@ -14,6 +14,7 @@ from tampering import files_of, tamper
 
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
+from simulation._figures import comparison_figures
 
 
 def words_of(page):
@@ -203,3 +204,10 @@ def test_bad_arguments_are_refused_with_their_reason(shop_folder, page, monkeypa
     with pytest.raises(sfc.MissingExtraError, match=r"sfc-ledger\[report\]"):
         sfc.report(shop_folder, page)
     assert not page.exists()
+
+
+@pytest.mark.parametrize(("months", "years"), [(30, ["12", "12"]), (13, ["12"]), (6, None)])
+def test_a_study_never_draws_part_of_a_year_as_a_year(page, months, years):
+    economy = pd.DataFrame({"year": [1 + month // 12 for month in range(months)], "gdp": 1})
+    sfc.report({"study": {"economy": economy}}, page, figures=comparison_figures()[0])
+    assert plots_of(page).get("GDP", {}).get("GDP") == years
