@@ -114,10 +114,13 @@ class Proof:
                 net[leg.account, leg.other_change] += leg.sign
         for (account, other_change), change in net.items():
             if change:
+                remedy = f"{'credit' if change > 0 else 'debit'} it on the other party's side"
+                if abs(change) == 2:
+                    remedy = "one side may have its debit and credit the wrong way round"
                 yield (
                     f'the financial account "{account}" nets to {change:+} times the amount among the '
                     f"{'other changes' if other_change else 'transactions'}, not to 0. One party's asset is "
-                    f"another's liability: {'credit' if change > 0 else 'debit'} it on the other party's side."
+                    f"another's liability: {remedy}."
                 )
 
     def _gdp_faults(self, legs: list[Leg]) -> Iterator[str]:

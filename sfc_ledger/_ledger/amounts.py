@@ -107,6 +107,8 @@ def whole_numbers(values: Any, what: str) -> Integers:
         if isinstance(value, bool) or not isinstance(value, int | np.integer) or not -(2**63) <= value < 2**63:
             place = f" in row {row}" if array.ndim else ""
             hint = " For a mask, pass ids[mask]." if isinstance(value, bool | np.bool_) else ""
+            if isinstance(value, str) and what in ("agent", "counterparty", "heir"):
+                hint = " Use the ids that add_agent and add_agents return, not names."
             raise InputError(f"{what}{place} is {value!r:.60}; it must be a 64-bit integer.{hint}")
     return array.astype(np.int64)
 

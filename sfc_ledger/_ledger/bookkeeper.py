@@ -48,6 +48,8 @@ class Bookkeeper:
     def _columns(
         self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any
     ) -> dict[str, Integers]:
+        if amount is None and units is None and not rule.counterparty and other is not None:
+            raise InputError("this kind is internal, so None comes before the amount: post(kind, agent, None, amount).")
         if (amount is None) == (units is None):
             raise InputError("give either an amount or units=.")
         if rule.counterparty and other is None:

@@ -213,7 +213,7 @@ class Ledger:
         if len(journal.rows) >= _MOST_SINGLE_NUMBERS or journal.batched_rows >= SPILL_ROWS:
             session.tidy_journal()
 
-    def revalue(self, kind: str, agents: Any, counterparty: Any, *, to: Any = None, by: Any = None) -> None:
+    def revalue(self, kind: str, agents: Any, counterparty: Any = None, *, to: Any = None, by: Any = None) -> None:
         """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
 
         The asset is the financial or real account on the agent's side of `kind`, which must be an other change.

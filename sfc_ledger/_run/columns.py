@@ -27,7 +27,7 @@ _DTYPES: dict[str, Any] = {
     "wide_money": object,
 }
 _NEVER_NULL = ("id", "label", "money")
-_DELTA_ENCODED = ("id", "id or null", "integer", "money", "money or null")
+_ENCODINGS = {"id": "DELTA_BINARY_PACKED", "integer": "DELTA_BINARY_PACKED", "money": "BYTE_STREAM_SPLIT"}
 _SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
 
 
@@ -42,16 +42,18 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     """A Parquet file in a buffer. `order` names a label by which the pieces are sorted."""
     if order:
         pieces = sorted(pieces, key=lambda piece: piece.columns[order])
-    sink, deltas = pa.BufferOutputStream(), [name for name, kind in types.items() if kind in _DELTA_ENCODED]
+    sink = pa.BufferOutputStream()
+    # A period repeats for thousands of rows, which zstd packs faster than any encoding does.
+    encodings = {
+        name: _ENCODINGS.get(kind.removesuffix(" or null")) for name, kind in types.items() if name != "period"
+    }
     with pq.ParquetWriter(
         sink,
         _table([], types, decimals).schema,
         compression="zstd",
         compression_level=1,
         use_dictionary=[name for name, kind in types.items() if kind == "label"],
-        column_encoding={
-            name: "DELTA_BINARY_PACKED" for name in deltas if name != "period"
-        },  # its runs pack as they are
+        column_encoding={name: encoding for name, encoding in encodings.items() if encoding},
         write_statistics=[name for name in types if name in _SEARCHED],
         max_rows_per_page=ROW_GROUP,
         store_decimal_as_integer=True,

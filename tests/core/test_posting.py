@@ -87,6 +87,8 @@ def test_a_negative_amount_swaps_debit_and_credit(ledger, post):
         (("production", 0, 1, 1), sfc.AgentError, "is internal"),
         (("wages", 0.0, 3, 1), sfc.InputError, "must be a 64-bit integer"),
         (("wages", True, 3, 1), sfc.InputError, "For a mask"),
+        (("production", 0, 1.5), sfc.InputError, "None comes before the amount"),
+        (("wages", "firms", 3, 1), sfc.InputError, "ids that add_agent"),
         (("wages", 0, 3, None), sfc.InputError, "either an amount or units"),
     ],
 )

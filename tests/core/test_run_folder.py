@@ -27,7 +27,7 @@ def test_a_run_of_format_1_opens_whole_and_continues(tmp_path):
     """The folder was written by version 0.1.0 on two ranks. It must never be written again."""
     books = sfc.open(FORMAT_1)
     assert books.audit().ok and books.finished and books.settings == {"model": "shop"}
-    assert books.digest() == "DIGEST"
+    assert books.digest() == "d1593e423f3d17b20f1363db00cd7e270c665f04868ae5ec1d2b9718b941fc7e"
     assert books.yearly_accounts().gdp.tolist() == [140]
     assert books.sql("select name, size from agents where agent = 2").to_numpy().tolist() == [["Zoë", "small"]]
     assert books.sql("select * from dearest").price.tolist() == [3.5]
