@@ -139,6 +139,20 @@ def check_identities(model, views):
             assert worth[period, sector] - worth[period - 1, sector] == gains[period, sector]
 
 
+def check_payments(books, model):
+    """Who pays whom nets, for each sector, to its transactions in the account with the other sectors."""
+    expected, found = Counter(), Counter()
+    for row in model.journal:
+        for agent, account, debit, other_change in model.legs(row):
+            if model.accounts[account]["type"] == "financial" and not other_change:
+                expected[row.period, row.kind, account, model.sectors[agent]] += debit
+    for row in rows_of(books, "who_to_whom"):
+        assert row["amount"] > 0
+        for party, sign in (("payee", 1), ("payer", -1)):
+            found[row["period"], row["kind"], row["account"], row[party]] += sign * Fraction(row["amount"])
+    assert nonzero(found) == nonzero(expected)
+
+
 def check_journal(books, model):
     assert books.periods == model.period
     found = Counter(tuple(row.values()) for row in rows_of(books, "journal"))
@@ -153,5 +167,6 @@ def check_books(books, model):
     for view in VIEWS:
         assert found[view] == nonzero(expected[view]), view
     check_identities(model, found)
+    check_payments(books, model)
     if model.period:
         assert_consistent(books)
