@@ -1,6 +1,6 @@
 """Run the examples in the README and the manual.
 
-A page's blocks run in order in an empty folder: `python` in one namespace, `sh` in bash, and `sql` on the page's `books`.
+A page's blocks run in order in a new folder: `python` in one namespace, `sh` in bash, `sql` on the page's `books`.
 A fence with `title="FILE"` is saved as that file. A `text` block straight after another is what that one must print,
 where a line of `...` stands for any lines. Other fences, such as `console`, are not run.
 """

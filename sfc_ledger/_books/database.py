@@ -105,7 +105,8 @@ class Database:
         """Replace a small view that many others read with a table of its rows."""
         with self._explaining():
             self.connection.execute(
-                f'create table if not exists "computed {view}" as from {view}; create or replace view {view} as from "computed {view}"'
+                f'create table if not exists "computed {view}" as from {view}; '
+                f'create or replace view {view} as from "computed {view}"'
             )
 
     @contextmanager

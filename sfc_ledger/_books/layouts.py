@@ -15,10 +15,21 @@ from .relations import quote_name
 from .statement import TOTAL, Statement, titled
 
 Row = Any  # a tuple, as DuckDB gives it
-GDP_ITEMS = (
-    "consumption government_consumption investment inventory_change net_exports final_uses "
-    "output intermediate value_added wages production_taxes operating_surplus depreciation"
-).split()
+GDP_ITEMS = [
+    "consumption",
+    "government_consumption",
+    "investment",
+    "inventory_change",
+    "net_exports",
+    "final_uses",
+    "output",
+    "intermediate",
+    "value_added",
+    "wages",
+    "production_taxes",
+    "operating_surplus",
+    "depreciation",
+]
 
 
 class Layouts:
@@ -177,8 +188,9 @@ class Layouts:
             return "sector", sector, f"the sector {sector}"
         if isinstance(agent, bool) or not (isinstance(agent, str) or hasattr(agent, "__index__")):
             raise InputError(f"an agent is given by its id or its name; found {agent!r:.60}.")
+        key = "name" if isinstance(agent, str) else "agent"
         found = self._rows(
-            f"select agent, sector, name from agents where {'name' if isinstance(agent, str) else 'agent'} = ? order by 1",
+            f"select agent, sector, name from agents where {key} = ? order by 1",
             agent,
         )
         if len(found) > 1:

@@ -80,7 +80,7 @@ class Proof:
         for party, side in sides_of(kind).items():
             yield from self._unknown_sectors(f"the {party}'s sector", sectors_of(side, ()))
             if side.sector == ():
-                yield f"the {party}'s list of sectors is empty, so nobody could take that side. Leave it out to allow all."
+                yield f"the {party}'s list of sectors is empty, so nobody could take that side. Leave it out."
             for fault in self._side_faults(side):
                 unreadable = True
                 yield f"the {party}'s side {fault}"

@@ -44,7 +44,7 @@ def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):
             scaled = np.rint(np.multiply(array, float(scale), dtype=np.float64))
-        if array.size and not (-LIMIT < scaled.min() and scaled.max() < LIMIT):
+        if array.size and not -LIMIT < scaled.min() <= scaled.max() < LIMIT:
             raise _out_of_range(array, ~(np.abs(scaled) < LIMIT), decimals, what)
         return np.asarray(scaled.astype(np.int64))
     if array.dtype.kind in "iu":

@@ -61,7 +61,7 @@ class Ledger:
         deferred: bool = False,
         settings: Mapping[str, Any] | None = None,
     ) -> Self:
-        """Continue a run after its last committed period, on any number of ranks. `settings` replaces the stored ones."""
+        """Continue a run after its last commit, on any number of ranks. `settings` replaces the stored ones."""
         session = Session(comm, deferred)
         session.reopen(path, settings)
         ledger = cls.__new__(cls)
@@ -170,7 +170,7 @@ class Ledger:
         return ids[self.owns(ids)]
 
     def retire(self, agents: Any, heir: Any = None) -> None:
-        """Collective. Move the agents' financial and real balances to the heir, as other changes, and refuse later posts.
+        """Collective. Move the agents' financial and real balances to the heir, and refuse later posts.
 
         `heir` is one agent, or one for each. Without it the balances must be zero. Ranks may all name the same agents,
         or each its own.

@@ -159,7 +159,7 @@ def test_a_millionth_in_the_journal_is_located(run, window, monkeypatch):
         ),
         (
             "journal",
-            "update t set amount = amount + 0.000001 where period = 3 and kind = 'purchase' and agent = 4 and amount = 7",
+            "update t set amount = amount + 0.000001 where period = 3 and agent = 4 and amount = 7",
             "audit_gdp",
             "period gap",
             [(3, -MILLIONTH)],
@@ -224,7 +224,8 @@ def test_tampering_is_found_though_the_hashes_agree(run, table, statement, audit
 def test_a_rule_of_ones_own_fails_on_any_row(run, tmp_path):
     rule = tmp_path / "rule.sql"
     rule.write_text(
-        "-- Too rich.\nselect period, agent, 7 as expected, balance as found, sector\nfrom balance_sheet where sector = 'households' and balance > 7;"
+        "-- Too rich.\nselect period, agent, 7 as expected, balance as found, sector\n"
+        "from balance_sheet where sector = 'households' and balance > 7;"
     )
     audit = sfc.open(run).audit(rule)
     assert audit.descriptions[str(rule)] == "Too rich."
