@@ -40,11 +40,11 @@ def _more_failures(name: str) -> Finding:
     )
 
 
-def _highest(measure: str, label: str) -> Finding:
-    rivals = [name for name in EXPERIMENTS if not name.startswith("pro-industry")]
+def _highest(among: str, left_out: tuple[str, ...]) -> Finding:
+    rivals = [("gdp", name) for name in EXPERIMENTS if name not in left_out]
     return Finding(
-        f"pro-industry is highest in {label}: it / best other planner > 1",
-        lambda runs: runs[measure, "pro-industry"] / runs[[(measure, name) for name in rivals]].max(axis=1),
+        f"pro-industry is highest: its GDP / the best {among} > 1",
+        lambda runs: runs["gdp", "pro-industry"] / runs[rivals].max(axis=1, skipna=False),
         low=1,
     )
 
@@ -58,8 +58,8 @@ _FINDINGS = (
         0.95,
         1.05,
     ),
-    _highest("last_year_gdp", "year 20"),
-    _highest("gdp", "mean GDP"),
+    _highest("of the other ten", left_out=("pro-industry",)),
+    _highest("but pro-industry-long", left_out=("pro-industry", "pro-industry-long")),
     _longer_orders("regular", "regular-long"),
     _longer_orders("pro-consumption", "pro-consumption-long"),
     _longer_orders("pro-industry", "pro-industry-long"),
