@@ -1,6 +1,7 @@
 """Random posts for the reference's present state."""
 
 import copy
+import functools
 from decimal import Decimal
 
 from hypothesis import strategies as st
@@ -11,6 +12,7 @@ from sfc_ledger import testing
 FAULTY_AMOUNTS = (float("nan"), float("inf"), -1e300, 10**18, Decimal("-1e18"))
 
 
+@functools.cache
 def amounts(decimals):
     """Every type that an amount may have, with ties to round, zeros, negatives, and some near the 18 digits."""
     ties = st.integers(-2_000, 20_000).map(lambda halves: Decimal(5 * halves).scaleb(-decimals - 1))
@@ -21,8 +23,8 @@ def amounts(decimals):
     )
 
 
-def draw_post(draw, chart, model):
-    """A kind and its rows. Most are accepted, since one refusal undoes a deferred ledger's whole period."""
+def draw_post(draw, chart, model, affordable=True):
+    """A kind and its rows. Most must be accepted, since one refusal undoes a deferred ledger's whole period."""
     living = {sector: model.living(sector) for sector in chart.sectors}
     posts = testing.posts(chart, living, amount=amounts(chart.decimals), max_rows=draw(st.sampled_from([1, 3, 6])))
     post, extras = draw(posts), draw(st.integers(0, 5))
@@ -32,7 +34,7 @@ def draw_post(draw, chart, model):
     rows = list(
         zip(post["agent"], post["counterparty"] or [None] * count, post["amount"], quantities, refs, strict=True)
     )
-    if draw(st.integers(0, 9)) == 9:
+    if not affordable:
         return post["kind"], rows
     reversed_rows = [(agent, other, -model.rounded(amount), *rest) for agent, other, amount, *rest in rows]
     choices = [rows, reversed_rows, *([row] for row in rows + reversed_rows)]
@@ -52,9 +54,9 @@ def accepts(model, kind, rows):
 
 
 def draw_faulty_post(draw, chart, model):
-    """One cell may be spoilt: by an agent who is unknown, retired or of any sector, or by an impossible number."""
-    kind, rows = draw_post(draw, chart, model)
-    if rows:
+    """Rows that may overdraw, or have an impossible number or an agent who is unknown, retired or of any sector."""
+    kind, rows = draw_post(draw, chart, model, affordable=False)
+    if draw(st.sampled_from([False, False, True])):
         row, column = draw(st.integers(0, len(rows) - 1)), draw(st.integers(0, 3))
         anyone = st.sampled_from([*model.retired, -1, len(model.sectors)]) | st.integers(0, len(model.sectors))
         if rows[row][column] is not None:

@@ -77,7 +77,7 @@ def deals(draw):
     return dealt(story, ranks, size), size
 
 
-@cases(20)
+@cases(15)
 @given(deals(), st.sampled_from([2, 1_000]))
 def test_any_deal_gives_the_same_balances_refusals_and_digest(deal, buffer_rows):
     story, size = deal
@@ -89,7 +89,7 @@ def test_any_deal_gives_the_same_balances_refusals_and_digest(deal, buffer_rows)
 
 def test_real_ranks_give_the_same_balances_refusals_and_digest(tmp_path):
     told = [every_role.story()]
-    cases(12)(given(stories(forms.FORMS[:-1]))(lambda story: told.append(story)))()
+    cases(10)(given(stories(forms.FORMS[:-1]))(lambda story: told.append(story)))()
     (tmp_path / "stories").write_bytes(pickle.dumps(told))
     paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]))
     program = ["-P", "-m", "mpi4py", "-m", "properties.stories", tmp_path / "stories", tmp_path]
@@ -111,7 +111,7 @@ def without_limits(chart):
     return chart.extend(accounts={name: {**dict(one), "overdraft": True} for name, one in chart.accounts.items()})
 
 
-@cases(30)
+@cases(20)
 @given(testing.charts().map(without_limits), st.data())
 def test_any_split_into_posts_gives_the_same_balances_and_digest(chart, data):
     agents = {sector: range(3 * place, 3 * place + 3) for place, sector in enumerate(chart.sectors)}

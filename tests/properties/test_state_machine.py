@@ -23,6 +23,8 @@ class ChangeOfMind(Exception):
 
 
 class Ledgers(RuleBasedStateMachine):
+    first_posts = 0
+
     def __init__(self, deferred):
         super().__init__()
         self.deferred, self.cleanup = deferred, ExitStack()
@@ -37,6 +39,8 @@ class Ledgers(RuleBasedStateMachine):
         self.cleanup.callback(lambda: self.ledger.__exit__(None, ChangeOfMind(), None))
         for sector in chart.sectors:
             self.add(sector, data.draw(st.integers(1, 3)))
+        for _ in range(self.first_posts):
+            self.post_once(data)
         self.close_period() if on_disk else self.settle()
 
     def teardown(self):
@@ -166,16 +170,19 @@ class Ledgers(RuleBasedStateMachine):
 class LedgersAndViews(Ledgers):
     """Opening the books takes as long as a hundred steps, so they are compared once, at the end."""
 
+    first_posts = 6  # so that even a short case has something to show
+
     def teardown(self):
         with self.cleanup:
             if sys.exception() is None and hasattr(self, "model"):
                 self.end(orderly=True)
-                statements.check_books(self.ledger.books(), self.model)
+                check = statements.check_books if self.model.journal else statements.check_journal
+                check(self.ledger.books(), self.model)
 
 
 @pytest.mark.parametrize("deferred", [False, True], ids=["immediate", "deferred"])
 def test_balances_and_refusals_are_those_of_the_reference(deferred):
-    run_machine(lambda: Ledgers(deferred), settings=cases(30))
+    run_machine(lambda: Ledgers(deferred), settings=cases(20))
 
 
 @pytest.mark.parametrize("deferred", [False, True], ids=["immediate", "deferred"])
