@@ -6,17 +6,22 @@ with roles as (
     join chart_accounts c on c.account = l.account
     cross join (values (false), (true)) as w (is_foreign)
     where c.role is not null and not l.other_change
+),
+weights as (
+    select kind, party, is_foreign,
+           cast(sum(case when role = 'consumption' then domestic else 0 end) as integer) as consumption,
+           cast(sum(case when role = 'government_consumption' then domestic else 0 end) as integer) as government_consumption,
+           cast(sum(case when role in ('fixed_capital', 'depreciation') then domestic else 0 end) as integer) as investment,
+           cast(sum(case when role = 'inventories' then domestic else 0 end) as integer) as inventory_change,
+           cast(sum(case when role not in ('wages', 'production_taxes') then sign - domestic else 0 end) as integer) as net_exports,
+           cast(sum(case when role = 'output' then -domestic else 0 end) as integer) as output,
+           cast(sum(case when role = 'intermediate' then domestic else 0 end) as integer) as intermediate,
+           cast(sum(case when role = 'wages' then domestic else 0 end) as integer) as wages,
+           cast(sum(case when role = 'production_taxes' then domestic else 0 end) as integer) as production_taxes,
+           cast(sum(case when role = 'depreciation' then domestic else 0 end) as integer) as depreciation
+    from roles
+    group by kind, party, is_foreign
 )
-select kind, party, is_foreign,
-       cast(sum(case when role = 'consumption' then domestic else 0 end) as integer) as consumption,
-       cast(sum(case when role = 'government_consumption' then domestic else 0 end) as integer) as government_consumption,
-       cast(sum(case when role in ('fixed_capital', 'depreciation') then domestic else 0 end) as integer) as investment,
-       cast(sum(case when role = 'inventories' then domestic else 0 end) as integer) as inventory_change,
-       cast(sum(case when role not in ('wages', 'production_taxes') then sign - domestic else 0 end) as integer) as net_exports,
-       cast(sum(case when role = 'output' then -domestic else 0 end) as integer) as output,
-       cast(sum(case when role = 'intermediate' then domestic else 0 end) as integer) as intermediate,
-       cast(sum(case when role = 'wages' then domestic else 0 end) as integer) as wages,
-       cast(sum(case when role = 'production_taxes' then domestic else 0 end) as integer) as production_taxes,
-       cast(sum(case when role = 'depreciation' then domestic else 0 end) as integer) as depreciation
-from roles
-group by kind, party, is_foreign
+select * from weights
+where (consumption, government_consumption, investment, inventory_change, net_exports,
+       output, intermediate, wages, production_taxes, depreciation) <> (0, 0, 0, 0, 0, 0, 0, 0, 0, 0)

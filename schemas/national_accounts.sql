@@ -15,7 +15,11 @@ foreign_amounts as (
 ),
 amounts as (
     select t.period, t.kind, e.party, false as is_foreign, t.amount
-    from (select period, kind, sum(amount) as amount from journal group by period, kind) t
+    from (
+        select period, kind, sum(amount) as amount from journal
+        where kind in (select kind from chart_gdp_weights)
+        group by period, kind
+    ) t
     cross join (values ('agent'), ('counterparty')) as e (party)
     union all
     select f.period, f.kind, f.party, e.is_foreign, e.sign * f.amount

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import closing, nullcontext
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from decimal import Context, Decimal
 from os import PathLike
 from typing import Any
@@ -15,11 +16,11 @@ from .._run.schemas import description_of, library_views
 from .._run.store import Store
 from .database import Database
 from .findings import Audit, Finding
+from .replay import CLEARED_AUDITS, cleared_windows
 
 KEPT = 1_000  # findings of each audit
-WINDOW_ROWS = 1_000_000  # of the journal and the balances, audited at a time
+WINDOW_ROWS = 1_000_000  # of the journal and the balances, taken at a time by audits whose memory grows with the rows
 FILES = "audit_files"
-_BY_PERIOD = ("audit_balances",)  # it has a group for each agent and period; the others stream
 _SHARED = ("sector_flows", "sector_balances")
 
 
@@ -33,8 +34,10 @@ def audit(
     views |= {name: stored.sql for name, stored in manifest.audits.items() if manifest.periods}
     if auditor.check_files(store):
         try:
-            with nullcontext(database) if database else closing(Database({"main": (store, manifest)})) as opened:
-                auditor.check_views(opened, list(views), rules)
+            with ThreadPoolExecutor(1) as thread, ExitStack() as opened:
+                cleared = thread.submit(cleared_windows, store, manifest, auditor.windows)
+                database = database or opened.enter_context(closing(Database({"main": (store, manifest)})))
+                auditor.check_views(database, list(views), rules, cleared)
         except DamagedRunError as error:
             auditor.add(FILES, [Finding(audit=FILES, detail=str(error))])
     descriptions = {FILES: "A file is missing, cut short, changed or not in the manifest."}
@@ -51,7 +54,7 @@ def audit(
 
 class _Auditor:
     def __init__(self, manifest: Manifest) -> None:
-        self.manifest = manifest
+        self.manifest, self.windows = manifest, list(_windows(manifest))
         self.findings: dict[str, list[Finding]] = defaultdict(list)
         self.counts: Counter[str] = Counter()
 
@@ -69,7 +72,9 @@ class _Auditor:
             self.add(FILES, [_finding(FILES, row)])
         return all(fault.readable for fault in faults)
 
-    def check_views(self, database: Database, names: list[str], rules: dict[str, str]) -> None:
+    def check_views(
+        self, database: Database, names: list[str], rules: dict[str, str], cleared: Future[set[tuple[int, int]]]
+    ) -> None:
         for view in _SHARED:
             try:
                 database.compute_once(view)
@@ -81,14 +86,19 @@ class _Auditor:
             except QueryError as error:
                 raise QueryError(f"{path}: {error}") from None
         stored = self.manifest.audits
-        windowed = [name for name in names if name in _BY_PERIOD or (name in stored and stored[name].by_period)]
+        windowed = [name for name in names if name in CLEARED_AUDITS or (name in stored and stored[name].by_period)]
         for name in names:
+            self.add(name, [])
             if name not in windowed:
                 self._check_view(database, name)
-        for first, last in _windows(self.manifest):
-            database.narrow(first - 1, last)
-            where = f"where period between {first} and {last} or period is null"
-            windowed = [name for name in windowed if self._check_view(database, name, where)]
+        for first, last in self.windows:
+            due = [name for name in windowed if name not in CLEARED_AUDITS or (first, last) not in cleared.result()]
+            if due:
+                database.narrow(first - 1, last)
+            end = last + (last == self.manifest.periods - 1)  # a finished run may have added agents after its last
+            for name in due:
+                if not self._check_view(database, name, f"where period between {first} and {end} or period is null"):
+                    windowed.remove(name)
 
     def _check_view(self, database: Database, name: str, where: str = "") -> bool:
         """Returns whether the view could be run. One that cannot has not passed, so that is a finding."""

@@ -137,10 +137,10 @@ def _texts(texts: list[Any]) -> Any:
     return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
 
 
-def read_batches(data: bytes, labels: Sequence[str] = ()) -> Iterator[Any]:
+def read_batches(data: bytes, labels: Sequence[str] = (), columns: Sequence[str] | None = None) -> Iterator[Any]:
     """A file's rows in Arrow batches of bounded size, with `labels` as dictionaries. There is at least one."""
     file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(labels))
-    yield from file.iter_batches(ROW_GROUP)
+    yield from file.iter_batches(ROW_GROUP, columns=columns, use_threads=False)
     if not file.metadata.num_rows:
         yield pa.RecordBatch.from_pylist([], file.schema_arrow)
 

@@ -86,14 +86,20 @@ def _parquet(data: bytes) -> pq.ParquetFile | None:
 def _period_faults(parquet: pq.ParquetFile, file: StoredFile, manifest: Manifest) -> Iterator[FileFault]:
     """Audits choose files by the periods that the manifest gives them, so no row may lie outside those."""
     try:
-        groups = (parquet.read_row_group(group, ["period"]) for group in range(parquet.num_row_groups))
-        periods = [chunk.to_numpy() for group in groups for chunk in group["period"].chunks if len(chunk)]
-    except (pa.ArrowException, OSError, KeyError):
+        ends = {end for group in range(parquet.num_row_groups) for end in _period_ends(parquet, group)}
+    except (pa.ArrowException, OSError, ValueError, TypeError):
         yield FileFault(file, f"the periods in {file.path} cannot be read")
         return
     last = min(file.last_period, manifest.periods - (file.table not in ("agents", "retirements")))
-    for found in sorted({int(end) for chunk in periods for end in (chunk.min(), chunk.max())}):
+    for found in sorted(ends):
         if not file.first_period <= found <= last:
             expected = f"{file.first_period} to {last}"
             yield FileFault(file, f"{file.path} holds rows of another period", expected, found, readable=True)
             return
+
+
+def _period_ends(parquet: pq.ParquetFile, group: int) -> list[int]:
+    statistics = parquet.metadata.row_group(group).column(parquet.schema.names.index("period")).statistics
+    if statistics and statistics.has_min_max and statistics.null_count == 0:
+        return [int(statistics.min), int(statistics.max)]
+    return [int(period) for period in parquet.read_row_group(group, ["period"])["period"].unique().to_pylist()]

@@ -10,6 +10,7 @@ from tampering import MILLIONTH, files_of, tamper
 
 import sfc_ledger as sfc
 from sfc_ledger._books import audit as auditing
+from sfc_ledger._books import replay
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +43,12 @@ def test_a_sound_run_passes_every_audit(run):
     audit = sfc.open(run).audit()
     assert audit and audit.findings == [] and audit.skipped == [] and audit.to_frame().empty
     assert set(audit.counts) == {"audit_files", *sfc.open(run).views().query("group == 'audits'").view}
+
+
+def test_the_quick_replay_and_the_views_agree_that_a_sound_run_is_sound(run):
+    books, windows = sfc.open(run), [(0, 1), (2, 3), (1, 2)]
+    assert replay.cleared_windows(books._store, books._manifest, windows) == set(windows)
+    assert [view for view in replay.CLEARED_AUDITS if len(books.sql(f"from {view}"))] == []
 
 
 def flip_a_byte(path):
