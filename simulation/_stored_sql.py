@@ -9,7 +9,7 @@ from ._scenario import Scenario
 
 _HERE = Path(__file__).parent
 _VIEWS = ("economy", "economy_by_class", "economy_by_year", "planner")
-_AUDITS_BY_PERIOD = {"audit_orders_clear": False, "audit_wages": True, "audit_imports": True}
+_AUDITS = ("audit_orders_clear", "audit_wages", "audit_imports")  # they stream, so they need no windows of periods
 
 
 def store_sql(ledger: sfc.Ledger, scenario: Scenario) -> None:
@@ -21,6 +21,6 @@ def store_sql(ledger: sfc.Ledger, scenario: Scenario) -> None:
     )
     for name in _VIEWS:
         ledger.add_view(name, (_HERE / "views" / f"{name}.sql").read_text("utf-8"))
-    for name, by_period in _AUDITS_BY_PERIOD.items():
-        ledger.add_audit(name, (_HERE / "audits" / f"{name}.sql").read_text("utf-8"), by_period=by_period)
+    for name in _AUDITS:
+        ledger.add_audit(name, (_HERE / "audits" / f"{name}.sql").read_text("utf-8"))
     store_figures(ledger)

@@ -28,7 +28,11 @@ def test_the_added_policies_never_import_nor_give_more_than_was_asked(name):
 
 def test_wise_yields_more_consumption_than_the_papers_planners():
     def consumption(experiment, **settings):
-        return simulation.run(experiment, firms=1000, **settings).sql("from economy_by_year")["consumption"].mean()
+        return (
+            simulation.run(experiment, firms=1000, months=156, **settings)
+            .sql("from economy_by_year")["consumption"]
+            .mean()
+        )
 
     assert consumption("regular", policy="wise") > max(consumption("regular"), consumption("pro-industry"))
 
