@@ -40,10 +40,9 @@ def run_members(members: Sequence[Member], jobs: int) -> Iterator[None]:
         return
     waiting = iter(members)
     running: set[Future[None]] = set()
-    # Ctrl-C reaches the workers too. Only a running model heeds it, and none is queued that would start afterwards.
-    ignore_ctrl_c = (signal.SIGINT, signal.SIG_IGN)
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), signal.signal, ignore_ctrl_c) as pool:
-        while running := running | {pool.submit(_run_member, one) for one in islice(waiting, jobs - len(running))}:
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+        # None is queued, since it would start after a Ctrl-C.
+        while running := running | {_submit(pool, member) for member in islice(waiting, jobs - len(running))}:
             finished, running = wait(running, return_when=FIRST_COMPLETED)
             try:
                 yield from (future.result() for future in finished)
@@ -51,6 +50,15 @@ def run_members(members: Sequence[Member], jobs: int) -> Iterator[None]:
                 raise sfc.RunError(
                     "a worker was killed, perhaps for lack of memory. Give the command again, with fewer --jobs."
                 ) from None
+
+
+def _submit(pool: ProcessPoolExecutor, member: Member) -> Future[None]:
+    """Ctrl-C reaches the workers too. One that starts here inherits ignoring it, except while its model runs."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return pool.submit(_run_member, member)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _job(member: Member) -> Job:
