@@ -6,6 +6,7 @@ The views are built anew at each opening: a saved catalog would hold paths, and 
 import re
 import secrets
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,12 +19,13 @@ import pyarrow.parquet as pq
 from .._errors import DamagedRunError, QueryError, suggest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest, StoredFile
-from .._run.schemas import BASE_RELATIONS, library_views, reserved_names
+from .._run.schemas import BASE_RELATIONS, library_views, reserved_names, sources_of
 from .._run.store import Folder, Store
 from .read_only import require_reading
 from .relations import StoredRelation, manifest_relations, quote_name, quote_text, stored_relations
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
+_CATALOG_WORDS = re.compile(r"\b(show|describe|information_schema|(duckdb|pg|pragma|sqlite)_\w+)\b")
 
 
 class Database:
@@ -31,7 +33,9 @@ class Database:
 
     def __init__(self, runs: Mapping[str, tuple[Store, Manifest]]) -> None:
         self._runs = runs
-        self.broken: dict[str, str] = {}  # stored views that could not be built, and why
+        self._unbuilt: dict[str, str] = {}
+        self._broken: dict[str, str] = {}
+        self._building = threading.Lock()
         self.connection = _sealed_connection([path for run in runs.values() for path in _paths(*run)])
         for schema, (store, manifest) in runs.items():
             self.connection.execute(f"create schema if not exists {quote_name(schema)}; use {quote_name(schema)}")
@@ -40,7 +44,11 @@ class Database:
             except (duckdb.Error, pa.ArrowException) as error:
                 require_present(store, manifest)
                 raise DamagedRunError(f"the run's files cannot be read: {error}") from None
-            self._add_stored_views(manifest)
+            self._unbuilt = {
+                name: view.sql for name, view in (manifest.views | manifest.audits).items()
+            } | library_views()
+            if schema != "main":
+                self._build(list(self._unbuilt))
         self.connection.execute("use main")
 
     def _load(self, store: Store, manifest: Manifest) -> None:
@@ -52,8 +60,6 @@ class Database:
                 parts = [pq.ParquetFile(pa.BufferReader(store.read(file.path))).read() for file in files]
                 self.copy_in(f"held {name}", pa.concat_tables(parts, promote_options="permissive"))
             self._define(name, relation, store, files)
-        for name, sql in library_views().items():
-            self.connection.execute(f"create view {name} as {sql}")
 
     def copy_in(self, name: str, table: Any) -> None:
         self.connection.register("incoming rows", table)
@@ -77,20 +83,48 @@ class Database:
         rows = f"{source} {only}" if files else "where false"
         self.connection.execute(f"create or replace view {quote_name(name)} as select {columns} {rows}")
 
-    def _add_stored_views(self, manifest: Manifest) -> None:
+    @property
+    def broken(self) -> dict[str, str]:
+        """The stored views that cannot be built, and why."""
+        self._build(list(self._unbuilt))
+        return self._broken
+
+    def _build_for(self, query: object) -> None:
+        """Building every view would take longer than most queries do, so each waits until its name comes up."""
+        text = str(query).lower()
+        self._build(list(self._unbuilt) if _CATALOG_WORDS.search(text) else re.findall(r"\w+", text))
+
+    def _build(self, names: list[str]) -> None:
         """Views may read each other in any order, so try again while some succeed. One that fails spoils no other."""
-        waiting = {name: view.sql for name, view in (manifest.views | manifest.audits).items()}
-        while waiting:
-            failed = {}
-            for name, sql in waiting.items():
-                try:
-                    self.connection.execute(f"create view {quote_name(name)} as {_one_select(self.connection, sql)}")
-                except (duckdb.Error, QueryError) as error:
-                    failed[name] = str(error)
-            if len(failed) == len(waiting):
-                self.broken |= failed
-                return
-            waiting = {name: waiting[name] for name in failed}
+        with self._building:
+            waiting = dict(self._with_sources(names, set()))
+            while waiting:
+                failed = {name: fault for name, sql in waiting.items() if (fault := self._create(name, sql))}
+                if len(failed) == len(waiting):
+                    self._broken |= failed
+                    self._unbuilt = {name: sql for name, sql in self._unbuilt.items() if name not in failed}
+                    return
+                waiting = {name: waiting[name] for name in failed}
+
+    def _with_sources(self, names: list[str], seen: set[str]) -> Iterator[tuple[str, str]]:
+        """The unbuilt views among the names, each after those that its own text names."""
+        for name in names:
+            if name in self._unbuilt and name not in seen:
+                seen.add(name)
+                sql = self._unbuilt[name]
+                sources = sources_of(sql) if name in library_views() else re.findall(r"\w+", sql.lower())
+                yield from self._with_sources(sources, seen)
+                yield name, sql
+
+    def _create(self, name: str, sql: str) -> str | None:
+        """Returns what is wrong with the view, if anything."""
+        try:
+            checked = sql if name in library_views() else _one_select(self.connection, sql)
+            self.connection.execute(f"create view {quote_name(name)} as {checked}")
+        except (duckdb.Error, QueryError) as error:
+            return str(error)
+        del self._unbuilt[name]
+        return None
 
     def narrow(self, first: int, last: int) -> None:
         """Let the journal and the balances hold only these periods, so that a query opens only their files."""
@@ -103,6 +137,7 @@ class Database:
 
     def compute_once(self, view: str) -> None:
         """Replace a small view that many others read with a table of its rows."""
+        self._build([view])
         with self._explaining():
             self.connection.execute(
                 f'create table if not exists "computed {view}" as from {view}; '
@@ -112,12 +147,14 @@ class Database:
     @contextmanager
     def result(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
         """The result of one SELECT, as a DuckDB relation to fetch from."""
+        self._build_for(query)
         with self._explaining(), self.connection.cursor() as cursor:
             yield cursor.sql(_one_select(cursor, query), params=_plain(parameters))
 
     @contextmanager
     def cursor(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
         """The result of one SELECT, as a DB-API cursor that streams Python rows."""
+        self._build_for(query)
         with self._explaining(), self.connection.cursor() as cursor:
             yield cursor.execute(_one_select(cursor, query), _plain(parameters))
 
@@ -134,8 +171,8 @@ class Database:
             raise QueryError(self._no_such_view(missing[1]) if missing else str(error)) from None
 
     def _no_such_view(self, name: str) -> str:
-        if name in self.broken:
-            return f'the stored view "{name}" is faulty. {self.broken[name]}'
+        if name in self._broken:
+            return f'the stored view "{name}" is faulty. {self._broken[name]}'
         own = [view for _, run in self._runs.values() for view in (*run.views, *run.series, *run.audits)]
         return f'there is no view "{name}". {suggest(name, [*own, *library_views(), *BASE_RELATIONS])}'
 

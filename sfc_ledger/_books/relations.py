@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
+from .._run.columns import Piece, to_arrow
 from .._run.manifest import SERIES, Manifest
 
 _SQL_TYPES = {
@@ -91,12 +91,13 @@ def manifest_relations(manifest: Manifest) -> dict[str, Any]:
 
 
 def _periods(manifest: Manifest) -> Any:
-    periods = np.arange(manifest.periods, dtype=np.int32)
-    years = (periods - manifest.warm_up) // manifest.periods_per_year + 1
-    return pa.table({"period": periods, "year": pa.array(years, pa.int32(), mask=periods < manifest.warm_up)})
+    warm_up, counted = np.split(np.arange(manifest.periods), [manifest.warm_up])
+    years = (counted - manifest.warm_up) // manifest.periods_per_year + 1
+    pieces = [Piece(len(warm_up), {"period": warm_up}), Piece(len(counted), {"period": counted, "year": years})]
+    return to_arrow(pieces, {"period": "id", "year": "id or null"})
 
 
 def _table(columns: dict[str, type], rows: list[tuple[Any, ...]]) -> Any:
-    types = {str: pa.string(), int: pa.int32(), bool: pa.bool_()}
-    arrays = [pa.array([row[place] for row in rows], types[kind]) for place, kind in enumerate(columns.values())]
-    return pa.table(arrays, list(columns))
+    types = {str: "text", int: "id", bool: "boolean"}
+    values = dict(zip(columns, np.array(rows, object).reshape(-1, len(columns)).T, strict=True))
+    return to_arrow([Piece(len(rows), values)], {name: types[kind] for name, kind in columns.items()})

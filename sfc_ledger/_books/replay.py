@@ -98,7 +98,7 @@ class _Replay:
         column = batch[name]
         is_money = pa.types.is_decimal(column.type) and column.type.precision == 18
         _require(column.type.scale == self._manifest.chart.decimals if is_money else column.type == pa.int32())
-        _require(is_money == (name in ("amount", "balance")) and not column.null_count)
+        _require(len(column) and is_money == (name in ("amount", "balance")) and not column.null_count)
         return to_numpy(column) if is_money else to_numpy(column).astype(np.intp)
 
     def _rows(self, table: str, label: str, more: list[str], first: int, last: int) -> Iterator[tuple[str, Any, Any]]:

@@ -107,8 +107,7 @@ class Bookkeeper:
 
     def read(self, agents: Any, account: int) -> Integers:
         ids = whole_numbers(agents, "agent")
-        self.roster.require_known(ids)
-        slots = self.roster.own_slots(ids)
+        slots = self.roster.own_slots_of(ids)
         if self._unsettled_in(account):
             self.require_settled(account, set(np.flatnonzero(np.bincount(self.roster.sectors_of(ids.ravel())))))
         return self.balances.read(account, slots)

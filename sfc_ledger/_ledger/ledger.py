@@ -355,6 +355,8 @@ class Ledger:
             raise UsageError("record() cannot be undone, so it is refused inside atomic().")
         require_name(table, "series", {*reserved_names(), *manifest.views, *manifest.audits})
         piece, types = own_piece(columns, ["period"])
+        if "agent" in types and self.size > 1:  # or a row would be stored once by each rank
+            self._roster.own_slots_of(piece.columns["agent"])
         known = manifest.series.get(table, {})
         typed = {name: kind for name, kind in types.items() if piece.rows or hasattr(columns[name], "dtype")}
         manifest.series[table] = merged_types(known, typed)

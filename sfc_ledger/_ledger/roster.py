@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import AgentError, InputError
-from .amounts import Integers, more_rows
+from .amounts import Integers, more_rows, whole_numbers
 from .rules import SideRule
 
 MOST_AGENTS = 2**31 - 1  # ids are stored in 32 bits
@@ -97,6 +97,12 @@ class Roster:
                 f"{self.describe(agents[bad][0], side.party)} cannot take this side, which is for {sectors}."
                 f"{more_rows(bad.sum(), agents.size)}"
             )
+
+    def own_slots_of(self, agents: Any) -> Integers:
+        """The slots of agents as a caller gave them, who must exist and belong to this rank."""
+        ids = whole_numbers(agents, "agent")
+        self.require_known(ids)
+        return self.own_slots(ids)
 
     def own_slots(self, agents: Integers) -> Integers:
         """The slots of known agents, all of which this rank must own."""

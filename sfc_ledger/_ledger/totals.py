@@ -70,9 +70,9 @@ def _labels(by: Any, groups: int | None, count: int) -> Integers | None:
 
 def combine(parts: list[Subtotals]) -> list[Any]:
     """Add the ranks' subtotals. A total of floats is rounded once, here."""
-    totals: list[Any] = [sum(group) for group in zip(*parts, strict=True)]
+    totals: list[Any] = list(map(sum, zip(*parts, strict=True)))
     try:
-        return [float(total) if isinstance(total, Fraction) else total for total in totals]
+        return totals if type(totals[0]) is int else [float(total) for total in totals]
     except OverflowError:
         raise AmountError("the sum is too large for a float.") from None
 

@@ -65,6 +65,11 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     return sink.getvalue()
 
 
+def to_arrow(pieces: Sequence[Piece], types: Mapping[str, str]) -> Any:
+    """An Arrow table of rows that hold no money."""
+    return pa.concat_tables([_table(group, types, 0) for group in [[], *_row_groups(pieces, None)]])
+
+
 class _Span(NamedTuple):
     columns: Mapping[str, Any]
     source: slice
@@ -147,17 +152,20 @@ def read_batches(data: bytes, labels: Sequence[str] = (), columns: Sequence[str]
 
 def to_numpy(column: Any) -> NDArray[Any]:
     """An Arrow array's values. Money comes as minor units, and a NULL integer as 0."""
-    if pa.types.is_decimal(column.type):
-        words = column.type.bit_width // 64
-        units = np.frombuffer(column.buffers()[1], np.int64)[column.offset * words :: words][: len(column)]
-        return np.where(is_present(column), units, 0) if column.null_count else units
-    if pa.types.is_integer(column.type) and column.null_count:
-        column = column.fill_null(0)
+    if len(column) and (pa.types.is_decimal(column.type) or pa.types.is_signed_integer(column.type)):
+        bits = min(column.type.bit_width, 64)  # of a wider decimal, the low word holds all 18 digits
+        words = column.type.bit_width // bits
+        values = np.frombuffer(column.buffers()[1], f"int{bits}", (column.offset + len(column)) * words)
+        values = values[column.offset * words :: words]
+        return np.where(is_present(column), values, 0) if column.null_count else values
     return np.asarray(column.to_numpy(zero_copy_only=False))
 
 
 def is_present(column: Any) -> NDArray[np.bool_]:
-    return np.asarray(column.is_valid().to_numpy(zero_copy_only=False))
+    if not column.null_count:
+        return np.ones(len(column), bool)
+    bits = np.unpackbits(np.frombuffer(column.buffers()[0], np.uint8), bitorder="little")
+    return bits[column.offset : column.offset + len(column)].view(bool)
 
 
 def by_label(column: Any, number_of: Mapping[str, int], dtype: Any = np.int64) -> NDArray[Any]:

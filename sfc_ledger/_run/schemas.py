@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 # What the views stand on. A database supplies these from the run's files and its chart.
@@ -28,17 +29,8 @@ def library_views() -> dict[str, str]:
     package = Path(__file__).parents[1]
     folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"  # a checkout
     texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted(folder.glob("*.sql"))}
-    ordered: dict[str, str] = {}
-
-    def place(name: str) -> None:
-        for source in sources_of(texts[name]):
-            if source in texts and source not in ordered:
-                place(source)
-        ordered[name] = texts[name]
-
-    for name in texts:
-        place(name)
-    return ordered
+    order = TopologicalSorter({name: sources_of(sql) for name, sql in texts.items()}).static_order()
+    return {name: texts[name] for name in order if name in texts}
 
 
 def sources_of(sql: str) -> list[str]:
