@@ -20,7 +20,7 @@ _ARROW_TYPES = {
     "boolean": pa.bool_(),
     "text": pa.string(),
 }
-_SQL_TYPES = {arrow_type: sql_type for sql_type, arrow_type in _ARROW_TYPES.items()}
+_SQL_TYPES = {pa.large_string(): "text", pa.int32(): "integer", pa.bool_(): "boolean"}  # of the chart and the calendar
 
 
 class Table(NamedTuple):
