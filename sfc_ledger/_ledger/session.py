@@ -14,7 +14,7 @@ from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Manifest
 from .._run.store import Folder, Memory, Store
 from . import opening, retirement, settlement
-from .amounts import Integers, whole_numbers
+from .amounts import Integers
 from .bookkeeper import Bookkeeper
 from .closing import closing_balances, closing_totals
 from .committer import Committer
@@ -196,9 +196,7 @@ class Session:
     def _require_own(self, table: str, agents: Any) -> None:
         """If every rank saved every agent's row, each would come back once for each rank."""
         try:
-            ids = whole_numbers(agents, "agent")
-            self.roster.require_known(ids)
-            self.roster.own_slots(ids)
+            self.roster.own_slots_of(agents)
         except LedgerError as error:
             raise type(error)(f'in the state "{table}", {error}') from None
 
