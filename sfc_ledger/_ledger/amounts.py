@@ -43,10 +43,11 @@ def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
     scale = 10**decimals
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):
-            scaled = np.rint(np.multiply(array, float(scale), dtype=np.float64))
+            scaled = np.asarray(np.multiply(array, float(scale), dtype=np.float64))
+        np.rint(scaled, out=scaled)
         if array.size and not -LIMIT < scaled.min() <= scaled.max() < LIMIT:
             raise _out_of_range(array, ~(np.abs(scaled) < LIMIT), decimals, what)
-        return np.asarray(scaled.astype(np.int64))
+        return scaled.astype(np.int64)
     if array.dtype.kind in "iu":
         if peak(array) * scale >= LIMIT:
             raise _out_of_range(array, np.abs(array.astype(object)) >= LIMIT // scale, decimals, what)
@@ -123,7 +124,15 @@ def given_units(values: Any, decimals: int) -> Integers:
 
 def peak(values: NDArray[Any]) -> int:
     """The largest magnitude among integers."""
-    return max(-int(values.min()), int(values.max())) if values.size else 0
+    lowest, highest = extremes(values) if values.size else (0, 0)
+    return max(-lowest, highest)
+
+
+def extremes(values: NDArray[Any]) -> tuple[int, int]:
+    """The least and the greatest of some integers. Each post asks several times, and `min()` has a slow wrapper."""
+    if values.size == 1:
+        return values.item(), values.item()
+    return int(np.minimum.reduce(values, None)), int(np.maximum.reduce(values, None))
 
 
 def to_decimal(units: int, decimals: int) -> Decimal:

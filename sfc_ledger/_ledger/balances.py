@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import AmountError, LedgerError, OverdraftError
-from .amounts import LIMIT, ROOM, Integers, more_rows, range_rule, show
+from .amounts import LIMIT, ROOM, Integers, extremes, more_rows, range_rule, show
 from .roster import Roster
 from .rules import Rules
 
@@ -78,8 +78,8 @@ class Balances:
         row = self._table[account, : self._roster.slot_count]
         for change in changes:
             after = row if len(row) <= 4 * change.slots.size else row.take(change.slots)
-            lowest = after.min()
-            if lowest <= -LIMIT or after.max() >= LIMIT:
+            lowest, highest = extremes(after)
+            if lowest <= -LIMIT or highest >= LIMIT:
                 return False
             if lowest < 0 and not all(may_overdraw):
                 overdrawn = np.flatnonzero(row < 0) if after is row else change.slots[after < 0]

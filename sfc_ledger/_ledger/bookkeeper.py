@@ -142,7 +142,10 @@ def _written_rows(columns: dict[str, Integers]) -> dict[str, Integers]:
     columns = {name: column if name in lengths else column.reshape(()) for name, column in columns.items()}
     if "amount" not in lengths:
         columns["amount"] = np.full(count, columns["amount"])
-    if np.count_nonzero(columns["amount"]) == count:
+    written = columns["amount"] != 0
+    if "quantity" in columns and not written.all():
+        written |= columns["quantity"] != 0
+    if written.all():
         return columns
-    kept = np.flatnonzero((columns["amount"] | columns.get("quantity", 0)) != 0)
+    kept = written.nonzero()[0]
     return {name: column.take(kept) if column.ndim else column for name, column in columns.items()}

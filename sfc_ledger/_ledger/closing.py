@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._run.columns import Piece
+from .amounts import peak
 from .bookkeeper import Bookkeeper
 from .totals import integer_sums
 
@@ -20,14 +22,22 @@ def closing_balances(keeper: Bookkeeper, period: int) -> Iterator[Piece]:
 
 def closing_totals(keeper: Bookkeeper, period: int) -> Piece:
     """Each sector's total in every account, the period's flows included, for audits to compare with the journal."""
-    rules, sectors = keeper.rules, keeper.roster.slot_sectors().astype(np.intp)
+    rules, totals = keeper.rules, _sector_totals(keeper)
     rows = [
-        (sector, rules.accounts[account], total)
-        for account in np.flatnonzero(keeper.balances.table.any(axis=1))
-        for sector, total in zip(
-            rules.sectors, integer_sums(keeper.balances.table[account], sectors, len(rules.sectors)), strict=True
-        )
-        if total
+        (rules.sectors[sector], rules.accounts[account], totals[account, sector])
+        for account, sector in np.argwhere(totals).tolist()
     ]
     columns = dict(zip(("sector", "account", "total"), np.array(rows, object).reshape(-1, 3).T, strict=True))
     return Piece(len(rows), {"period": period, "rank": keeper.roster.rank, **columns})
+
+
+def _sector_totals(keeper: Bookkeeper) -> NDArray[np.object_]:
+    """Python integers by account and sector."""
+    table, sectors, count = keeper.balances.table, keeper.roster.slot_sectors(), len(keeper.rules.sectors)
+    if peak(table) * len(sectors) >= 2**63:
+        return np.array([integer_sums(balances, sectors, count) for balances in table], object)
+    totals = np.zeros((count, len(table)), np.int64)
+    if len(sectors):  # agents of one sector mostly come in long stretches, which add up fast
+        starts = np.append(0, np.flatnonzero(sectors[1:] != sectors[:-1]) + 1)
+        np.add.at(totals, sectors[starts], np.add.reduceat(table, starts, axis=1).T)
+    return totals.T.astype(object)

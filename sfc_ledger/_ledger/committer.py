@@ -9,15 +9,25 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from .._run.columns import Piece
 from .._run.manifest import STATE, Manifest, StoredFile
 from .._run.segments import PeriodData, SegmentWriter
 from .._run.store import MANIFEST, Folder, Store
 from .team import Team
 
-SEGMENT_ROWS = 1_200_000  # a rank's rows, of all tables, that fill a commit
+SEGMENT_ROWS = 2_000_000  # a rank's rows, of all tables, that fill a commit
 SHORTEST_WAIT, LONGEST_WAIT = 1.0, 60.0  # seconds between commits, where rows come slowly
 WAIT_SHARE = 1 / 30  # of the time so far: a long run loses little of its work, and still has few files
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system until it has seen one large block freed, so show it one.
+
+    Otherwise each commit's arrays are paged in afresh, which costs a tenth of a run's time. The block is never touched.
+    """
+    np.empty(30 * 2**20, np.uint8)
 
 
 class _Job(NamedTuple):
@@ -36,6 +46,7 @@ class Committer:
         self._writer = SegmentWriter(store, team.rank, manifest)
         self._thread = ThreadPoolExecutor(1, "sfc-ledger-writer")
         self._began = self._last_start = time.monotonic()
+        _keep_freed_memory()
 
     def spill(self, pieces: list[Piece]) -> None:
         """Write part of a large open period now, to bound memory. It is committed with its period."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import AgentError, InputError
-from .amounts import Integers, more_rows, whole_numbers
+from .amounts import Integers, extremes, more_rows, whole_numbers
 from .rules import SideRule
 
 MOST_AGENTS = 2**31 - 1  # ids are stored in 32 bits
@@ -57,7 +57,8 @@ class Roster:
         return self._standings[agents] % len(self.sectors)
 
     def slot_sectors(self) -> NDArray[np.int16]:
-        return self.standings[self.rank :: self.size] % len(self.sectors)
+        standings, count = self.standings[self.rank :: self.size], len(self.sectors)
+        return np.where(standings < count, standings, standings - count)
 
     def owns(self, agents: Integers) -> NDArray[np.bool_]:
         return np.asarray(agents % self.size == self.rank)
@@ -73,7 +74,7 @@ class Roster:
 
     def require_known(self, agents: Integers, party: str = "agent") -> None:
         # A negative id is huge when read as unsigned, so one pass finds both faults.
-        if agents.size and agents.view(np.uint64).max() >= self.count:
+        if agents.size and np.maximum.reduce(agents.view(np.uint64), None) >= self.count:
             bad = (agents < 0) | (agents >= self.count)
             ids = f"ids run from 0 to {self.count - 1}" if self.count else "no agent has been added"
             raise AgentError(f"{party} {agents[bad][0]} does not exist: {ids}.{more_rows(bad.sum(), agents.size)}")
@@ -85,11 +86,10 @@ class Roster:
             raise AgentError(f"{self.describe(agents[bad][0], party)} has retired.{more_rows(bad.sum(), agents.size)}")
 
     def require_admitted(self, agents: Integers, side: SideRule) -> None:
-        self.require_known(agents, side.party)
-        standings = self._standings.take(agents)
-        if not agents.size or all(side.admits[standings.min() : standings.max() + 1]):
+        if not agents.size or self._admits_their_block(agents, side):
             return
-        bad = ~side.admits_array.take(standings)
+        self.require_known(agents, side.party)
+        bad = ~side.admits_array.take(self._standings.take(agents))
         if bad.any():
             self.require_living(agents, side.party)
             sectors = " or ".join(self.sectors[sector] for sector in side.sectors)
@@ -97,6 +97,14 @@ class Roster:
                 f"{self.describe(agents[bad][0], side.party)} cannot take this side, which is for {sectors}."
                 f"{more_rows(bad.sum(), agents.size)}"
             )
+
+    def _admits_their_block(self, agents: Integers, side: SideRule) -> bool:
+        """Most posts are for one block of ids. Looking at the block is quicker than picking each agent from it."""
+        lowest, highest = extremes(agents)
+        if not 0 <= lowest <= highest < min(self.count, lowest + 16 * agents.size):
+            return False
+        first, last = extremes(self._standings[lowest : highest + 1])
+        return all(side.admits[first : last + 1])
 
     def own_slots_of(self, agents: Any) -> Integers:
         """The slots of agents as a caller gave them, who must exist and belong to this rank."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .amounts import ROOM, Integers, peak
+from .amounts import ROOM, Integers, extremes, peak
 from .balances import Change
 from .journal import Batch
 from .roster import Roster
@@ -31,12 +31,12 @@ def _spell_out(legs: list[tuple[Batch, int]], may_add: bool) -> Iterator[tuple[I
     for batch, times in legs:
         assert batch.counterparty is not None
         units = batch.units.sum(keepdims=True) if may_add and batch.counterparty.ndim == 0 else batch.units
-        leg = np.broadcast_to(batch.counterparty, units.shape).astype(np.int64), units if times > 0 else -units
+        leg = np.full(len(units), batch.counterparty, np.int64), units if times > 0 else -units
         yield from [leg] * abs(times)
 
 
 def _net(agents: Integers, units: Integers) -> tuple[Integers, Integers]:
-    lowest, highest = agents.min(), agents.max()
+    lowest, highest = extremes(agents)
     if highest - lowest <= 8 * len(agents):  # dense enough to do without sorting
         distinct, positions = np.arange(lowest, highest + 1), agents - lowest
     else:

@@ -56,7 +56,7 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
     roster, enter, at_once = keeper.roster, keeper.journal.rows.fromlist, not keeper.deferred
     standing_of, rank, size = roster.standing_of, roster.rank, roster.size
     scale, kind_tag, internal = 10**keeper.rules.decimals, rule.code << KIND_SHIFT, rule.counterparty is None
-    float_scale, limit = float(scale), LIMIT
+    float_scale, limit, pending = float(scale), LIMIT, keeper.deferred and not internal
     forwards, backwards = (
         (_moves(keeper, rule.agent, s), _moves(keeper, rule.counterparty, s, at_once)) for s in (1, -1)
     )
@@ -108,8 +108,6 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
             slot, owner = divmod(agent, size)
             if owner != rank:
                 return False
-            if not internal:
-                keeper.unsettled[rule.code] = rule
 
         allowed = True
         for cells in mine[0]:
@@ -131,9 +129,12 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
         if not allowed:
             _take_back(mine, slot, magnitude)
             _take_back(theirs, other, magnitude)
-        elif units or quantity:
+            return False
+        if units or quantity:
             enter([tag, agent, other, units, quantity or 0, ref or 0])
-        return allowed
+        if pending:
+            keeper.unsettled[rule.code] = rule
+        return True
 
     return post
 

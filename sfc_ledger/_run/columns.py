@@ -14,18 +14,8 @@ from numpy.typing import NDArray
 ROW_GROUP = 122_880  # DuckDB's own size, and its unit of parallel work
 _OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a query can skip whole kinds
 
-_DTYPES: dict[str, Any] = {
-    "id": np.int32,
-    "label": np.int32,  # text with one value for a whole piece, written through a dictionary
-    "integer": np.int64,
-    "money": np.int64,
-    "id or null": np.int32,
-    "money or null": np.int64,
-    "float": np.float64,
-    "boolean": np.bool_,
-    "text": object,
-    "wide_money": object,
-}
+# The types of columns are "id" (32 bits), "integer", "money", "wide_money", "float", "boolean", "text", and "label", which
+# is text with one value for a whole piece. These three are never NULL, unless they end in " or null":
 _NEVER_NULL = ("id", "label", "money")
 _ENCODINGS = {"id": "DELTA_BINARY_PACKED", "integer": "DELTA_BINARY_PACKED", "money": "BYTE_STREAM_SPLIT"}
 _SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
@@ -70,14 +60,8 @@ def to_arrow(pieces: Sequence[Piece], types: Mapping[str, str]) -> Any:
     return pa.concat_tables([_table(group, types, 0) for group in [[], *_row_groups(pieces, None)]])
 
 
-class _Span(NamedTuple):
-    columns: Mapping[str, Any]
-    source: slice
-    target: slice
-
-
-def _row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[_Span]]:
-    group: list[_Span] = []
+def _row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[Piece]]:
+    group: list[Piece] = []
     filled = 0
     for piece in pieces:
         start = 0
@@ -87,48 +71,68 @@ def _row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[_Sp
                 yield group
                 group, filled = [], 0
             rows = min(piece.rows - start, ROW_GROUP - filled)
-            group.append(_Span(piece.columns, slice(start, start + rows), slice(filled, filled + rows)))
+            group.append(piece if rows == piece.rows else _part(piece, start, rows))
             start, filled = start + rows, filled + rows
     if group:
         yield group
 
 
-def _table(group: list[_Span], types: Mapping[str, str], decimals: int) -> Any:
+def _part(piece: Piece, start: int, rows: int) -> Piece:
+    return Piece(
+        rows, {name: one[start : start + rows] if np.ndim(one) else one for name, one in piece.columns.items()}
+    )
+
+
+def _table(group: list[Piece], types: Mapping[str, str], decimals: int) -> Any:
     columns = {name: _column(group, name, kind, decimals) for name, kind in types.items()}
     fields = [pa.field(name, column.type, types[name] not in _NEVER_NULL) for name, column in columns.items()]
     return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
-def _column(group: list[_Span], name: str, kind: str, decimals: int) -> Any:
-    count = group[-1].target.stop if group else 0
-    values, present = np.empty(count, _DTYPES[kind]), np.ones(count, bool)
-    labels: dict[str, int] = {}
-    for columns, source, target in group:
-        value = columns.get(name)
-        if value is None:
-            present[target] = False
-        elif kind == "label":
-            values[target] = labels.setdefault(value, len(labels))
-        else:
-            values[target] = value[source] if isinstance(value, np.ndarray) and value.ndim else value
+def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
+    """This runs beside the model, so it avoids numpy's copies: each would pass Python's lock back and forth."""
+    parts = [(piece.rows, piece.columns.get(name)) for piece in group]
+    if kind == "label":
+        return _labels(parts)
+    if kind in ("text", "wide_money", "float", "boolean"):
+        return _rare_column(parts, kind, decimals)
+    dtype = np.int32 if kind.startswith("id") else np.int64
+    arrow_type = pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(dtype)
+    chunks = [
+        pa.nulls(rows, arrow_type) if values is None else _array(arrow_type, rows, _memory(values, rows, dtype))
+        for rows, values in parts
+    ]
+    return pa.chunked_array(chunks, arrow_type)
+
+
+def _memory(values: Any, rows: int, dtype: Any) -> Any:
+    array = np.asarray(values, dtype, order="C")
+    return array if array.ndim else array.tobytes() * rows
+
+
+def _array(arrow_type: Any, rows: int, memory: Any, present: Any = None) -> Any:
+    return pa.Array.from_buffers(arrow_type, rows, [present, pa.py_buffer(memory)])
+
+
+def _labels(parts: list[tuple[int, Any]]) -> Any:
+    codes: dict[str, int] = {}
+    memory = b"".join(_memory(codes.setdefault(label, len(codes)), rows, np.int32) for rows, label in parts)
+    return pa.DictionaryArray.from_arrays(_array(pa.int32(), len(memory) // 4, memory), _texts(list(codes)), safe=False)
+
+
+def _rare_column(parts: list[tuple[int, Any]], kind: str, decimals: int) -> Any:
+    """The types that the journal and the balances do not have."""
+    dtype: Any = np.float64 if kind == "float" else object
+    filled = [np.full(rows, np.nan if one is None and kind == "float" else one, dtype) for rows, one in parts]
+    values = np.concatenate([np.empty(0, dtype), *filled])
     if kind == "text":
         return _texts(values.tolist())
     if kind == "float":
-        present &= ~np.isnan(values)
-    arrow_type, data = _layout(values, kind, decimals)
-    array = pa.Array.from_buffers(arrow_type, count, [None if present.all() else _bits(present), data])
-    return pa.DictionaryArray.from_arrays(array, _texts(list(labels)), safe=False) if kind == "label" else array
-
-
-def _layout(values: NDArray[Any], kind: str, decimals: int) -> tuple[Any, Any]:
+        return _array(pa.float64(), len(values), values, _bits(~np.isnan(values)))
     if kind == "boolean":
-        return pa.bool_(), _bits(values)
-    if kind == "wide_money":
-        words = b"".join(units.to_bytes(16, "little", signed=True) for units in values)
-        return pa.decimal128(38, decimals), pa.py_buffer(words)
-    return pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(values.dtype), pa.py_buffer(
-        values
-    )
+        return _array(pa.bool_(), len(values), _bits(values), _bits([value is not None for value in values]))
+    words = b"".join(units.to_bytes(16, "little", signed=True) for units in values)
+    return _array(pa.decimal128(38, decimals), len(values), words)
 
 
 def _bits(flags: Any) -> Any:

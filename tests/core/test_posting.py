@@ -199,6 +199,13 @@ def test_deferred_counterparties_wait_for_settle():
     assert (ledger.balance(3, "money"), ledger.total("money", "households"), ledger.total("money")) == (4, 4, 0)
 
 
+def test_a_refused_post_leaves_nothing_unsettled():
+    ledger = funded(deferred=True)
+    with pytest.raises(sfc.OverdraftError):
+        ledger.post("wages", 0, 3, 11)
+    assert ledger.balance(3, "money") == 0
+
+
 def test_a_deferred_refusal_fails_the_next_collective_call_and_undoes_the_period():
     ledger = funded(deferred=True)
     before = everything(ledger)
