@@ -4,10 +4,9 @@ Each rank writes its own files, in a second thread while the model goes on. Then
 """
 
 import time
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,9 +29,19 @@ def _keep_freed_memory() -> None:
     np.empty(30 * 2**20, np.uint8)
 
 
-class _Job(NamedTuple):
-    files: Future[list[StoredFile]]
-    periods: int  # closed when it began
+class _Job:
+    """The files of one commit, being written in the background."""
+
+    def __init__(self, thread: ThreadPoolExecutor, tasks: list[Callable[[], StoredFile]], periods: int) -> None:
+        self.periods = periods  # closed when it began
+        self._work = [(task, thread.submit(task)) for task in tasks]
+
+    def done(self) -> bool:
+        return all(file.done() for _, file in self._work)
+
+    def files(self) -> list[StoredFile]:
+        """Rather than wait for the thread, take over what it has not begun, from the far end."""
+        return [task() if file.cancel() else file.result() for task, file in reversed(self._work)][::-1]
 
 
 class Committer:
@@ -75,7 +84,7 @@ class Committer:
             with self._committing():
                 self._finish_job()
                 if full:
-                    self._job = _Job(self._thread.submit(self._writer.write, self._take_waiting()), self.open.period)
+                    self._job = _Job(self._thread, self._writer.tasks(self._take_waiting()), self.open.period)
 
     @contextmanager
     def _committing(self) -> Iterator[None]:
@@ -88,7 +97,7 @@ class Committer:
         allowed = min(max(SHORTEST_WAIT, (now - self._began) * WAIT_SHARE), LONGEST_WAIT)
         overdue = isinstance(self.store, Folder) and now - self._last_start > allowed
         full = self._waiting_rows >= SEGMENT_ROWS or bool(self._waiting[-1].spills)
-        return full, overdue, self._job is not None and not self._job.files.done()
+        return full, overdue, self._job is not None and not self._job.done()
 
     def _take_waiting(self) -> list[PeriodData]:
         periods, self._waiting, self._waiting_rows = self._waiting, [], 0
@@ -98,7 +107,7 @@ class Committer:
     def _finish_job(self) -> None:
         if job := self._job:
             self._job = None
-            self._publish(self._team.each("commit", job.files.result), job.periods)
+            self._publish(self._team.each("commit", job.files), job.periods)
 
     def commit(self, finished: bool = False) -> None:
         """Collective. Commit every closed period now. A finished run also keeps the open period's agents."""

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 
 from .columns import Piece, to_parquet
 from .manifest import STATE, Manifest, StoredFile
@@ -33,18 +34,22 @@ class SegmentWriter:
     manifest: Manifest
 
     def write(self, periods: Sequence[PeriodData]) -> list[StoredFile]:
-        """One file for each table that has rows, and the model's state after the last of the periods."""
+        return [task() for task in self.tasks(periods)]
+
+    def tasks(self, periods: Sequence[PeriodData]) -> list[Callable[[], StoredFile]]:
+        """A call for each file: one for each table that has rows, and the model's state after the last period."""
         if not periods:
             return []
         first, last = periods[0].period, periods[-1].period
-        files = [spill.result() for period in periods for spill in period.spills]
-        for table in sorted({table for period in periods for table in period.tables}):
+        tasks: list[Callable[[], StoredFile]] = [spill.result for period in periods for spill in period.spills]
+        tables = {table for period in periods for table in period.tables}
+        for table in sorted(tables, key=lambda table: (table != "journal", table)):  # the largest first
             pieces = [piece for period in periods for piece in period.tables.get(table, ()) if piece.rows]
             if pieces:
-                files.append(self.write_table(table, pieces, self.manifest.columns_of(table), first, last))
+                tasks.append(partial(self.write_table, table, pieces, self.manifest.columns_of(table), first, last))
         for name, (piece, types) in periods[-1].state.items():
-            files.append(self.write_table(STATE + name, [piece], types, last, last))
-        return files
+            tasks.append(partial(self.write_table, STATE + name, [piece], types, last, last))
+        return tasks
 
     def write_table(
         self, table: str, pieces: Sequence[Piece], types: Mapping[str, str], first: int, last: int
