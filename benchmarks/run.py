@@ -167,7 +167,9 @@ class Benchmarks:
             yield work, f"{result.seconds:.2f} s", "0.4 s", result.seconds <= 0.4
 
     def traffic(self) -> Iterator[Line]:
-        cases = [(ranks, "economy", (firms,)) for ranks, firms in ((2, 10_000), (4, 10_000), (8, 10_000), (8, 100_000))]
+        cases: list[tuple[int, str, tuple[int, ...]]] = [
+            (ranks, "economy", (firms,)) for ranks, firms in ((2, 10_000), (4, 10_000), (8, 10_000), (8, 100_000))
+        ]
         cases += [(8, "payments", sizes) for sizes in ((1_000, 100_000), (1_000, 1_000_000), (10_000, 1_000_000))]
         for ranks, model, sizes in cases:
             words = [SCRIPTS / "mpiexec", "-n", ranks, *script("traffic", FOLDER, model, *sizes).words]

@@ -25,8 +25,10 @@ class Others(NamedTuple):
 
 
 def add_agents(ledger: sfc.Ledger, population: Population) -> None:
+    """Neighbouring firms of one class are added together, so that their attributes are one value and not millions."""
     firm_class = population.class_of(np.arange(len(population)))
-    goods = GOODS[population.classes.makes_investment_goods.astype(int)][firm_class]
-    ledger.add_agents("firms", len(population), attributes={"class": firm_class + 1, "goods": goods})
+    goods = GOODS[population.classes.makes_investment_goods.astype(int)]
+    for stretch in np.split(firm_class, np.flatnonzero(np.diff(firm_class)) + 1):
+        ledger.add_agents("firms", len(stretch), attributes={"class": stretch[0] + 1, "goods": goods[stretch[0]]})
     for sector in Others._fields:
-        ledger.add_agents(sector, 1, names=[sector])
+        ledger.add_agent(sector, name=sector)

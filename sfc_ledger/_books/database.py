@@ -1,4 +1,4 @@
-"""A run as a DuckDB database that can read the run's files and nothing else. The one module that knows DuckDB.
+"""A run as a DuckDB database that can read the run's files and nothing else.
 
 The views are built anew at each opening: a saved catalog would hold paths, and read the wrong run after a move.
 """
@@ -6,7 +6,6 @@ The views are built anew at each opening: a saved catalog would hold paths, and 
 import re
 import secrets
 import tempfile
-import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,13 +18,13 @@ import pyarrow.parquet as pq
 from .._errors import DamagedRunError, QueryError, suggest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest, StoredFile
-from .._run.schemas import BASE_RELATIONS, library_views, reserved_names, sources_of
+from .._run.schemas import BASE_RELATIONS, library_views, reserved_names
 from .._run.store import Folder, Store
-from .read_only import require_reading
+from .read_only import one_select
 from .relations import StoredRelation, manifest_relations, quote_name, quote_text, stored_relations
+from .views import Views
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-_CATALOG_WORDS = re.compile(r"\b(show|describe|information_schema|(duckdb|pg|pragma|sqlite)_\w+)\b")
 
 
 class Database:
@@ -33,10 +32,8 @@ class Database:
 
     def __init__(self, runs: Mapping[str, tuple[Store, Manifest]]) -> None:
         self._runs = runs
-        self._unbuilt: dict[str, str] = {}
-        self._broken: dict[str, str] = {}
-        self._building = threading.Lock()
         self.connection = _sealed_connection([path for run in runs.values() for path in _paths(*run)])
+        self._views = Views(self.connection)
         for schema, (store, manifest) in runs.items():
             self.connection.execute(f"create schema if not exists {quote_name(schema)}; use {quote_name(schema)}")
             try:
@@ -44,11 +41,9 @@ class Database:
             except (duckdb.Error, pa.ArrowException) as error:
                 require_present(store, manifest)
                 raise DamagedRunError(f"the run's files cannot be read: {error}") from None
-            self._unbuilt = {
-                name: view.sql for name, view in (manifest.views | manifest.audits).items()
-            } | library_views()
+            self._views.add({name: view.sql for name, view in (manifest.views | manifest.audits).items()})
             if schema != "main":
-                self._build(list(self._unbuilt))
+                self._views.build_all()
         self.connection.execute("use main")
 
     def _load(self, store: Store, manifest: Manifest) -> None:
@@ -86,45 +81,8 @@ class Database:
     @property
     def broken(self) -> dict[str, str]:
         """The stored views that cannot be built, and why."""
-        self._build(list(self._unbuilt))
-        return self._broken
-
-    def _build_for(self, query: object) -> None:
-        """Building every view would take longer than most queries do, so each waits until its name comes up."""
-        text = str(query).lower()
-        self._build(list(self._unbuilt) if _CATALOG_WORDS.search(text) else re.findall(r"\w+", text))
-
-    def _build(self, names: list[str]) -> None:
-        """Views may read each other in any order, so try again while some succeed. One that fails spoils no other."""
-        with self._building:
-            waiting = dict(self._with_sources(names, set()))
-            while waiting:
-                failed = {name: fault for name, sql in waiting.items() if (fault := self._create(name, sql))}
-                if len(failed) == len(waiting):
-                    self._broken |= failed
-                    self._unbuilt = {name: sql for name, sql in self._unbuilt.items() if name not in failed}
-                    return
-                waiting = {name: waiting[name] for name in failed}
-
-    def _with_sources(self, names: list[str], seen: set[str]) -> Iterator[tuple[str, str]]:
-        """The unbuilt views among the names, each after those that its own text names."""
-        for name in names:
-            if name in self._unbuilt and name not in seen:
-                seen.add(name)
-                sql = self._unbuilt[name]
-                sources = sources_of(sql) if name in library_views() else re.findall(r"\w+", sql.lower())
-                yield from self._with_sources(sources, seen)
-                yield name, sql
-
-    def _create(self, name: str, sql: str) -> str | None:
-        """Returns what is wrong with the view, if anything."""
-        try:
-            checked = sql if name in library_views() else _one_select(self.connection, sql)
-            self.connection.execute(f"create view {quote_name(name)} as {checked}")
-        except (duckdb.Error, QueryError) as error:
-            return str(error)
-        del self._unbuilt[name]
-        return None
+        self._views.build_all()
+        return self._views.broken
 
     def narrow(self, first: int, last: int) -> None:
         """Let the journal and the balances hold only these periods, so that a query opens only their files."""
@@ -137,7 +95,7 @@ class Database:
 
     def compute_once(self, view: str) -> None:
         """Replace a small view that many others read with a table of its rows."""
-        self._build([view])
+        self._views.build_for(view)
         with self._explaining():
             self.connection.execute(
                 f'create table if not exists "computed {view}" as from {view}; '
@@ -147,16 +105,16 @@ class Database:
     @contextmanager
     def result(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
         """The result of one SELECT, as a DuckDB relation to fetch from."""
-        self._build_for(query)
+        self._views.build_for(query)
         with self._explaining(), self.connection.cursor() as cursor:
-            yield cursor.sql(_one_select(cursor, query), params=_plain(parameters))
+            yield cursor.sql(one_select(cursor, query), params=_plain(parameters))
 
     @contextmanager
     def cursor(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
         """The result of one SELECT, as a DB-API cursor that streams Python rows."""
-        self._build_for(query)
+        self._views.build_for(query)
         with self._explaining(), self.connection.cursor() as cursor:
-            yield cursor.execute(_one_select(cursor, query), _plain(parameters))
+            yield cursor.execute(one_select(cursor, query), _plain(parameters))
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -171,28 +129,13 @@ class Database:
             raise QueryError(self._no_such_view(missing[1]) if missing else str(error)) from None
 
     def _no_such_view(self, name: str) -> str:
-        if name in self._broken:
-            return f'the stored view "{name}" is faulty. {self._broken[name]}'
+        if name in self._views.broken:
+            return f'the stored view "{name}" is faulty. {self._views.broken[name]}'
         own = [view for _, run in self._runs.values() for view in (*run.views, *run.series, *run.audits)]
         return f'there is no view "{name}". {suggest(name, [*own, *library_views(), *BASE_RELATIONS])}'
 
     def close(self) -> None:
         self.connection.close()
-
-
-def _one_select(connection: duckdb.DuckDBPyConnection, query: str) -> str:
-    """The query, if it is a single statement that only reads."""
-    if not isinstance(query, str) or re.search("[\0\ud800-\udfff]", query):
-        raise QueryError(f"a query must be valid text; found {query!r:.60}.")
-    types = [statement.type.name for statement in connection.extract_statements(query)]
-    if len(types) != 1:
-        raise QueryError(f"give one SQL statement; found {len(types)}.")
-    if types == ["MULTI"] and "pivot" in query.lower():
-        raise QueryError("a read-only PIVOT must list its columns, as in: ON sector IN ('firms', 'households').")
-    if types != ["SELECT"]:
-        raise QueryError(f"a run is read-only, so only SELECT is allowed; found {types[0]}.")
-    require_reading(connection.execute("select json_serialize_sql(?::text)", [query]).fetchall()[0][0])
-    return query
 
 
 def _paths(store: Store, manifest: Manifest) -> list[Path]:

@@ -17,7 +17,7 @@ def rewritten(
         return rewrite(value) if isinstance(value, str) else value
 
     def axis(labels: "pd.Index[Any]") -> "pd.Index[Any]":
-        levels = [pd.Index(map(one, labels.get_level_values(n)), object) for n in range(labels.nlevels)]
+        levels = [pd.Index(list(map(one, labels.get_level_values(n))), dtype="object") for n in range(labels.nlevels)]
         names = [one(name) for name in labels.names]
         return pd.MultiIndex.from_arrays(levels, names=names) if len(levels) > 1 else levels[0].rename(names[0])
 

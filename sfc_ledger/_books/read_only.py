@@ -8,6 +8,8 @@ import json
 import re
 from typing import Any
 
+import duckdb
+
 from .._errors import QueryError
 
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "RECURSIVE_CTE_NODE", "CTE_NODE"}
@@ -17,7 +19,22 @@ _HARMLESS_TABLE_FUNCTIONS = re.compile(
 )
 
 
-def require_reading(syntax_tree: str) -> None:
+def one_select(connection: duckdb.DuckDBPyConnection, query: str) -> str:
+    """The query, if it is a single statement that only reads."""
+    if not isinstance(query, str) or re.search("[\0\ud800-\udfff]", query):
+        raise QueryError(f"a query must be valid text; found {query!r:.60}.")
+    types = [statement.type.name for statement in connection.extract_statements(query)]
+    if len(types) != 1:
+        raise QueryError(f"give one SQL statement; found {len(types)}.")
+    if types == ["MULTI"] and "pivot" in query.lower():
+        raise QueryError("a read-only PIVOT must list its columns, as in: ON sector IN ('firms', 'households').")
+    if types != ["SELECT"]:
+        raise QueryError(f"a run is read-only, so only SELECT is allowed; found {types[0]}.")
+    _require_reading(connection.execute("select json_serialize_sql(?::text)", [query]).fetchall()[0][0])
+    return query
+
+
+def _require_reading(syntax_tree: str) -> None:
     """`syntax_tree` is what DuckDB's json_serialize_sql gives for a statement."""
     try:
         tree = json.loads(syntax_tree, object_hook=_checked)

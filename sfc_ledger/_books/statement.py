@@ -30,7 +30,7 @@ class Statement(pd.DataFrame):
         """As in pandas. A name that a spreadsheet would run as a formula gets an apostrophe in front."""
         return spreadsheet.write_csv(self, path_or_buf, options)
 
-    def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[override]
+    def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
         """As in pandas, with number formats and column widths. A name is always a text cell."""
         spreadsheet.write_sheet(self, excel_writer, options)
 
@@ -45,7 +45,7 @@ class Statement(pd.DataFrame):
 def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool) -> Statement:
     """`frame` holds Decimals. Two decimals are shown, and more where all of the figures are small."""
     largest = max((abs(value) for value in frame.to_numpy().ravel() if isinstance(value, Decimal)), default=0)
-    money = [place for place in range(frame.shape[1]) if frame.dtypes.iloc[place] == object]  # noqa: E721
+    money = [place for place in range(frame.shape[1]) if frame.dtypes.iloc[place] == "object"]
     statement = Statement(frame.copy())
     for place in [] if exact else money:
         statement.isetitem(place, frame.iloc[:, place].to_numpy(float))

@@ -135,10 +135,12 @@ class Ledger:
             ids = self._roster.add(index, piece.rows)
             if self._keeper.balances.make_room() or self._roster.standing_of is not standings:
                 self._forget_cells()
-            own = self._roster.owns(ids)
-            columns = {name: values[own] if np.ndim(values) else values for name, values in piece.columns.items()}
+            own = slice((self.rank - self._roster.count + len(ids)) % self.size, None, self.size)
+            columns = {
+                name: values[own].copy() if np.ndim(values) else values for name, values in piece.columns.items()
+            }
             columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
-            session.committer.open.tables["agents"].append(Piece(int(own.sum()), columns))
+            session.committer.open.tables["agents"].append(Piece(len(ids[own]), columns))
             return ids
 
     def add_agent(self, sector: str, *, name: str | None = None, attributes: Mapping[str, Any] | None = None) -> int:

@@ -101,6 +101,10 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
     """Lock a run, check its files, mark it unfinished and clear away what a killed writer left."""
     folder = Folder(path)
 
+    def claim() -> None:
+        folder.manifest()  # so that no lock is left in a folder that is not a run
+        folder.lock()
+
     def load() -> Manifest:
         manifest = folder.manifest()
         for file in manifest.files[team.rank :: team.size]:
@@ -117,7 +121,7 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         folder.write(MANIFEST, manifest.to_json())
 
     try:
-        _on_first_rank(team, lambda: (folder.manifest(), folder.lock()))
+        _on_first_rank(team, claim)
         loaded: list[Manifest] = []
         team.each("reopen", lambda: loaded.append(load()))
         _require_one_folder(folder, team)

@@ -1,6 +1,7 @@
 """The `sfc-sim` command: finds the subcommand, and turns errors into messages and exit statuses."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from . import experiments, launch, run
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 when done, 1 when a run is damaged, 2 on bad input, and 130 when interrupted."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the tables hold ÷ and −, which not every locale has
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     arguments = _parser().parse_args(words, argparse.Namespace(words=words))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the model multiplies no matrices, and the threads cost time
     try:

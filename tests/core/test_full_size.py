@@ -1,4 +1,4 @@
-"""A single millionth is found among the 17 million transactions of the paper's economy."""
+"""A single millionth is found among the many millions of transactions of the paper's economy."""
 
 from tampering import MILLIONTH, tamper
 
