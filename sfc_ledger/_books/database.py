@@ -120,11 +120,11 @@ class Database:
     def _explaining(self) -> Iterator[None]:
         try:
             yield
-        except duckdb.PermissionException as error:
-            raise QueryError(f"a query can read only the run's own views and files. {error}") from None
         except duckdb.Error as error:
             for store, manifest in self._runs.values():
                 require_present(store, manifest)
+            if isinstance(error, duckdb.PermissionException):
+                raise QueryError(f"a query can read only the run's own views and files. {error}") from None
             missing = re.search(r"Table with name \W?(\w+)\W? does not exist", str(error))
             raise QueryError(self._no_such_view(missing[1]) if missing else str(error)) from None
 

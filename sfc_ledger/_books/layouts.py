@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -52,8 +53,12 @@ class Layouts:
         with self._books._database.result(query, parameters) as result:
             return list(result.fetchall())
 
-    def _titled(self, frame: pd.DataFrame, title: str) -> Statement:
-        return titled(frame, title, self._manifest.chart.decimals, self._exact)
+    def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
+        return titled(frame, title, self._manifest.chart.decimals, self._exact, zeros)
+
+    def _accounts_title(self, title: str) -> str:
+        has_roles = any(account.role for account in self._accounts.values())
+        return title if has_roles else f"{title} (all 0, since no account in the chart has a role)"
 
     def _sum(self, values: Iterable[Decimal]) -> Decimal:
         with localcontext(prec=60):
@@ -121,11 +126,11 @@ class Layouts:
 
     def by_period(self, view: str, title: str) -> Statement:
         frame = self._books.sql(f"select * from {view} where {self._during} order by period", exact=True)
-        return self._titled(frame.set_index("period"), title)
+        return self._titled(frame.set_index("period"), self._accounts_title(title), zeros=True)
 
     def yearly_accounts(self) -> Statement:
         frame = self._books.sql("select * from yearly_accounts order by year", exact=True)
-        return self._titled(frame.set_index("year"), "National accounts by year")
+        return self._titled(frame.set_index("year"), self._accounts_title("National accounts by year"), zeros=True)
 
     def gdp_by(self, group: str) -> Statement:
         known = ["sector", "agent", "name", *self._manifest.attributes]
@@ -181,13 +186,17 @@ class Layouts:
     def _subject(self, agent: Any, sector: str | None) -> tuple[str, Any, str]:
         """The column and value that choose an agent (by id or name) or a sector, and words for it."""
         if (agent is None) == (sector is None):
-            raise InputError("give either an agent or a sector.")
+            raise InputError(
+                "give either an agent or a sector, as agent=… or sector=…. The first argument is the period."
+            )
         if agent is None:
             if sector not in (known := self._manifest.chart.sectors):
                 raise UnknownNameError(f'the run has no sector "{sector}". {suggest(sector, known)}')
             return "sector", sector, f"the sector {sector}"
-        if isinstance(agent, bool) or not (isinstance(agent, str) or hasattr(agent, "__index__")):
-            raise InputError(f"an agent is given by its id or its name; found {agent!r:.60}.")
+        if isinstance(agent, bool) or not isinstance(agent, str | Integral):
+            raise InputError(
+                f"a statement is of one agent, by its id or its name, or of a sector=; found {agent!r:.60}."
+            )
         key = "name" if isinstance(agent, str) else "agent"
         found = self._rows(
             f"select agent, sector, name from agents where {key} = ? order by 1",

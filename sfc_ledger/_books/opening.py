@@ -35,7 +35,13 @@ def _open_one(path: object) -> Books:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a run is given by the path of its folder; found {path!r:.60}.")
     folder = Folder(path)
-    return Books(folder, folder.manifest())
+    books = Books(folder, folder.manifest())
+    if not books.finished:  # its figures could be taken for the whole
+        books._caveat = (
+            f"{folder.shown} is unfinished, and holds {books.periods:,} periods so far. "
+            "If your ledger is still open, close it first or use ledger.books()."
+        )
+    return books
 
 
 def _as_books(run: object) -> Books:

@@ -1,5 +1,6 @@
 """Read-only SQL, with its results in the forms that users ask for."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -14,11 +15,15 @@ if TYPE_CHECKING:
 class Queryable:
     """What the books of one run and of several have in common."""
 
+    _caveat = ""  # said once, before the first query
+
     def _connect(self) -> Database:
         raise NotImplementedError
 
     @cached_property
     def _database(self) -> Database:
+        if self._caveat:
+            warnings.warn(self._caveat, stacklevel=4)
         return self._connect()
 
     def sql(self, query: str, params: Parameters = None, *, exact: bool = False) -> "pd.DataFrame":

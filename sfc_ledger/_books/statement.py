@@ -42,30 +42,40 @@ class Statement(pd.DataFrame):
         return latex.write_table(self, as_text(self), buf, options)
 
 
-def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool) -> Statement:
-    """`frame` holds Decimals. Two decimals are shown, and more where all of the figures are small."""
+def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool, zeros: bool = False) -> Statement:
+    """`frame` holds Decimals. Two decimals are shown, and more where all of the figures are small.
+
+    Zeros are left blank, as in a matrix, unless `zeros`.
+    """
     largest = max((abs(value) for value in frame.to_numpy().ravel() if isinstance(value, Decimal)), default=0)
     money = [place for place in range(frame.shape[1]) if frame.dtypes.iloc[place] == "object"]
     statement = Statement(frame.copy())
     for place in [] if exact else money:
         statement.isetitem(place, frame.iloc[:, place].to_numpy(float))
     shown = 2 - Decimal(largest).adjusted() if 0 < largest < 1 else 2
-    statement.attrs = {"title": title, "decimals": min(decimals, shown)}
+    statement.attrs = {
+        "title": title,
+        "decimals": min(decimals, shown),
+        "zeros": zeros,
+        "columns": tuple(frame.columns),
+    }
     return statement
 
 
 def as_text(statement: pd.DataFrame) -> pd.DataFrame:
-    """Each cell as it is printed. A zero is left blank, except in a total."""
-    decimals = statement.attrs.get("decimals", 2)
+    """Each cell as it is printed. A column that the user has added, such as a share, need not be money."""
+    decimals, zeros = statement.attrs.get("decimals", 2), statement.attrs.get("zeros", False)
+    money = set(statement.attrs.get("columns", statement.columns))
 
-    def cell(value: Any, is_total: bool) -> str:
+    def cell(value: Any, line: Any, column: Any) -> str:
         if not isinstance(value, float | Decimal):
             return str(value)
-        return f"{value:z,.{decimals}f}" if value else "0" * is_total
+        if column not in money and abs(value) < 1_000:
+            return f"{value:z.6g}"
+        return f"{value:z,.{decimals}f}" if value else "0" * (zeros or _is_total(line) or _is_total(column))
 
-    totals = [_is_total(label) for label in statement.columns]
     cells = [
-        [cell(value, _is_total(label) or in_total) for value, in_total in zip(row, totals, strict=True)]
+        [cell(value, label, column) for value, column in zip(row, statement.columns, strict=True)]
         for label, *row in statement.itertuples(name=None)
     ]
     return pd.DataFrame(cells, statement.index, statement.columns, dtype=object)

@@ -1,9 +1,9 @@
 """The chart of accounts and kinds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
 
@@ -25,6 +25,17 @@ class Chart(Part):
     foreign: tuple[str, ...] = ()
     accounts: dict[str, Account] = Field(max_length=10_000)
     kinds: dict[str, Kind] = Field(max_length=10_000)
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, *path: Any, **content: Any) -> None:
+            if path:
+                raise ChartError(
+                    "Chart takes sectors=, accounts= and kinds=. To read a file, use Chart.from_toml(path)."
+                )
+            super().__init__(**content)
+
+        __init__.__pydantic_base_init__ = True  # or pydantic would call it again while validating
 
     @classmethod
     def from_toml(cls, path: str | PathLike[str]) -> "Chart":
@@ -74,10 +85,30 @@ class Chart(Part):
         try:
             chart = build(content)
         except ValidationError as error:
-            raise _refusal([_shape_fault(detail) for detail in error.errors()]) from None
-        if faults := list(Proof(chart.sectors, chart.foreign, chart.accounts, chart.kinds).faults()):
+            faults = [_shape_fault(detail) for detail in error.errors()]
+            malformed = {detail["loc"][:2] for detail in error.errors()}
+            raise _refusal(faults + _faults_of_the_rest(content, malformed, build)) from None
+        if faults := _proof_faults(chart):
             raise _refusal(faults)
         return chart
+
+
+def _proof_faults(chart: Chart) -> list[str]:
+    return list(Proof(chart.sectors, chart.foreign, chart.accounts, chart.kinds).faults())
+
+
+def _faults_of_the_rest(content: Any, malformed: set[tuple[Any, ...]], build: Callable[[Any], Chart]) -> list[str]:
+    """Prove the entries that are well formed, so that one error lists the faults of both sorts."""
+    try:
+        rest = {
+            key: {name: entry for name, entry in content[key].items() if (key, name) not in malformed}
+            for key in ("accounts", "kinds")
+        }
+        faults = _proof_faults(build({**content, **rest}))
+    except (ValidationError, LookupError, TypeError, AttributeError):
+        return []
+    echoes = [f'names "{place[1]}", which is not an account' for place in malformed if place[0] == "accounts"]
+    return [fault for fault in faults if not any(echo in fault for echo in echoes)]
 
 
 def _refusal(faults: list[str]) -> ChartError:

@@ -24,6 +24,12 @@ PRODUCTION_ROLES = ("output", "intermediate")
 USE_ROLES = ("consumption", "government_consumption", "depreciation", "fixed_capital", "inventories")
 MATRIX_LINES = ("saving", "net_worth")
 LONGEST_NAME = 200
+_HINTS = {
+    "asset": 'Use "financial" for a claim on someone else, and "real" for a thing.',
+    "liability": 'Use "financial": it is a net position, + for an asset and − for a liability.',
+    "equity": 'Use "financial" for shares, and "net_worth" for own funds.',
+    "investment": 'Investment is what is added to a real account with the role "fixed_capital".',
+}
 
 
 @dataclass
@@ -57,11 +63,10 @@ class Proof:
     def _account_faults(self, name: str, account: Account) -> Iterator[str]:
         yield from _name_faults(name)
         if account.type not in TYPES:
-            hint = 'Use "financial": it is a net position, + for an asset and − for a liability.'
-            is_position = account.type.lower() in ("asset", "liability", "equity")
-            yield f'"{account.type}" is not a type. {hint if is_position else suggest(account.type, TYPES)}'
+            yield f'"{account.type}" is not a type. {_HINTS.get(account.type.lower()) or suggest(account.type, TYPES)}'
         if account.role is not None and account.role not in ROLE_TYPES:
-            yield f'"{account.role}" is not a role. {suggest(account.role, ROLE_TYPES)}'
+            hint = _HINTS.get(account.role.lower()) or suggest(account.role, ROLE_TYPES)
+            yield f'"{account.role}" is not a role. {hint}'
         elif account.role is not None and account.type in TYPES and account.type not in ROLE_TYPES[account.role]:
             fitting = " or ".join(ROLE_TYPES[account.role])
             yield f'the role "{account.role}" belongs on an account of type {fitting}, and this one is {account.type}.'

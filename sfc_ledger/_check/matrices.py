@@ -1,8 +1,10 @@
 """A model's matrices, read into the list of sums that must come to zero."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from .._errors import InputError, suggest
@@ -92,11 +94,13 @@ def _groups(together: object, balance_sheet: _Matrix, faults: list[str]) -> list
         return []
     names = [list(dict.fromkeys(map(_name, group))) for group in groups]
     unknown = [line for group in names for line in group if line not in balance_sheet]
-    faults += [
-        f"sum_together names {quoted(line)}, which is no line of [balance_sheet]. {suggest(line, balance_sheet)}"
-        for line in unknown
-    ]
-    return [] if unknown else names
+    for line in unknown:  # to pass over a name can only make the test stricter, so it is a fault only as a likely slip
+        words = f"sum_together names {quoted(line)}, which is no line of [balance_sheet]."
+        if get_close_matches(line.casefold(), [known.casefold() for known in balance_sheet], n=1):
+            faults.append(f"{words} {suggest(line, balance_sheet)}")
+        else:
+            warnings.warn(f"{words} It is passed over.", stacklevel=2)
+    return [known for group in names if (known := [line for line in group if line not in unknown])]
 
 
 def _sums(name: str, matrix: _Matrix, groups: list[list[str]]) -> list[ZeroSum]:

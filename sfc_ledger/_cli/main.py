@@ -8,6 +8,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -32,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # any name must print, also where the locale lacks its letters
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     arguments = _parser(words[0] if words else None).parse_args(words)
+    warnings.formatwarning = lambda message, *_, **__: f"sfc-ledger: warning: {message}\n"
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()

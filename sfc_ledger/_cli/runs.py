@@ -17,6 +17,7 @@ def open_run(folder: str) -> "Books":
     from .._books.opening import open as open_books
 
     books = open_books(folder)
+    books._caveat = ""  # it is worded for Python
     if not books.finished:
         print(f"sfc-ledger: {folder} is unfinished. It holds {books.periods:,} periods so far.", file=sys.stderr)
     return books

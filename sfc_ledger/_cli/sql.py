@@ -11,6 +11,7 @@ import re
 import sys
 import textwrap
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import InputError
@@ -69,6 +70,10 @@ def _open(folders: list[str]) -> "Books | Runs":
     for word in folders[1:]:
         if not _is_path(word):
             raise InputError(f"{word!r:.60} is not a run folder. A query goes last, in quotes.")
+        if word.endswith(".sql") and not Path(word).is_dir():
+            raise InputError(f"to run the query in a file, give -f {word}.")
+        if word.isidentifier() and not Path(word).exists():
+            raise InputError(f'there is no run at {word}. To read a view of that name, give "select * from {word}".')
     runs = [open_run(folder) for folder in folders]
     return open_books(runs) if len(runs) > 1 else runs[0]
 

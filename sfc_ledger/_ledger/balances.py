@@ -107,5 +107,6 @@ class Balances:
         )
         others = more_rows(len(failing), len(slots), "agents")
         if overdrawn[first]:
-            return OverdraftError(f"{facts}, and the chart allows it no overdraft.{others}")
+            left = show(before[first] + net[first], decimals)
+            return OverdraftError(f"{facts}. That would leave {left}, and the chart allows it no overdraft.{others}")
         return AmountError(f"{facts}; {range_rule(decimals)}{others}")

@@ -51,7 +51,7 @@ class Bookkeeper:
         if amount is None and units is None and not rule.counterparty and other is not None:
             raise InputError("this kind is internal, so None comes before the amount: post(kind, agent, None, amount).")
         if (amount is None) == (units is None):
-            raise InputError("give either an amount or units=.")
+            raise InputError("give either an amount or units=, as in post(kind, agent, counterparty, amount).")
         if rule.counterparty and other is None:
             raise AgentError("this kind needs a counterparty.")
         if not rule.counterparty and other is not None:

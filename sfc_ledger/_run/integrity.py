@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .._errors import DamagedRunError
+from .._errors import DamagedRunError, RunError
 from .manifest import STATE, Manifest, StoredFile
 from .store import Folder, Store, is_uncommitted
 
@@ -25,6 +25,10 @@ def require_present(store: Store, manifest: Manifest) -> None:
     if isinstance(store, Folder):
         for file in manifest.files:
             if not file.table.startswith(STATE) and (fault := _size_fault(store, file)):
+                if not store.has_manifest() or file not in store.manifest().files:
+                    raise RunError(
+                        f"the run in {store.shown} was deleted or replaced after it was opened. Open it again."
+                    )
                 raise DamagedRunError(f"{store.shown} is damaged: {fault.detail}. `sfc-ledger audit` lists the faults.")
 
 

@@ -72,9 +72,10 @@ class Folder:
     def _require_empty(self) -> None:
         if any(entry.name not in (LOCK, MANIFEST + DRAFT) for entry in self.path.iterdir()):
             self.unlock()
-            advice = " It holds a run: to continue that one, reopen it." if self.has_manifest() else ""
+            advice = " It holds a run: Ledger.reopen(path) continues that one." if self.has_manifest() else ""
             raise RunError(
-                f"{self.shown} already holds files, which are never overwritten. Choose a new folder.{advice}"
+                f"{self.shown} already holds files, which are never overwritten. "
+                f"Choose a new folder, or delete this one.{advice}"
             )
 
     def lock(self) -> None:
@@ -106,7 +107,8 @@ class Folder:
         if not self.path.is_dir():
             raise RunError(f"{self.shown} is a file, and a run is a folder. Name the folder that holds {MANIFEST}.")
         if not self.has_manifest():
-            inner = sorted(found.parent.name for found in self.path.glob(f"*/{MANIFEST}"))
+            found = [*self.path.glob(f"*/{MANIFEST}"), *self.path.glob(f"*/*/{MANIFEST}")]
+            inner = sorted(manifest.parent.relative_to(self.path).as_posix() for manifest in found)
             advice = f" These folders inside it are runs: {', '.join(inner[:12])}." if inner else ""
             raise RunError(f"{self.shown} is not a run: it has no {MANIFEST}.{advice}")
         return parse_manifest(self.read(MANIFEST), Path(self.shown, MANIFEST))

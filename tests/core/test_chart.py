@@ -83,3 +83,13 @@ def test_a_chart_changed_after_its_proof_is_proved_again():
     chart.kinds["leak"] = sfc.Kind(agent=sfc.Side(debit="money", credit="wage_income"))
     with pytest.raises(sfc.ChartError, match="leak"):
         sfc.Ledger(chart)
+
+
+def test_a_malformed_entry_hides_no_other_fault():
+    found = faults(accounts={"i": "income", "x": {"type": "equity"}}, **kind(side("i", "goods")))
+    assert [fault.partition(":")[0] for fault in found] == ['account "i"', 'account "x"']
+
+
+def test_a_path_given_to_the_constructor_points_to_from_toml():
+    with pytest.raises(sfc.ChartError, match="from_toml"):
+        sfc.Chart("chart.toml")

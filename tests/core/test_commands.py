@@ -87,6 +87,9 @@ def test_an_unfinished_run_says_so(command, tmp_path):
     ("words", "message"),
     [
         (["sql", "RUN", "select * from gpd"], 'Did you mean "gdp"?'),
+        (["sql", "RUN", "gdp"], '"select * from gdp"'),
+        (["sql", "RUN", "rule.sql"], "-f rule.sql"),
+        (["export", "RUN", "a.duckdb"], "duckdb:///a.duckdb"),
         (["sql", "RUN", "selct 1"], "selct"),
         (["sql", "RUN", "delete from journal"], "read-only"),
         (["sql", "RUN", "select 1 / 'a'::int", "--format", "csv"], "'a'"),

@@ -86,6 +86,20 @@ def test_neither_a_query_nor_a_stored_view_can_write_or_read_outside(run, tmp_pa
     assert books.audit().ok and len(books.gdp()) == 3
 
 
+def test_books_whose_run_was_replaced_say_so(run):
+    books = sfc.open(run)
+    books.gdp()
+    shutil.rmtree(run)
+    shop.run(run)
+    with pytest.raises(sfc.RunError, match="deleted or replaced"):
+        books.gdp()
+
+
+def test_querying_an_unfinished_run_warns(tmp_path):
+    with sfc.Ledger(shop.chart(), tmp_path), pytest.warns(UserWarning, match="unfinished, and holds 0 periods"):
+        sfc.open(tmp_path).sql("select * from journal")
+
+
 def test_a_manifest_cannot_point_outside_its_folder(run, tmp_path):
     (file,) = files_of(run, "journal")
     file.symlink_to(file.rename(tmp_path / "elsewhere.parquet"))

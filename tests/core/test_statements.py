@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import numpy as np
 import pyarrow as pa
 import pytest
 import shop
@@ -151,6 +152,12 @@ def test_idle_periods_have_their_rows():
         assert "period 0" in repr(getattr(books, method)(0))
 
 
+def test_a_series_prints_its_zeros_and_an_added_column_its_digits(books):
+    gdp = books.gdp(0)
+    gdp["share"] = 0.004
+    assert repr(gdp).split()[-10:] == ["0", "48.00", "0", "9.00", "15.00", "-2.00", "70.00", "70.00", "70.00", "0.004"]
+
+
 def test_a_statement_shows_large_figures_in_full_and_names_as_text():
     with sfc.Ledger(shop.chart()) as ledger:
         ledger.post("opening", ledger.add_agent("firms", name="<b>x"), None, 123_456_789_012.5)
@@ -167,6 +174,7 @@ def test_a_statement_shows_large_figures_in_full_and_names_as_text():
         (lambda books: books.stock_flow(range(0, 4, 2)), "a period is a whole number"),
         (lambda books: books.stock_flow("1"), "a period is a whole number"),
         (lambda books: books.balance_sheet(), "either an agent or a sector"),
+        (lambda books: books.balance_sheet(agent=np.arange(2)), "of one agent"),
         (lambda books: books.balance_sheet(agent=11), "ids run from 0 to 10"),
         (lambda books: books.balance_sheet(agent="Zoe"), 'Did you mean "Zoë"'),
         (lambda books: books.balance_sheet(sector="firm"), 'Did you mean "firms"'),

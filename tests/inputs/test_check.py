@@ -175,3 +175,11 @@ def test_the_command_names_the_period_the_line_and_the_gap(tmp_path):
     good, bad, absent = (run("sfc-ledger", "check", SIM, tmp_path / f"{name}.csv") for name in ("good", "bad", "no"))
     assert (good.returncode, bad.returncode, absent.returncode) == (0, 1, 2)
     assert 'period 1995, balance sheet, line "Cash" sums to -0.5' in bad.stdout
+
+
+def test_a_line_that_only_sum_together_names_is_passed_over():
+    lines = {"Cash": {"Households": "Hh", "Government": "-Hs"}, "Net worth": {"Households": "-Hh", "Government": "Hs"}}
+    matrices = {"sum_together": ["Fixed capital", "Net worth"], "balance_sheet": lines}
+    with pytest.warns(UserWarning, match="Fixed capital.*passed over"):
+        assert sfc.check(matrices, pd.DataFrame({"Hh": [1, 2], "Hs": [1, 2]})).ok
+        assert not sfc.check(matrices, pd.DataFrame({"Hh": [1, 2], "Hs": [1, 3]})).ok
