@@ -98,6 +98,12 @@ class Adviser:
         if deliveries.dtype.kind not in "iuf" or deliveries.shape not in ((), self._ids.shape):
             found = f"{deliveries.dtype} of shape {deliveries.shape}" if deliveries.ndim else f"{answer!r:.60}"
             raise self._fault(now, f"must return one amount for each of its {len(self._ids):,} firms, not {found}")
+        if deliveries.ndim == 0 and deliveries != 0:
+            raise self._fault(
+                now,
+                f"returned the single number {deliveries}, but must return one amount for each firm, or 0 for none. "
+                "now.requests has each firm's request, while now.requested is their total",
+            )
         deliveries = np.broadcast_to(deliveries.astype(np.float64, copy=False), self._ids.shape)
         bad = np.flatnonzero(~((deliveries >= 0) & (deliveries < _MOST_DELIVERED)))
         if len(bad):

@@ -1,8 +1,11 @@
 """Finding a policy by its name, and naming one that was passed as an object."""
 
+import hashlib
 import importlib
+import inspect
 import sys
 import traceback
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +42,26 @@ def parameters_of(policy: Policy) -> dict[str, str]:
     """The plain attributes of a policy object. They are stored with a run, and must be the same when it resumes."""
     attributes = getattr(policy, "__dict__", {})
     return {name: str(value) for name, value in attributes.items() if isinstance(value, int | float | str)}
+
+
+def source_hash(name: str, policy: Policy) -> str | None:
+    """Of the modules that name and define a policy of one's own. None for a built-in one, or without any source."""
+    if name in POLICIES:
+        return None
+    code: Any = policy.func if isinstance(policy, partial) else policy
+    code = code if inspect.isroutine(code) else type(code)
+    return _hash_as_loaded(name.partition(":")[0].removesuffix(".py"), getattr(code, "__func__", code))
+
+
+@lru_cache(maxsize=64)
+def _hash_as_loaded(module: str, code: Any) -> str | None:
+    """Remembered, because a process goes on running the code that it imported, whatever becomes of the file."""
+    files = [getattr(sys.modules.get(name), "__file__", None) for name in dict.fromkeys([module, code.__module__])]
+    try:
+        sources = [Path(file).read_bytes() for file in files if file] or [inspect.getsource(code).encode()]
+    except (OSError, TypeError):
+        return None
+    return hashlib.sha256(b"\0".join(sources)).hexdigest()
 
 
 def policy_error(name: str, what: str, error: Exception) -> sfc.InputError:

@@ -1,5 +1,6 @@
 """The settings of a resumed run: the stored ones, which whatever is given again must agree with."""
 
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,20 +14,14 @@ from ._setup import Setup
 _SET_APART = ("firms", "months", "seed")  # by flags of their own, so naming an experiment says nothing about them
 
 
-def stored_settings(out: Path) -> dict[str, Any]:
-    settings = dict(sfc.open(out).settings)
-    if not {"inputs", *Scenario.model_fields} <= set(settings):
-        raise sfc.InputError(f"{out} is not a run of this model, so it cannot be resumed.")
-    return settings
-
-
 def resumed_settings(stored: Mapping[str, Any], chosen: Mapping[str, Any], experiment_named: bool) -> dict[str, Any]:
     if experiment_named:
         return {key: stored[key] for key in _SET_APART} | dict(chosen)
     if "policy" not in chosen and stored["policy"] not in POLICIES:
+        flag = shlex.quote(f"policy={stored['policy']}")
         raise sfc.InputError(
             f'this run has the policy "{stored["policy"]}". A run folder is never trusted to name code to run, '
-            "so give the policy again."
+            f"so give the policy again: --set {flag} (in Python, the argument `policy`)."
         )
     return {key: stored[key] for key in Scenario.model_fields} | dict(chosen)
 
@@ -53,6 +48,10 @@ def require_same_inputs(stored: Mapping[str, Any], setup: Setup, out: Path) -> N
     if now["policy"] != was["policy"]:
         conflicts.append(f"the policy's attributes are {was['policy']} in the run, but {now['policy']} here.")
     _refuse(out, conflicts)
+
+
+def policy_was_edited(stored: Mapping[str, Any], setup: Setup) -> bool:
+    return bool(stored["inputs"].get("policy_source") != setup.settings["inputs"]["policy_source"])
 
 
 def _refuse(out: Path, conflicts: list[str]) -> None:

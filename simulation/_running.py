@@ -1,24 +1,28 @@
 """A whole run: from settings to books."""
 
 import os
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 import sfc_ledger as sfc
 
 from ._economy import Economy
+from ._out_folder import discard_empty_run, holds_files, run_to_replace, run_to_resume
 from ._policy_loading import name_of
 from ._progress import progress_bar
-from ._resuming import require_same_inputs, require_same_scenario, resumed_settings, stored_settings
+from ._resuming import policy_was_edited, require_same_inputs, require_same_scenario, resumed_settings
 from ._scenario import build_scenario, chosen_settings
 from ._setup import Setup, prepare
 from ._situation import Policy
 from ._stopping import Stopped, stop_requests
 from ._stored_sql import store_sql
+
+_T = TypeVar("_T")
 
 
 def run(
@@ -60,31 +64,32 @@ class Job:
 
     def run(self, comm: Any = None, progress: bool = False) -> "sfc.Ledger":
         """Returns the closed ledger. Raises `Stopped` after Ctrl-C."""
-        setup, continuing = _on_all_ranks(comm, self.prepare)
-        if continuing and self.out:
-            ledger = sfc.Ledger.reopen(self.out, comm=comm, deferred=True)
-        else:
-            ledger = _new_ledger(setup, self.out, comm)
+        setup, earlier = _on_all_ranks(comm, self.prepare)
+        ledger = self._open_ledger(setup, earlier, comm)
         with stop_requests(patient=ledger.size > 1) as requests, ledger:
             _run_months(ledger, setup, requests, progress and ledger.rank == 0)
         return ledger
 
-    def prepare(self) -> tuple[Setup, bool]:
-        """The checked setup, and whether it continues a run. Writes nothing."""
+    def prepare(self) -> tuple[Setup, "sfc.Books | None"]:
+        """The checked setup, and the run in `out` that it continues or, if that has no month, replaces. Only reads."""
         policy = self.changes.get("policy")
         changes = {**self.changes, "policy": name_of(policy)} if policy is not None else self.changes
         chosen = chosen_settings(self.experiment, changes)
         if not self._has_run_to_continue() or self.out is None:
-            return prepare(build_scenario(chosen), policy, self.csv_format), False
-        stored = stored_settings(self.out)
+            setup = prepare(build_scenario(chosen), policy, self.csv_format)
+            return setup, None if self.out is None else run_to_replace(self.out)
+        earlier = run_to_resume(self.out)
+        stored = earlier.settings
         scenario = build_scenario(resumed_settings(stored, chosen, self.experiment is not None))
-        require_same_scenario(stored, scenario, self.out)
+        if earlier.periods:
+            require_same_scenario(stored, scenario, self.out)
         stated = self.csv_format not in (None, sfc.CsvFormat())
         setup = prepare(
             scenario, policy, self.csv_format if stated else sfc.CsvFormat(**stored["inputs"]["csv_format"])
         )
-        require_same_inputs(stored, setup, self.out)
-        return setup, True
+        if earlier.periods:
+            require_same_inputs(stored, setup, self.out)
+        return setup, earlier
 
     def _has_run_to_continue(self) -> bool:
         """A job script may always ask to resume: with an experiment named and nothing written yet, the run begins."""
@@ -92,11 +97,26 @@ class Job:
             return False
         if self.out is None:
             raise sfc.InputError("resume needs `out`, the folder of the run.")
-        if self.out.is_dir() and any(self.out.iterdir()):
+        if holds_files(self.out):
             return True
         if self.experiment is None:
             raise sfc.InputError(f"there is no run to resume in {self.out}. To begin one, name an experiment.")
         return False
+
+    def _open_ledger(self, setup: Setup, earlier: "sfc.Books | None", comm: Any) -> "sfc.Ledger":
+        out, is_first_rank = self.out, comm is None or comm.Get_rank() == 0
+        if earlier is None or out is None:
+            return _new_ledger(setup, out, comm)
+        if not earlier.periods:
+            _on_all_ranks(comm, lambda: discard_empty_run(out) if is_first_rank else None)
+            return _new_ledger(setup, out, comm)
+        if is_first_rank and policy_was_edited(earlier.settings, setup):
+            print(
+                f'Warning: the source of policy "{setup.scenario.policy}" has changed since {out} was begun. '
+                f"The {earlier.periods:,} months that are saved stay as they are; only later ones follow the new code.",
+                file=sys.stderr,
+            )
+        return sfc.Ledger.reopen(out, comm=comm, deferred=True)
 
 
 def _new_ledger(setup: Setup, out: Path | None, comm: Any) -> "sfc.Ledger":
@@ -128,7 +148,7 @@ def _run_months(ledger: "sfc.Ledger", setup: Setup, stop_requests: list[int], pr
             bar.update()
 
 
-def _on_all_ranks(comm: Any, prepare: Callable[[], tuple[Setup, bool]]) -> tuple[Setup, bool]:
+def _on_all_ranks(comm: Any, prepare: Callable[[], _T]) -> _T:
     """Before there is a ledger to do it, see that input which one rank cannot use stops them all."""
     if comm is None:
         return prepare()

@@ -13,7 +13,7 @@ from ._arrays import Ints, Table
 from ._classes import CLASS_COLUMNS, PUBLISHED_CLASSES, PUBLISHED_COUNTS, classes_from
 from ._input_table import InputTable
 from ._orders import OrderSource
-from ._policy_loading import load_policy, parameters_of
+from ._policy_loading import load_policy, parameters_of, source_hash
 from ._population import FIRM_COLUMNS, DrawnPopulation, ListedPopulation, Population
 from ._replay import ORDER_COLUMNS, ReplayedOrders, arrange_orders
 from ._scenario import Scenario
@@ -50,6 +50,7 @@ def prepare(scenario: Scenario, policy: object = None, csv_format: "sfc.CsvForma
         "files": {key: table.fingerprint() for key, table in tables.items()},
         "csv_format": asdict(csv_format or sfc.CsvFormat()),
         "policy": parameters_of(loaded),
+        "policy_source": source_hash(scenario.policy, loaded),
     }
     setup = Setup(scenario, population, replay, loaded, scenario.model_dump() | {"inputs": inputs})
     _check_orders(setup)

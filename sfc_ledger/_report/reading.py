@@ -67,10 +67,14 @@ def _stored_card(stored: dict[str, Any], place: int, database: Database) -> Card
 
 
 def read_views(name: str, views: Views, figures: Sequence[Figure]) -> Reading:
+    audit = None
     with closing(Database({})) as database:
         for view, frame in views.items():
+            if isinstance(frame, Audit):
+                audit = frame
+                continue
             try:
                 database.copy_in(str(view), pa.Table.from_pandas(frame, preserve_index=any(frame.index.names)))
             except (pa.ArrowException, ValueError) as error:
                 raise InputError(f'{name}: the frame "{view}" cannot be read as a table. {error}') from None
-        return Reading(name, cards=[card_of(figure, database) for figure in figures])
+        return Reading(name, audit=audit, cards=[card_of(figure, database) for figure in figures])

@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from .._books.books import Books
+from .._books.findings import Audit
 from .._books.opening import open as open_books
 from .._errors import InputError
 
-Views = Mapping[str, pd.DataFrame]
+Views = Mapping[str, pd.DataFrame | Audit]
 Run = Books | str | PathLike[str] | Views
 GivenRuns = Books | str | PathLike[str] | Iterable[Books | str | PathLike[str]] | Mapping[str, Run | Sequence[Run]]
 
@@ -39,7 +40,9 @@ def _opened(run: Any) -> Books | Views:
         return open_books(run)
     if isinstance(run, Books):
         return run
-    if isinstance(run, Mapping) and all(isinstance(frame, pd.DataFrame) for frame in run.values()):
+    if isinstance(run, Mapping) and all(
+        isinstance(part, pd.DataFrame) or (name == "audit" and isinstance(part, Audit)) for name, part in run.items()
+    ):
         return run
     raise InputError(
         "a run is a folder, the Books from sfc.open or ledger.books(), or a dict of DataFrames by view name; "

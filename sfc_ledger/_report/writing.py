@@ -36,7 +36,8 @@ def report(
     """Write one HTML file that works offline, and return the audit of each run by its name.
 
     `runs` is a folder or Books, a list of them to compare, or a dict that names them. A list in that dict is an
-    ensemble, drawn as its mean and range. A dict of DataFrames by view name may stand for a run whose books are gone.
+    ensemble, drawn as its mean and range. A dict of DataFrames by view name may stand for a run whose books are gone;
+    its key "audit" may hold the Audit that was made of them.
 
     `figures` are drawn beside those that the runs store, and `tables` are shown first, by their titles. With `images`,
     a folder, each figure is also saved there in each of `formats`: "png", "svg" or "pdf".

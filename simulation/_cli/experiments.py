@@ -1,7 +1,8 @@
 """Run many scenarios on the cores at hand, print their results beside the published ones, and write one report.
 
 With no NAME this runs the paper's eleven experiments, or `regular` under a --sweep. Given again, the command skips
-finished runs and resumes unfinished ones. Each run goes to DIR/NAME/seed-N.
+finished runs and resumes unfinished ones. Each run goes to DIR/NAME/seed-N, and is audited as it finishes:
+the exit status is 1 if an audit finds a fault.
 
 examples:
   sfc-sim experiments --out runs/paper
@@ -45,13 +46,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the seeds whose books are kept; the others leave only their monthly series (default: all)",
     )
     parser.add_argument("--jobs", type=options.count, metavar="N", help="runs at a time (default: one a core)")
+    parser.add_argument("--no-audit", action="store_true", help="do not audit the runs")
     parser.add_argument("--no-report", action="store_true", help="print the table only")
     options.add_setting_arguments(parser, "the first seed (default: 1)")
 
 
 def main(arguments: argparse.Namespace) -> int:
     from .._study.results import results_of
-    from .study_tables import study_tables
+    from .._study.saved import saved_audit
+    from .study_tables import means_title, study_tables
 
     if launch.launched_ranks() not in (None, 1):
         raise sfc.InputError("experiments gives each run one core by itself. Start it without mpiexec or srun.")
@@ -59,13 +62,15 @@ def main(arguments: argparse.Namespace) -> int:
     _run(members, arguments.out, arguments.jobs or _cores())
     results = results_of(members)
     results.to_csv(arguments.out / "results.csv", index=False, float_format="%.3f")
-    tables = study_tables(results)
+    tables = study_tables(results, means_title(members, options.changes_from(arguments)))
     for title, table in tables.items():
         print(f"{title}\n\n{text_table(list(table.columns), table.to_numpy().tolist())}\n")
+    audits = {member.folder: audit for member in members if (audit := saved_audit(member)) is not None}
+    print(_verdict(audits, len(members)))
     print(f"Each run's figures are in {arguments.out / 'results.csv'}", flush=True)
     if not arguments.no_report:
-        _report(members, tables, arguments.out / "report.html")
-    return 0
+        _report(members, audits, tables, arguments.out / "report.html")
+    return 0 if all(audit.ok for audit in audits.values()) else 1
 
 
 def _members(arguments: argparse.Namespace) -> list["Member"]:
@@ -77,9 +82,8 @@ def _members(arguments: argparse.Namespace) -> list["Member"]:
         raise sfc.InputError("a setting is swept twice. Give all its values to one --sweep, with commas between.")
     names = arguments.names or (["regular"] if sweeps else list(EXPERIMENTS))
     scenarios = variants(names, options.changes_from(arguments), sweeps)
-    return list(
-        members(arguments.out, scenarios, arguments.seeds, arguments.keep, sfc.CsvFormat.from_arguments(arguments))
-    )
+    csv_format = sfc.CsvFormat.from_arguments(arguments)
+    return list(members(arguments.out, scenarios, arguments.seeds, arguments.keep, csv_format, not arguments.no_audit))
 
 
 def _run(members: list["Member"], out: Path, jobs: int) -> None:
@@ -99,13 +103,24 @@ def _run(members: list["Member"], out: Path, jobs: int) -> None:
         raise KeyboardInterrupt("stopped. The work so far is saved: give the same command again to go on.") from None
 
 
-def _report(members: list["Member"], tables: dict[str, "pd.DataFrame"], path: Path) -> None:
+def _verdict(audits: dict[Path, "sfc.Audit"], runs: int) -> str:
+    if not audits:
+        return "No run was audited."
+    failed = [f"{folder}: {audit}\n\n" for folder, audit in audits.items() if not audit.ok]
+    outcome = f"FAILED in {len(failed)}" if failed else "no fault found"
+    return f"{''.join(failed)}Audited {len(audits)} of {runs} runs: {outcome}."
+
+
+def _report(
+    members: list["Member"], audits: dict[Path, "sfc.Audit"], tables: dict[str, "pd.DataFrame"], path: Path
+) -> None:
     from .._figures import comparison_figures
     from .._study.results import series_of
 
-    ensembles: dict[str, list[dict[str, pd.DataFrame]]] = {}
+    ensembles: dict[str, list[dict[str, pd.DataFrame | sfc.Audit]]] = {}
     for member in members:
-        ensembles.setdefault(member.variant, []).append({"economy": series_of(member)})
+        verdict = {"audit": audits[member.folder]} if member.folder in audits else {}
+        ensembles.setdefault(member.variant, []).append({"economy": series_of(member), **verdict})
     try:
         sfc.report(ensembles, path, title="Experiments", figures=comparison_figures(), tables=tables, replace=True)
     except sfc.MissingExtraError as error:

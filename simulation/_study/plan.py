@@ -23,11 +23,18 @@ class Member:
     folder: Path
     keep_books: bool
     csv_format: "sfc.CsvFormat"
+    audit: bool
 
     @property
     def series_file(self) -> Path:
         """The run's `economy` view, which stays when its books are dropped."""
         return self.folder.with_suffix(".parquet")
+
+    @property
+    def counted_months(self) -> range:
+        """Those after the warm-up, or all of a run that ends within it."""
+        months, warm_up = self.scenario.months, self.scenario.warm_up
+        return range(warm_up if months > warm_up else 0, months)
 
     @property
     def experiment(self) -> str | None:
@@ -61,12 +68,12 @@ def variants(
 
 
 def members(
-    out: Path, scenarios: Mapping[str, Scenario], seeds: int, keep: str, csv_format: "sfc.CsvFormat"
+    out: Path, scenarios: Mapping[str, Scenario], seeds: int, keep: str, csv_format: "sfc.CsvFormat", audit: bool = True
 ) -> Iterator[Member]:
     for (variant, first), index in product(scenarios.items(), range(seeds)):
         scenario = build_scenario(first.model_dump() | {"seed": first.seed + index})
         keep_books = keep == "all" or (keep == "first" and index == 0)
-        yield Member(variant, scenario, out / variant / f"seed-{scenario.seed}", keep_books, csv_format)
+        yield Member(variant, scenario, out / variant / f"seed-{scenario.seed}", keep_books, csv_format, audit)
 
 
 def claim_folder(out: Path) -> None:

@@ -23,7 +23,7 @@ def results_of(members: Sequence[Member]) -> pd.DataFrame:
 
 def _result(member: Member) -> dict[str, object]:
     scenario, series = member.scenario, series_of(member)
-    counted = series[scenario.warm_up :] if scenario.months > scenario.warm_up else series
+    counted = series[member.counted_months.start :]
     year = scenario.periods_per_year
     return {
         "variant": member.variant,

@@ -1,36 +1,47 @@
 """Running a study's members, one to a core, and skipping what is already done."""
 
-import json
 import multiprocessing
 import shutil
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
-
-import pyarrow.parquet as pq
+from typing import Any
 
 import sfc_ledger as sfc
 
-from .._resuming import require_same_inputs, require_same_scenario
+from .._resuming import policy_was_edited, require_same_inputs, require_same_scenario
 from .._running import Job
-from .._setup import prepare
+from .._setup import Setup, prepare
 from .plan import Member
-
-_SETTINGS = b"settings"
+from .saved import save, saved_audit, saved_settings
 
 
 def is_done(member: Member) -> bool:
-    """Also refuses a member that cannot run, or whose place holds a run with other settings."""
+    """Also refuses a member that cannot run, or whose place holds a run with other settings or another policy."""
     if member.series_file.exists():
-        stored = json.loads(pq.read_schema(member.series_file).metadata[_SETTINGS])
+        stored = saved_settings(member)
         require_same_scenario(stored, member.scenario, member.folder)
-        require_same_inputs(stored, prepare(member.scenario, None, member.csv_format), member.folder)
-        if not member.keep_books or (member.folder.is_dir() and sfc.open(member.folder).finished):
+        setup = prepare(member.scenario, None, member.csv_format)
+        require_same_inputs(stored, setup, member.folder)
+        _require_same_policy(stored, setup, member)
+        lacks_books = member.keep_books and not (member.folder.is_dir() and sfc.open(member.folder).finished)
+        lacks_audit = member.audit and saved_audit(member) is None
+        if not (lacks_books or lacks_audit):
             return True
-    _job(member).prepare()
+    setup, earlier = _job(member).prepare()
+    if earlier is not None and earlier.periods:
+        _require_same_policy(earlier.settings, setup, member)
     return False
+
+
+def _require_same_policy(stored: Mapping[str, Any], setup: Setup, member: Member) -> None:
+    if policy_was_edited(stored, setup):
+        raise sfc.InputError(
+            f'the source of policy "{member.scenario.policy}" has changed since {member.folder} was run, so its '
+            f"results are stale. Delete {member.folder.parent} to run it afresh, or choose another --out."
+        )
 
 
 def run_members(members: Sequence[Member], jobs: int) -> Iterator[None]:
@@ -66,14 +77,15 @@ def _job(member: Member) -> Job:
 
 
 def _run_member(member: Member) -> None:
+    """Books are also kept when the audit finds a fault in them, and when an earlier command kept them."""
+    kept_before = member.series_file.exists() and member.folder.is_dir() and sfc.open(member.folder).finished
     try:
         _job(member).run()
     except sfc.InputError as error:
         raise sfc.InputError(f"{member.folder}: {error}") from error
     books = sfc.open(member.folder)
-    series = books.arrow("select * from economy order by month")
-    partial = member.folder.with_suffix(".partial")
-    pq.write_table(series.replace_schema_metadata({_SETTINGS: json.dumps(dict(books.settings))}), partial)
-    partial.replace(member.series_file)
-    if not member.keep_books:
-        shutil.rmtree(member.folder.rename(partial))  # renamed first, so that no half of a run is ever left in place
+    audit = books.audit() if member.audit else None
+    save(member, books, audit)
+    if not (member.keep_books or kept_before) and (audit is None or audit.ok):
+        # Renamed first, so that no half of a run is ever left in place.
+        shutil.rmtree(member.folder.rename(member.folder.with_suffix(".partial")))

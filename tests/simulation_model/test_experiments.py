@@ -8,13 +8,14 @@ from commands import run
 
 import sfc_ledger as sfc
 import simulation
-from simulation._cli.study_tables import study_tables
+from simulation._cli.study_tables import means_title, study_tables
 from simulation._scenario import EXPERIMENTS, Scenario
+from simulation._stored_sql import store_sql
 from simulation._study.plan import members, variants
 from simulation._study.published import PUBLISHED
 
 SMALL = ["--out", "study", "--firms", 30, "--months", 36]
-QUICK = [*SMALL, "--jobs", 1, "--no-report"]
+QUICK = [*SMALL, "--jobs", 1, "--no-report", "--no-audit"]
 
 
 def test_a_sweep_of_ensembles_on_two_cores_keeps_only_the_books_asked_for(tmp_path):
@@ -29,7 +30,10 @@ def test_a_sweep_of_ensembles_on_two_cores_keeps_only_the_books_asked_for(tmp_pa
     assert results.loc[("regular_tilt=-0.5", 8), "gdp"] == pytest.approx(alone["gdp"][0], abs=1e-3)
     assert f"{results.loc['regular_tilt=-0.5', 'gdp'].mean():,.0f}" in done.stdout
     assert "paper" not in done.stdout
-    assert "regular_tilt=-0.5" in (study / "report.html").read_text("utf-8")
+    assert "Yearly means of months 24 to 35, over 2 seeds, all with firms=30, months=36, seed=7\n" in done.stdout
+    assert "Audited 4 of 4 runs: no fault found." in done.stdout
+    page = (study / "report.html").read_text("utf-8")
+    assert "regular_tilt=-0.5" in page and "The audit found no fault in any of the 4 runs" in page
 
 
 def test_finished_runs_are_skipped_unfinished_ones_resumed_and_other_settings_refused(sim, monkeypatch):
@@ -91,6 +95,35 @@ def test_the_table_gives_each_gap_and_counts_the_seeds_on_which_a_finding_holds(
     gdp, consumption, investment = PUBLISHED["zero"]
     common = {"variant": "zero", "experiment": "zero", "consumption": consumption, "investment": investment / 2}
     runs = {"seed": [1, 2], "gdp": [gdp, 1.2 * gdp], "first_year_gdp": 100, "last_year_gdp": [20, 90]}
-    table, findings = study_tables(pd.DataFrame(common | runs)).values()
+    table, findings = study_tables(pd.DataFrame(common | runs), "Means").values()
     assert list(table["gap"].iloc[0]) == ["+10.0%", "+0.0%", "-50.0%"]
     assert findings.iloc[:, 1:].to_numpy().tolist() == [["0.200", "0.900", "1 of 2"]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "sweeps", "title"),
+    [
+        ({}, {}, "months 24 to 263"),
+        ({"months": 12}, {}, "months 0 to 11 (within the warm-up), all with months=12"),
+        ({"months": 25, "policy": "capped"}, {}, "month 24 (scaled up to a year), all with months=25, policy=capped"),
+        ({}, {"months": [36, 48]}, "months 24 to 35 for zero_months=36; months 24 to 47 for zero_months=48"),
+    ],
+)
+def test_the_title_names_the_months_averaged_and_the_overrides(changes, sweeps, title):
+    planned = list(members(Path("study"), variants(["zero"], changes, sweeps), 1, "all", sfc.CsvFormat()))
+    assert means_title(planned, changes) == f"Yearly means of {title}"
+
+
+def test_a_finding_is_saved_printed_and_reported_and_its_books_are_kept(sim, monkeypatch):
+    def store_a_failing_audit(ledger, scenario):
+        store_sql(ledger, scenario)
+        ledger.add_audit("audit_planted", "select 3 as period, 1.5 as expected, 2.5 as found")
+
+    words = ["experiments", "zero", *SMALL, "--jobs", 1, "--keep", "none"]
+    assert "No run was audited." in sim(*words, "--no-audit", "--no-report").stdout
+    monkeypatch.setattr("simulation._running.store_sql", store_a_failing_audit)
+    first, again = sim(*words, "--no-report"), sim(*words)
+    assert first.returncode == again.returncode == 1 and "Skipping 1 of 1" in again.stderr
+    assert "audit_planted" in again.stdout and "Audited 1 of 1 runs: FAILED in 1." in again.stdout
+    page = Path("study/report.html").read_text("utf-8")
+    assert "The audit failed" in page and "audit_planted" in page and sfc.open("study/zero/seed-1").finished

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import sfc_ledger as sfc
 import simulation
 from simulation._policies import POLICIES
 
@@ -51,7 +52,7 @@ def test_final_uses_equal_value_added_and_money_sums_to_zero(scenario, margin):
     for month in months:
         assert month["from_the_buyers"] == month["value_added"] == month["in_the_economy_view"]
         assert month["money"] == month["investment_gap"] == month["import_gap"] == 0
-        assert month["by_class"] == pytest.approx(float(month["value_added"]), abs=1e-7)
+        assert month["by_class"] == month["value_added"]
     assert books.sql("from audit_wages").empty and books.sql("from audit_orders_clear").empty
     assert books.sql("from audit_imports").empty
 
@@ -124,3 +125,20 @@ def test_capital_that_just_suffices_for_an_order_does_so_in_quantity_too(tmp_pat
     files = {"firms_file": tmp_path / "firms", "orders_file": tmp_path / "orders"}
     books = simulation.run(months=1, capital_inflation=0.02, **files)
     assert books.sql("from economy")["active_labour"][0] == sum(range(1, 11))
+
+
+def test_money_in_the_views_is_exact():
+    books = simulation.run("total", firms=30, months=36)
+    for view in ("economy", "economy_by_class", "economy_by_year", "planner"):
+        floats = {field.name for field in books.arrow(f"from {view}").schema if field.type == "double"}
+        assert floats <= {"usable_capital", "active_capital", "idle_capital", "tilt", "price"}
+    posted = books.arrow("select sum(amount) as total from journal where kind in ('substitution', 'increment')")
+    assert books.arrow("select sum(delivered) as total from planner").to_pylist() == posted.to_pylist()
+
+
+def test_the_summary_says_when_investment_leaves_imports_out(sim):
+    for name, imports in (("total", True), ("zero", False)):
+        done = sim("run", name, "--out", name, "--firms", 200, "--months", 36)
+        assert ("leaves out the planner's imports" in done.stdout) == imports
+    ours, theirs = (sfc.open("total").arrow(f"from {v}").to_pylist()[0] for v in ("economy_by_year", "yearly_accounts"))
+    assert ours["investment"] + ours["imports"] == theirs["investment"]

@@ -69,6 +69,8 @@ def remembering(value):
     ("policy", "message"),
     [
         (lambda now: None, "one amount for each of its 8 firms, not None"),
+        (lambda now: now.requested + 0.5, "the single number .* now.requests has"),
+        (lambda now: Plan(1, 0), "the single number 1,"),
         (lambda now: now.requests[1:], r"shape \(7,\)"),
         (lambda now: now.requests > 0, "not bool"),
         (lambda now: now.requests - 1, "gave firm 0 -1.0"),

@@ -121,7 +121,7 @@ def test_a_folder_cannot_name_code_to_run_and_unsaved_state_is_not_resumed(sim, 
     monkeypatch.setenv("TROUBLE", "ctrl-c:3:0")
     words = ["run", "--out", "run", "--firms", 8, "--set", "policy=planners:Counting"]
     assert sim(*words).returncode == 130
-    assert "give the policy again" in sim("run", "--out", "run", "--resume").stderr
+    assert "again: --set policy=planners:Counting" in sim("run", "--out", "run", "--resume").stderr
     assert "changed its own attributes" in sim(*words, "--resume").stderr
 
 
