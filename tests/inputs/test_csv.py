@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pyarrow as pa
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -69,7 +70,7 @@ FORMS = {
 def test_a_saved_form_gives_the_clean_values(read, form):
     frame = read(FORMS[form])
     assert frame.to_numpy().tolist() == ROWS
-    assert [str(dtype) for dtype in frame.dtypes] == ["int64", "str", "float64"]
+    assert [str(dtype) for dtype in frame.dtypes] == ["int64", str(pd.Series(["text"]).dtype), "float64"]
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Müller", "cp1252"), ("Банк", "cp1251"), ("銀行表", "cp932")])
