@@ -6,8 +6,8 @@ import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
-import pyarrow as pa
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
