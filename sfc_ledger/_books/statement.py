@@ -70,7 +70,7 @@ def as_text(statement: pd.DataFrame) -> pd.DataFrame:
     def cell(value: Any, line: Any, column: Any) -> str:
         if not isinstance(value, float | Decimal):
             return str(value)
-        if column not in money and abs(value) < 1_000:
+        if column not in money and -1_000 < value < 1_000:
             return f"{value:z.6g}"
         return f"{value:z,.{decimals}f}" if value else "0" * (zeros or _is_total(line) or _is_total(column))
 
