@@ -24,13 +24,14 @@ from ._errors import StorageError as StorageError
 from ._errors import UnknownNameError as UnknownNameError
 from ._errors import UnsettledError as UnsettledError
 from ._errors import UsageError as UsageError
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ._audit.findings import Audit as Audit
+    from ._audit.findings import Finding as Finding
     from ._books.books import Books as Books
-    from ._books.findings import Audit as Audit
-    from ._books.findings import Finding as Finding
-    from ._books.opening import open as open
-    from ._books.runs import Runs as Runs
+    from ._books.open_runs import open as open
+    from ._books.several_runs import Runs as Runs
     from ._chart.chart import Chart as Chart
     from ._chart.parts import Account as Account
     from ._chart.parts import Kind as Kind
@@ -48,27 +49,25 @@ if TYPE_CHECKING:
     from ._report.writing import report as report
     from ._run.figure import Figure as Figure
 
-__version__ = "0.1.0"
-
 _HOMES = {
     "Account": "_chart.parts",
-    "Audit": "_books.findings",
+    "Audit": "_audit.findings",
     "Books": "_books.books",
     "Chart": "_chart.chart",
     "Check": "_check.verdict",
     "CsvFormat": "_inputs.csv_format",
     "Figure": "_run.figure",
-    "Finding": "_books.findings",
+    "Finding": "_audit.findings",
     "Gap": "_check.verdict",
     "Kind": "_chart.parts",
     "Ledger": "_ledger.ledger",
     "Pair": "_chart.parts",
-    "Runs": "_books.runs",
+    "Runs": "_books.several_runs",
     "Side": "_chart.parts",
     "check": "_check.series",
     "export": "_export.exporting",
     "import_run": "_import.transactions",
-    "open": "_books.opening",
+    "open": "_books.open_runs",
     "read_csv": "_inputs.csv_file",
     "read_toml": "_inputs.toml_file",
     "report": "_report.writing",

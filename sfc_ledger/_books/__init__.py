@@ -1,1 +1,1 @@
-"""The books: SQL views, audits and statements over a run."""
+"""The books of one run or of several, as a user holds them."""

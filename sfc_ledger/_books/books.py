@@ -6,23 +6,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._audit.auditing import audit
+from .._audit.findings import Audit
 from .._chart.chart import Chart
+from .._database.database import Database
+from .._database.queries import Queryable
+from .._database.relations import quote_name
 from .._errors import InputError
 from .._run.digest import digest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
 from .._run.schemas import BASE_RELATIONS, description_of, library_views
 from .._run.store import Store
-from .audit import audit
-from .database import Database
-from .findings import Audit
-from .queries import Queryable
-from .relations import quote_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .layouts import Layouts
+    from .._statements.layouts import Layouts
 
 Periods = int | range | tuple[int, int] | None
 
@@ -90,7 +90,7 @@ class Books(Queryable):
         return [] if view in self._database.broken else self.arrow(f"from {quote_name(view)} limit 0").column_names
 
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
-        from .layouts import Layouts  # brings pandas
+        from .._statements.layouts import Layouts  # brings pandas
 
         return Layouts(self, self._manifest, *_bounds(period, self.periods), exact)
 

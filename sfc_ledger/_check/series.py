@@ -11,7 +11,7 @@ import pandas as pd
 from .._errors import InputError
 from .._inputs.csv_format import CsvFormat
 from .figures import Figures, Floats, as_rounded, exact
-from .matrices import ZeroSum, read_matrices
+from .identities import ZeroSum, read_matrices
 from .variables import Variables, from_file, from_frame
 from .verdict import Check, Gap
 

@@ -5,7 +5,7 @@ import dataclasses
 import json
 from argparse import ArgumentParser, Namespace
 
-from .runs import add_folder
+from .run_argument import add_folder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from .._books.opening import open as open_books
+    from .._books.open_runs import open as open_books
 
     audit = open_books(arguments.folder).audit(arguments.rule)
     if arguments.format == "json":

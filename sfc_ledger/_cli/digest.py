@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .runs import add_folder, open_run
+from .run_argument import add_folder, open_run
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -13,7 +13,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .runs import add_folder, open_run
+from .run_argument import add_folder, open_run
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -12,8 +12,8 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from .. import __version__
 from .._errors import DamagedRunError, LedgerError
+from .._version import __version__
 
 COMMANDS = {
     "sql": ("sql", "query a run, or list its views"),

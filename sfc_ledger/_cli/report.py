@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _by_parent(folders: list[str]) -> dict[str, list[str]]:
-    from .._report.runs import short_names
+    from .._report.given_runs import short_names
 
     short_names([Path(folder) for folder in folders])  # refuses a run that is given twice
     groups: dict[Path, list[str]] = {}

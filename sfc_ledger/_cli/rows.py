@@ -10,7 +10,7 @@ from itertools import chain, islice
 from types import SimpleNamespace
 from typing import Any
 
-from .._books.spreadsheet import as_spreadsheet_text
+from .._statements.spreadsheet import as_spreadsheet_text
 
 Rows = Iterable[Sequence[Any]]
 MOST_IN_A_TABLE = 10_000

@@ -17,11 +17,11 @@ from typing import TYPE_CHECKING
 from .._errors import InputError
 from .._inputs.text_file import read_text
 from .rows import WRITERS
-from .runs import add_folder, open_run
+from .run_argument import add_folder, open_run
 
 if TYPE_CHECKING:
     from .._books.books import Books
-    from .._books.runs import Runs
+    from .._books.several_runs import Runs
 
 _HEADINGS = {
     "statements": "Statements",
@@ -65,7 +65,7 @@ def _is_path(word: str) -> bool:
 
 
 def _open(folders: list[str]) -> "Books | Runs":
-    from .._books.opening import open as open_books
+    from .._books.open_runs import open as open_books
 
     for word in folders[1:]:
         if not _is_path(word):

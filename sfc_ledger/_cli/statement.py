@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import InputError
-from .runs import add_folder, open_run
+from .run_argument import add_folder, open_run
 
 if TYPE_CHECKING:
     import pandas as pd

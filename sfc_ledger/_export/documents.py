@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from .._books.spreadsheet import as_cell
-from .._books.statement import to_text
 from .._errors import require
+from .._statements.spreadsheet import as_cell
+from .._statements.statement import to_text
 
 Statements = Mapping[str, pd.DataFrame]
 

@@ -7,11 +7,11 @@ from pathlib import Path
 import duckdb
 
 from .._books.books import Books
-from .._books.relations import quote_name, quote_text
+from .._database.relations import quote_name, quote_text
 from .._errors import InputError, StorageError
 from .._run.schemas import description_of, library_views
-from .contents import Table, define_stored_views, mark
 from .new_file import drafted
+from .payload import Table, define_stored_views, mark
 
 _OLDEST_READER = "v1.0.0"  # the drivers in DBeaver and R are often well behind
 _CONTENTS = """

@@ -13,10 +13,10 @@ from sqlalchemy import URL
 from tqdm import tqdm
 
 from .._books.books import Books
-from .._books.opening import open as open_books
+from .._books.open_runs import open as open_books
 from .._errors import InputError, require
 from . import address, duckdb_file
-from .contents import Table, tables_of
+from .payload import Table, tables_of
 
 
 def export(

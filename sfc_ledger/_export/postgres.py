@@ -8,11 +8,11 @@ import pyarrow.csv
 from sqlalchemy import URL
 
 from .._books.books import Books
-from .._books.relations import quote_name
+from .._database.relations import quote_name
 from .._errors import InputError, StorageError
 from .._run.schemas import library_views
 from .address import connect
-from .contents import Table, define_stored_views
+from .payload import Table, define_stored_views
 from .postgres_schema import Schema
 from .postgres_vetting import Vetting
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import psycopg
 from psycopg.sql import Literal
 
-from .._books.relations import quote_name
+from .._database.relations import quote_name
 from .._errors import InputError
 from .._run.schemas import description_of
-from .contents import Table, mark
+from .payload import Table, mark
 
 _RELATIONS = """
     select c.oid, c.relname, c.relkind::text, coalesce(obj_description(c.oid, 'pg_class'), '')

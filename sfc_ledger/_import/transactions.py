@@ -15,9 +15,9 @@ from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.table import Table
 from .._ledger.ledger import Ledger
+from .first_pass import COLUMNS, OPTIONAL, Reader
 from .parties import Parties
-from .posting import Poster
-from .reading import COLUMNS, OPTIONAL, Reader
+from .second_pass import Poster
 from .sources import open_table
 from .spool import Spool
 from .staging import staged
@@ -58,7 +58,7 @@ def import_run(
     Raises one `InputError` that lists the bad rows, and then leaves no folder. Warns of what may be a slip, such as
     a column that is ignored.
     """
-    from .._books.opening import open as open_books
+    from .._books.open_runs import open as open_books
 
     chart = chart if isinstance(chart, Chart) else Chart.from_toml(chart)
     for note in Import(chart, transactions, agents, renumber, periods_per_year, format).write(out).notes:

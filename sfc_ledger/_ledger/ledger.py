@@ -15,7 +15,7 @@ from .._run.columns import Piece
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
 from .._run.schemas import reserved_names
-from . import comparison, opening, totals
+from . import reconciling, restoring, starting, totals
 from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
 from .journal import ROW_WIDTH
 from .own_tables import fingerprint, merged_types, own_piece, require_name
@@ -49,7 +49,7 @@ class Ledger:
         warm_up: int = 0,
     ) -> None:
         session = Session(comm, deferred)
-        session.create(path, opening.new_manifest(chart, settings, periods_per_year, warm_up, session.team.size))
+        session.create(path, starting.new_manifest(chart, settings, periods_per_year, warm_up, session.team.size))
         self._attach(session)
 
     @classmethod
@@ -222,7 +222,7 @@ class Ledger:
         """
         self._session.require_running()
         try:
-            units = comparison.revaluation_units(self._keeper, self._rules.kind(kind), agents, to, by)
+            units = reconciling.revaluation_units(self._keeper, self._rules.kind(kind), agents, to, by)
         except LedgerError as error:
             raise self._session.refusal(error, f'kind "{kind!s:.200}"') from None
         self.post(kind, agents, counterparty, units=units)
@@ -315,7 +315,7 @@ class Ledger:
     def reconcile(self, agents: Any, account: str, values: Any, tolerance: Any = 0) -> None:
         """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ."""
         try:
-            comparison.reconcile(self._keeper, agents, self._rules.account(account), values, tolerance)
+            reconciling.reconcile(self._keeper, agents, self._rules.account(account), values, tolerance)
         except LedgerError as error:
             raise type(error)(f"period {self.period}: {error}") from None
 
@@ -397,7 +397,7 @@ class Ledger:
 
         With a column `agent`, a rank gets its own agents' rows, in order of agent and then as they were saved.
         """
-        return opening.read_state(self._session.store, self._session.manifest, self._roster, table)
+        return restoring.read_state(self._session.store, self._session.manifest, self._roster, table)
 
     # Saving
 

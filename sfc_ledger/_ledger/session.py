@@ -13,7 +13,7 @@ from .._errors import InputError, LedgerError, UsageError
 from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Manifest
 from .._run.store import Folder, Memory, Store
-from . import opening, retirement, settlement
+from . import restoring, retirement, settlement, starting
 from .amounts import Integers
 from .bookkeeper import Bookkeeper
 from .closing import closing_balances, closing_totals
@@ -42,11 +42,11 @@ class Session:
 
     def create(self, path: str | PathLike[str] | None, manifest: Manifest) -> None:
         with self._starting():
-            self._begin(opening.create_store(path, manifest, self.team), manifest)
+            self._begin(starting.create_store(path, manifest, self.team), manifest)
 
     def reopen(self, path: str | PathLike[str], settings: Any) -> None:
         with self._starting():
-            self._begin(*opening.reopen_store(path, settings, self.team))
+            self._begin(*starting.reopen_store(path, settings, self.team))
 
     @contextmanager
     def _starting(self) -> Iterator[None]:
@@ -65,7 +65,7 @@ class Session:
         self._closers.insert(0, self.committer.release)
         self._agreed_series = dict(manifest.series)
         self._spilled_legs: list[Integers] = []  # unsettled legs whose journal rows have gone to disk
-        self.team.each("Ledger", lambda: opening.restore(self.keeper, store, manifest))
+        self.team.each("Ledger", lambda: restoring.restore(self.keeper, store, manifest))
         self._restored = True
         self._remember_opening()
         if store.path and self.team.size == 1:
@@ -266,7 +266,7 @@ class Session:
                 self.team.depart(cause)
         if isinstance(cause, KeyboardInterrupt) and self._restored and isinstance(self.store, Folder):
             with suppress(LedgerError):
-                cause.add_note(opening.how_to_continue(self.store))
+                cause.add_note(starting.how_to_continue(self.store))
 
     def _leave_at_exit(self) -> None:
         with suppress(LedgerError):

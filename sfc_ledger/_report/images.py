@@ -6,8 +6,8 @@ from pathlib import Path
 
 import vl_convert
 
-from .contents import Contents
 from .look import Spec
+from .outline import Contents
 
 PNG_SCALE = 3  # over 300 dots an inch, at the width of a page
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from .contents import Contents
 from .drawing import Drawing
-from .matrices import Matrix
+from .outline import Contents
+from .period_matrices import Matrix
 from .plots import Number, Position
 from .sankey import sankey_spec
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._books.database import Database
+from .._database.database import Database
 from .._errors import QueryError, suggest
 from .._run.figure import Figure
 

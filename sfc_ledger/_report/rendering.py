@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import jinja2
 
-from .. import __version__
-from .contents import Contents
+from .._version import __version__
 from .look import label
-from .matrices import LAYOUTS
+from .outline import Contents
 from .page_data import page_data
+from .period_matrices import LAYOUTS
 from .plots import Card
 from .standard import has_gdp
 from .tables import about, facts_of, frame_table, runs_table

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from .look import FONT, INK, MUTED, SAVED_WIDTH, TITLE, Spec, fill_colour, label, short_number
-from .matrices import Label, Matrix
+from .period_matrices import Label, Matrix
 
 MOST_NODES = 14  # in a column. The smallest beyond that are drawn as one
 _COLUMNS = ("payer", "kind", "payee")

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .comparison import Ensembles
-from .reading import Reading
+from .overlays import Ensembles
+from .run_facts import Reading
 from .standard import GDP
 
 _NUMERAL = re.compile(r"[-+−]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[-+]?\d+)?%?|\d+ of \d+|")

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._audit.findings import Audit
 from .._books.books import Books
-from .._books.findings import Audit
 from .._errors import InputError, StorageError, require, suggest
 from .._run.figure import Figure
-from .contents import Contents
 from .files import replace_file, require_folder, require_free
-from .reading import Reading, read_books, read_views
-from .runs import GivenRuns, Views, ensembles_of
+from .given_runs import GivenRuns, Views, ensembles_of
+from .outline import Contents
+from .run_facts import Reading, read_books, read_views
 from .vega_script import vega_script
 
 IMAGE_FORMATS = ("png", "svg", "pdf")

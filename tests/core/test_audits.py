@@ -9,8 +9,7 @@ import shop
 from tampering import MILLIONTH, files_of, tamper
 
 import sfc_ledger as sfc
-from sfc_ledger._books import audit as auditing
-from sfc_ledger._books import replay
+from sfc_ledger._audit import auditing, replay
 
 
 @pytest.fixture(scope="module")

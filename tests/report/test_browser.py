@@ -167,7 +167,7 @@ def test_sums_keep_all_eighteen_digits(browser, tmp_path):
 
 
 def test_a_long_and_wide_run_is_picked_in_blocks(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("sfc_ledger._report.matrices.MOST_CELLS", 3_000)
+    monkeypatch.setattr("sfc_ledger._report.period_matrices.MOST_CELLS", 3_000)
     sectors, kinds = [f"sector {n}" for n in range(20)], [f"kind {n}" for n in range(20)]
     with sfc.Ledger(payments_chart(sectors, kinds)) as ledger:
         agents = [ledger.add_agent(sector) for sector in sectors]

@@ -9,10 +9,10 @@ import pandas as pd
 
 from .._chart.legs import with_reserved
 from .._chart.parts import STOCK_TYPES
+from .._database.queries import Queryable
+from .._database.relations import quote_name
 from .._errors import InputError, UnknownNameError, suggest
 from .._run.manifest import Manifest
-from .queries import Queryable
-from .relations import quote_name
 from .statement import TOTAL, Statement, titled
 
 Row = Any  # a tuple, as DuckDB gives it

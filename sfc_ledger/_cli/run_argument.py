@@ -14,7 +14,7 @@ def add_folder(parser: ArgumentParser) -> None:
 
 def open_run(folder: str) -> "Books":
     """Open a run, and warn if it is unfinished, since its figures may be taken for the whole."""
-    from .._books.opening import open as open_books
+    from .._books.open_runs import open as open_books
 
     books = open_books(folder)
     books._caveat = ""  # it is worded for Python

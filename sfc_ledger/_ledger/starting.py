@@ -3,22 +3,18 @@
 import hashlib
 import json
 import platform
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from .. import __version__
 from .._chart.chart import Chart
-from .._errors import DamagedRunError, InputError, RunError, UnknownNameError, UsageError, suggest
-from .._run.columns import by_label, read_batches, to_numpy
-from .._run.manifest import STATE, Manifest
+from .._errors import InputError, RunError, UsageError
+from .._run.manifest import Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
-from .bookkeeper import Bookkeeper
-from .roster import Roster
+from .._version import __version__
 from .team import Team
 
 
@@ -141,50 +137,3 @@ def how_to_continue(folder: Folder) -> str:
         f"{folder.shown} holds {periods:,} closed period{'s' * (periods != 1)}. "
         f"To continue the run: sfc.Ledger.reopen({folder.shown!r})"
     )
-
-
-def _batches(
-    store: Store, manifest: Manifest, table: str, labels: tuple[str, ...] = (), since: int = 0
-) -> Iterator[Any]:
-    for file in manifest.files_of(table):
-        if file.last_period >= since:
-            yield from read_batches(store.read(file.path), labels=labels)
-
-
-def restore(keeper: Bookkeeper, store: Store, manifest: Manifest) -> None:
-    """Load the agents, and this rank's balances at the end of the last period."""
-    roster, rules = keeper.roster, keeper.rules
-    sectors = np.full(sum(file.rows for file in manifest.files_of("agents")), -1, np.int16)
-    sector_index = {name: index for index, name in enumerate(rules.sectors)}
-    for batch in _batches(store, manifest, "agents", ("sector",)):
-        sectors.put(to_numpy(batch["agent"]), by_label(batch["sector"], sector_index), mode="clip")
-    if (sectors < 0).any():
-        raise DamagedRunError(f"the run's list of agents lacks agent {np.argmin(sectors)}.")
-    roster.add(sectors, len(sectors))
-    keeper.balances.make_room()
-    for batch in _batches(store, manifest, "retirements"):
-        roster.retire(to_numpy(batch["agent"]))
-    last = manifest.periods - 1
-    for batch in _batches(store, manifest, "balances", ("account",), since=last):
-        agents = to_numpy(batch["agent"])
-        own = roster.owns(agents) & (to_numpy(batch["period"]) == last)
-        accounts = by_label(batch["account"], rules.account_index)
-        keeper.balances.table[accounts[own], roster.slots(agents[own])] = to_numpy(batch["balance"])[own]
-
-
-def read_state(store: Store, manifest: Manifest, roster: Roster, table: str) -> dict[str, NDArray[Any]]:
-    files = manifest.files_of(STATE + table)
-    if not files:
-        saved = {file.table.removeprefix(STATE) for file in manifest.files if file.table.startswith(STATE)}
-        raise UnknownNameError(f'no state "{table}" was saved with the last period. {suggest(table, sorted(saved))}')
-    parts: dict[str, list[NDArray[Any]]] = {}
-    for file in [file for file in files if file.rows] or files[:1]:
-        for batch in read_batches(store.read(file.path)):
-            own = roster.owns(to_numpy(batch["agent"])) if "agent" in batch.schema.names else slice(None)
-            for name in batch.schema.names:
-                parts.setdefault(name, []).append(to_numpy(batch[name])[own])
-    if len({len(chunks) for chunks in parts.values()}) > 1:
-        raise InputError(f'the ranks saved the state "{table}" with different columns, so its rows do not line up.')
-    columns = {name: np.concatenate(chunks) for name, chunks in parts.items()}
-    order = np.argsort(columns["agent"], kind="stable") if "agent" in columns else slice(None)
-    return {name: column[order] for name, column in columns.items()}

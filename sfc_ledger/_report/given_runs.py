@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._audit.findings import Audit
 from .._books.books import Books
-from .._books.findings import Audit
-from .._books.opening import open as open_books
+from .._books.open_runs import open as open_books
 from .._errors import InputError
 
 Views = Mapping[str, pd.DataFrame | Audit]

@@ -7,16 +7,16 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._books.audit import audit as run_audits
+from .._audit.auditing import audit as run_audits
+from .._audit.findings import Audit
 from .._books.books import Books
-from .._books.database import Database
-from .._books.findings import Audit
+from .._database.database import Database
 from .._errors import DamagedRunError, InputError, QueryError
 from .._run.figure import Figure
 from .._run.manifest import Manifest
-from .matrices import Matrices, read_matrices
+from .given_runs import Views
+from .period_matrices import Matrices, read_matrices
 from .plots import Card, card_of
-from .runs import Views
 from .standard import standard_figures
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from .._books.database import Database
 from .._chart.legs import with_reserved
+from .._database.database import Database
 from .._run.manifest import Manifest
 
 MOST_CELLS = 150_000  # in all periods together. Beyond it, the picker moves by several periods at a time

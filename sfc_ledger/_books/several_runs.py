@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from .._database.database import Database
+from .._database.queries import Queryable
+from .._database.relations import quote_name, quote_text
 from .._errors import InputError
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
 from .._run.schemas import BASE_RELATIONS, library_views
 from .books import Books
-from .database import Database
-from .queries import Queryable
-from .relations import quote_name, quote_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from .comparison import Ensembles, compared_cards
 from .drawing import Drawing
+from .overlays import Ensembles, compared_cards
 from .plots import Card
-from .reading import Reading
+from .run_facts import Reading
 from .sankey import Sankey
 
 

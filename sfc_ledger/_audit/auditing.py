@@ -8,13 +8,13 @@ from decimal import Context, Decimal
 from os import PathLike
 from typing import Any
 
+from .._database.database import Database
 from .._errors import DamagedRunError, QueryError
 from .._inputs.text_file import read_text
 from .._run.integrity import file_faults
 from .._run.manifest import Manifest
 from .._run.schemas import description_of, library_views
 from .._run.store import Store
-from .database import Database
 from .findings import Audit, Finding
 from .replay import CLEARED_AUDITS, cleared_windows
 

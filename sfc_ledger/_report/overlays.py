@@ -5,7 +5,7 @@ from statistics import fmean
 
 from .._run.figure import Figure
 from .plots import Card, Plot, Series, in_order
-from .reading import Reading
+from .run_facts import Reading
 
 Ensembles = Mapping[str, Sequence[Reading]]
 

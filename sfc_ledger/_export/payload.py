@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from .._books.books import Books
-from .._books.relations import StoredRelation, manifest_relations, quote_name, stored_relations
+from .._database.relations import StoredRelation, manifest_relations, quote_name, stored_relations
 from .._errors import DamagedRunError
 from .._run.columns import read_batches
 from .._run.schemas import BASE_RELATIONS

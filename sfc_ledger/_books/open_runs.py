@@ -9,7 +9,7 @@ from typing import Any, overload
 from .._errors import InputError
 from .._run.store import Folder
 from .books import Books
-from .runs import Runs
+from .several_runs import Runs
 
 Place = str | os.PathLike[str]
 

@@ -1,0 +1,1 @@
+"""A run as a sealed, read-only SQL database."""

@@ -1,0 +1,1 @@
+"""Statements laid out for pandas, LaTeX and spreadsheets."""
