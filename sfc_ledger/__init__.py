@@ -4,29 +4,11 @@ The names in `__all__` and in `sfc_ledger.testing` are the public interface. Eac
 the package costs nothing.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from . import _errors
-from ._errors import AgentError as AgentError
-from ._errors import AmountError as AmountError
-from ._errors import ChartError as ChartError
-from ._errors import DamagedRunError as DamagedRunError
-from ._errors import InputError as InputError
-from ._errors import LedgerError as LedgerError
-from ._errors import MissingExtraError as MissingExtraError
-from ._errors import OverdraftError as OverdraftError
-from ._errors import QueryError as QueryError
-from ._errors import RankError as RankError
-from ._errors import ReconcileError as ReconcileError
-from ._errors import RunError as RunError
-from ._errors import StorageError as StorageError
-from ._errors import UnknownNameError as UnknownNameError
-from ._errors import UnsettledError as UnsettledError
-from ._errors import UsageError as UsageError
 from ._version import __version__ as __version__
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the one list of public names: type checkers follow these imports, and `on_first_use` reads them
     from ._audit.findings import Audit as Audit
     from ._audit.findings import Finding as Finding
     from ._books.books import Books as Books
@@ -40,6 +22,22 @@ if TYPE_CHECKING:
     from ._check.series import check as check
     from ._check.verdict import Check as Check
     from ._check.verdict import Gap as Gap
+    from ._errors import AgentError as AgentError
+    from ._errors import AmountError as AmountError
+    from ._errors import ChartError as ChartError
+    from ._errors import DamagedRunError as DamagedRunError
+    from ._errors import InputError as InputError
+    from ._errors import LedgerError as LedgerError
+    from ._errors import MissingExtraError as MissingExtraError
+    from ._errors import OverdraftError as OverdraftError
+    from ._errors import QueryError as QueryError
+    from ._errors import RankError as RankError
+    from ._errors import ReconcileError as ReconcileError
+    from ._errors import RunError as RunError
+    from ._errors import StorageError as StorageError
+    from ._errors import UnknownNameError as UnknownNameError
+    from ._errors import UnsettledError as UnsettledError
+    from ._errors import UsageError as UsageError
     from ._export.exporting import export as export
     from ._import.transactions import import_run as import_run
     from ._inputs.csv_file import read_csv as read_csv
@@ -48,39 +46,7 @@ if TYPE_CHECKING:
     from ._ledger.ledger import Ledger as Ledger
     from ._report.writing import report as report
     from ._run.figure import Figure as Figure
+else:
+    from ._lazy import on_first_use as _on_first_use
 
-_HOMES = {
-    "Account": "_chart.parts",
-    "Audit": "_audit.findings",
-    "Books": "_books.books",
-    "Chart": "_chart.chart",
-    "Check": "_check.verdict",
-    "CsvFormat": "_inputs.csv_format",
-    "Figure": "_run.figure",
-    "Finding": "_audit.findings",
-    "Gap": "_check.verdict",
-    "Kind": "_chart.parts",
-    "Ledger": "_ledger.ledger",
-    "Pair": "_chart.parts",
-    "Runs": "_books.several_runs",
-    "Side": "_chart.parts",
-    "check": "_check.series",
-    "export": "_export.exporting",
-    "import_run": "_import.transactions",
-    "open": "_books.open_runs",
-    "read_csv": "_inputs.csv_file",
-    "read_toml": "_inputs.toml_file",
-    "report": "_report.writing",
-}
-
-if not TYPE_CHECKING:
-    __all__ = sorted([*_HOMES, *(name for name in vars(_errors) if name.endswith("Error"))])
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'sfc_ledger' has no attribute {name!r}")
-        globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-        return value
-
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+    __all__, __getattr__, __dir__ = _on_first_use(globals())
