@@ -17,8 +17,9 @@ _OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a
 # The types of columns are "id" (32 bits), "integer", "money", "wide_money", "float", "boolean", "text", and "label",
 # which is text with one value for a whole piece. These three are never NULL, unless they end in " or null":
 _NEVER_NULL = ("id", "label", "money")
-_ENCODINGS = {"id": "DELTA_BINARY_PACKED", "integer": "DELTA_BINARY_PACKED", "money": "BYTE_STREAM_SPLIT"}
 _SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
+# From version 23 pyarrow can be asked for one page in a row group, which packs 7% better.
+_WHOLE_PAGES = {"max_rows_per_page": ROW_GROUP} if int(pa.__version__.partition(".")[0]) >= 23 else {}
 
 
 class Piece(NamedTuple):
@@ -33,22 +34,21 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     if order:
         pieces = sorted(pieces, key=lambda piece: piece.columns[order])
     sink = pa.BufferOutputStream()
-    # A period repeats for thousands of rows, which zstd packs faster than any encoding does.
-    encodings = {
-        name: _ENCODINGS.get(kind.removesuffix(" or null")) for name, kind in types.items() if name != "period"
-    }
+    # 64-bit columns stay PLAIN, since older readers refuse or misread the denser encodings of them. So does the period:
+    # it repeats for thousands of rows, which zstd packs faster than any encoding does.
+    ids = [name for name, kind in types.items() if kind.removesuffix(" or null") == "id" and name != "period"]
     with pq.ParquetWriter(
         sink,
         _table([], types, decimals).schema,
         compression="zstd",
         compression_level=1,
         use_dictionary=[name for name, kind in types.items() if kind == "label"],
-        column_encoding={name: encoding for name, encoding in encodings.items() if encoding},
+        column_encoding=dict.fromkeys(ids, "DELTA_BINARY_PACKED"),
         write_statistics=[name for name in types if name in _SEARCHED],
-        max_rows_per_page=ROW_GROUP,
         store_decimal_as_integer=True,
         store_schema=False,
         write_batch_size=16_384,
+        **_WHOLE_PAGES,
     ) as writer:
         for group in _row_groups(pieces, order):
             writer.write_table(_table(group, types, decimals), ROW_GROUP)
