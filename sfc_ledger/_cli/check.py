@@ -14,7 +14,7 @@ Flows are tested from the second row. The exit status is 0 if all is well, 1 on 
 
 import argparse
 
-from .._inputs.csv_format import CsvFormat
+from .._inputs.csv_format import CsvFormat, add_date_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="the largest gap that passes, in the units of the series (default: what rounding can explain)",
     )
+    add_date_order(parser)
     CsvFormat.add_arguments(parser)
 
 

@@ -13,7 +13,7 @@ import argparse
 import signal
 import sys
 
-from .._inputs.csv_format import CsvFormat
+from .._inputs.csv_format import CsvFormat, add_date_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--agents", metavar="AGENTS", help="a CSV or Parquet file with the columns name and sector")
     parser.add_argument("--renumber", action="store_true", help="count the file's periods, such as years, from 0")
     parser.add_argument("--periods-per-year", type=int, default=1, metavar="N", help="for the yearly accounts")
+    add_date_order(parser)
     CsvFormat.add_arguments(parser)
 
 

@@ -92,7 +92,8 @@ def manifest_relations(manifest: Manifest) -> dict[str, Any]:
 
 def _periods(manifest: Manifest) -> Any:
     warm_up, counted = np.split(np.arange(manifest.periods), [manifest.warm_up])
-    years = (counted - manifest.warm_up) // manifest.periods_per_year + 1
+    starts = np.array([manifest.warm_up, *manifest.year_starts])
+    years = np.searchsorted(starts, counted, "right") + np.maximum(counted - starts[-1], 0) // manifest.periods_per_year
     pieces = [Piece(len(warm_up), {"period": warm_up}), Piece(len(counted), {"period": counted, "year": years})]
     return to_arrow(pieces, {"period": "id", "year": "id or null"})
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from .._errors import InputError
+from .calendar_labels import DAY_FIRST, MONTH_FIRST
 
 _NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": "."}
 
@@ -15,11 +16,13 @@ class CsvFormat:
 
     `encoding` is a name such as "cp1252", for a file that has no byte-order mark. `delimiter` is the character between
     cells, or "tab". `decimal` is the decimal mark, "." or ","; the other one may then separate thousands.
+    `date_order` is "day-first" or "month-first", for periods that are written like 01/02/2024.
     """
 
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         for option in ("delimiter", "decimal"):
@@ -28,6 +31,8 @@ class CsvFormat:
             raise InputError(f'the decimal mark (--decimal) is "." or ",", not "{self.decimal}".')
         if self.delimiter is not None and self.delimiter not in set(",;\t|:^~ "):
             raise InputError(f'the --delimiter is one of , ; | : ^ ~ "tab" or "space", not "{self.delimiter}".')
+        if self.date_order not in (None, DAY_FIRST, MONTH_FIRST):
+            raise InputError(f'the --date-order is "{DAY_FIRST}" or "{MONTH_FIRST}", not "{self.date_order}".')
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)
@@ -48,4 +53,9 @@ class CsvFormat:
     @classmethod
     def from_arguments(cls, arguments: argparse.Namespace) -> Self:
         """The format that those flags describe."""
-        return cls(arguments.encoding, arguments.delimiter, arguments.decimal)
+        return cls(arguments.encoding, arguments.delimiter, arguments.decimal, getattr(arguments, "date_order", None))
+
+
+def add_date_order(parser: argparse.ArgumentParser) -> None:
+    """The flag for a command whose file has periods. `CsvFormat.from_arguments` reads it too."""
+    parser.add_argument("--date-order", choices=(DAY_FIRST, MONTH_FIRST), help="how to read a date such as 01/02/2024")

@@ -4,19 +4,21 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._errors import InputError
 from .bad_rows import quoted
 from .csv_text import ENCODING_HINT, CsvText
-from .headings import locate_columns, match_headings
+from .headings import locate_twins, match_headings
 from .text_file import UNDECODED
 
 MAX_HEADER_LINE = 100
 MAX_COLUMNS = 100_000
+ROW_NAMES = "(row names)"  # asked for as an optional column, it is the first one where that has no heading
 
 _DELIMITERS = "\t;|,"  # in order of preference: a comma comes last, since it may also be a decimal mark
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
+_NO_HEADING = ("", "Unnamed: 0", "...1")  # pandas and readr give it the last two when they read such a file
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Layout:
     filled: int  # every row has this many cells,
     width: int  # and may have empty ones after them, up to this many in all
     ignored: tuple[str, ...] = ()
+    twins: dict[int, str] = field(default_factory=dict)  # the places of further columns under a wanted heading
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Opening:
         self._path = text.path
         self._lines = [line + "\n" for line in block.split("\n", 2 * MAX_HEADER_LINE)[:-1]]
         self._delimiter = delimiter
+        self._pass_over_netlogo_preamble()
 
     def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: bool) -> Layout:
         header, matches = self._likeliest_header(columns, optional)
@@ -66,22 +70,29 @@ class Opening:
         if not matches:
             raise InputError(self._no_header([name for name in columns if name not in optional]))
         try:
-            positions = locate_columns(place, header.cells, columns, optional, case_matters=case_matters)
+            found = locate_twins(place, header.cells, columns, optional, case_matters=case_matters)
         except InputError as error:
             if UNDECODED in "".join(header.cells):
                 raise InputError(f"{error}\n  Some of them cannot be decoded. {ENCODING_HINT}") from None
             raise
+        positions = {name: places[0] for name, places in found.items()}
         self._refuse_data_above(header, [positions[name] for name in positions if columns[name] is not str])
         rows = self._rows_from(header.next_line, header.delimiter)
         shift = int(self._has_row_names(rows, header.filled))
-        used = set(positions.values())
+        used = {place for places in found.values() for place in places}
+        named = shift or (header.cells[0] in _NO_HEADING and any(row.cells[0] for row in rows))
+        # An empty cell beyond the header may be the last column's, pushed there by a split such as 100,25. Only where
+        # that column is never empty is it just a delimiter that ends the row.
+        closed = any(header.filled - 1 in places and name not in optional for name, places in found.items())
         return Layout(
             header.delimiter,
             header.next_line,
-            {name: position + shift for name, position in positions.items()},
+            {name: position + shift for name, position in positions.items()}
+            | ({ROW_NAMES: 0} if named and ROW_NAMES in columns else {}),
             filled=header.filled + shift,
-            width=max(len(header.cells) + shift, _usual_width(rows)),
+            width=max(len(header.cells) + shift, _usual_width(rows) if closed else 0),
             ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
+            twins={place + shift: name for name, places in found.items() for place in places[1:]},
         )
 
     def by_position(self, columns: Mapping[str, type]) -> Layout:
@@ -98,6 +109,19 @@ class Opening:
         filled = len(columns) + shift
         positions = {name: position + shift for position, name in enumerate(columns)}
         return Layout(first.delimiter, first.line, positions, filled, max(filled, _usual_width(rows)))
+
+    def _pass_over_netlogo_preamble(self) -> None:
+        """BehaviorSpace puts the size of the world above its table, as a row of numbers that would pass for data."""
+        lines = self._lines
+        start = next((n for n, line in enumerate(lines) if re.match(r'[\s",;]*\[run number\]', line)), 0)
+        if not any("BehaviorSpace results" in line or "min-pxcor" in line for line in lines[:start]):
+            return
+        if re.match(r'[\s",;]*\[run number\][\s",;]+\d+[\s",;]', lines[start]):
+            raise InputError(
+                f"{self._path} is BehaviorSpace's spreadsheet output, which has its runs side by side. "
+                "Run the experiment with table output instead."
+            )
+        lines[:start] = ["\n"] * start
 
     def _likeliest_header(self, names: Collection[str], optional: Collection[str]) -> tuple[_Record, int]:
         """The first record that has all the required names, or else the one that has most, and how many it has."""
@@ -150,8 +174,8 @@ class Opening:
         return [row for row in rows if row.filled]
 
     def _has_row_names(self, rows: list[_Record], headings: int) -> bool:
-        """R's write.table starts each row with its quoted number, and gives that column no heading at all."""
-        numbered = all(re.match(r'"\d+"', self._lines[row.line - 1]) for row in rows)
+        """R's write.table starts each row with its quoted number or date, and gives that column no heading at all."""
+        numbered = all(re.match(r'"\d[\w .:/-]*"', self._lines[row.line - 1]) for row in rows)
         distinct = len({row.cells[0] for row in rows}) == len(rows)
         return (
             numbered and distinct and max((row.filled for row in rows), default=0) == _usual_width(rows) == headings + 1

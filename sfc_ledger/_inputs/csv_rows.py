@@ -7,8 +7,8 @@ slower but tells on which line each row starts.
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
@@ -31,6 +31,7 @@ class Rows:
     lines: NDArray[np.int64]
     cells: dict[str, pa.Array]
     progress: int = 0  # how far into the file they end
+    twins: dict[int, pa.Array] = field(default_factory=dict)  # by position: further columns under a wanted heading
 
 
 class RowCutter:
@@ -76,10 +77,9 @@ class RowCutter:
             return None
         lines = self._line + np.arange(len(table))
         self._line += len(table)
-        cells = {name: columns[position] for name, position in layout.positions.items()}
-        if not (kept := reduce(np.add, lengths) > 0).all():
-            lines, cells = lines[kept], {name: column.filter(kept) for name, column in cells.items()}
-        return Rows(lines, cells, self._progress)
+        if (kept := reduce(np.add, lengths) > 0).all():
+            return self._rows(lines, columns.__getitem__)
+        return self._rows(lines[kept], lambda position: columns[position].filter(kept))
 
     def _cut_irregular(self) -> Rows:
         reader = csv.reader(self._lines(), delimiter=self._layout.delimiter, skipinitialspace=True, strict=True)
@@ -99,11 +99,14 @@ class RowCutter:
                 break
             lines.append(line)
             rows.append(row)
-        cells = {
-            name: pc.utf8_trim_whitespace(pa.array([row[position] for row in rows], pa.string()))
-            for name, position in self._layout.positions.items()
-        }
-        return Rows(np.array(lines, np.int64), cells, self._progress)
+        return self._rows(
+            np.array(lines, np.int64),
+            lambda position: pc.utf8_trim_whitespace(pa.array([row[position] for row in rows], pa.string())),
+        )
+
+    def _rows(self, lines: NDArray[np.int64], column: Callable[[int], pa.Array]) -> Rows:
+        cells = {name: column(position) for name, position in self._layout.positions.items()}
+        return Rows(lines, cells, self._progress, {position: column(position) for position in self._layout.twins})
 
     def _lines(self) -> Iterator[str]:
         """The pending lines, and those of the next block if a quoted cell runs on into it."""
@@ -129,7 +132,10 @@ class RowCutter:
         cells = f"{len(row)} cell{'s' if len(row) > 1 else ''}"
         fault = f"{quoted(layout.delimiter.join(row))} has {cells}, but the table has {layout.filled} columns."
         if len(row) > layout.filled:
-            return f"{fault} Give every column a heading, and put quotes round a cell with {quoted(layout.delimiter)}."
+            return (
+                f"{fault} The row is longer than the header. Give every column a heading, and put quotes round a cell "
+                f"with {quoted(layout.delimiter)}."
+            )
         return fault
 
 

@@ -39,6 +39,7 @@ class CsvTable(Table):
         opening = Opening(self._text, self._format.delimiter)
         self._layout = opening.by_position(columns) if by_position else opening.by_name(columns, optional, case_matters)
         self.columns = tuple(self._layout.positions)
+        self._positions, self._twins = self._layout.positions, self._layout.twins
         self.ignored = self._layout.ignored
         self.size = Path(path).stat().st_size
         self.bad_rows = BadRows(path)
@@ -69,7 +70,7 @@ class CsvTable(Table):
             return DecimalMark(self._format.decimal, "was asked for")
         malformed = BadRows(self._text.path)  # the main pass will stop at the same row
         pieces = takewhile(lambda _: not malformed.full, RowCutter(self._text, self._layout, malformed))
-        return find_decimal_mark(pieces, self._numeric, self._layout.delimiter)
+        return find_decimal_mark(pieces, self._numeric or self.columns, self._layout.delimiter)
 
     def _refuse_undecoded(self, rows: Rows) -> None:
         for column, cells in rows.cells.items():

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from .._errors import InputError, suggest
 from .bad_rows import quoted
@@ -35,10 +35,10 @@ def match_headings(
     return {name: positions for name, positions in found.items() if positions}
 
 
-def locate_columns(
+def locate_twins(
     place: str, headings: Sequence[str], names: Collection[str], optional: Collection[str], *, case_matters: bool
-) -> dict[str, int]:
-    """The position of each column, or an error for those that are missing or come twice."""
+) -> dict[str, list[int]]:
+    """The positions of the columns of each name, or an error for the names that are missing."""
     found = match_headings(headings, names, case_matters=case_matters)
     taken = {position for positions in found.values() for position in positions}
     spare = [heading for position, heading in enumerate(headings) if position not in taken and heading.strip()]
@@ -47,15 +47,35 @@ def locate_columns(
         for name in names
         if name not in found and name not in optional
     ]
-    faults += [
-        f"columns {positions[0] + 1} and {positions[1] + 1} are both called {quoted(name)}. Rename or delete one."
-        for name, positions in found.items()
-        if len(positions) > 1
-    ]
     if faults:
         listing = f"The columns are {quoted(', '.join(headings), 300)}."
         raise InputError(f"{place}: " + "\n  ".join([*faults[:20], listing]))
+    return found
+
+
+def locate_columns(
+    place: str,
+    headings: Sequence[str],
+    names: Collection[str],
+    optional: Collection[str],
+    *,
+    case_matters: bool,
+    equal: Callable[[int, int], bool] = lambda first, second: False,
+) -> dict[str, int]:
+    """The position of each column. Two of one name are an error, unless `equal` says so of their positions."""
+    found = locate_twins(place, headings, names, optional, case_matters=case_matters)
+    for name, (first, *others) in found.items():
+        for other in others:
+            if not equal(first, other):
+                raise InputError(f"{place}: {unequal_twins(name, first, other)}")
     return {name: positions[0] for name, positions in found.items()}
+
+
+def unequal_twins(name: str, first: int, second: int, difference: str = "") -> str:
+    return (
+        f"columns {first + 1} and {second + 1} are both called {quoted(name)}, but they differ{difference}. "
+        "Rename or delete one."
+    )
 
 
 def _offer(name: str, spare: list[str]) -> str:

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 PLAIN = r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+DASH = r"^[-−–—]$"
 _BLANK = r"|NA|N/A|n/a|#N/A|<NA>|NaN|nan|NULL|null|None|missing|\."
 _EXACT = Context(prec=2000, rounding=ROUND_HALF_EVEN)
 
@@ -16,11 +17,24 @@ def plain(cells: pa.Array, decimal: str) -> pa.Array:
     """Each number with a decimal point, a leading minus and no separators; null where a cell is not a number."""
     if decimal == "." and pc.all(pc.match_substring_regex(cells, PLAIN), min_count=0).as_py():
         return cells
-    cells = pc.replace_substring(cells, "−", "-")
+    cells = pc.replace_substring(dashes_as_zeros(cells), "−", "-")
     cells = pc.replace_substring_regex(cells, r"^\((.*)\)$|^(.*)-$", r"-\1\2")
     valid = pc.match_substring_regex(cells, _pattern(decimal))
     cells = pc.replace_substring_regex(cells, rf"[+ '’{_other(decimal)}]", "")
     return pc.if_else(valid, pc.replace_substring(cells, ",", "."), None)
+
+
+def dashes_as_zeros(cells: pa.Array) -> pa.Array:
+    """Excel's accounting format writes 0 as a lone dash."""
+    return pc.replace_substring_regex(cells, DASH, "0")
+
+
+def are_equal(first: str | None, second: str | None) -> bool:
+    """Whether both are plain numbers, of exactly one value."""
+    try:
+        return first is not None and second is not None and Decimal(first) == Decimal(second)
+    except InvalidOperation:
+        return False
 
 
 def _pattern(decimal: str) -> str:

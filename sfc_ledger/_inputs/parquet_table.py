@@ -15,7 +15,7 @@ from .._errors import InputError
 from . import numerals
 from .bad_rows import BadRows, quoted
 from .csv_rows import Rows
-from .headings import locate_columns
+from .headings import locate_twins
 from .table import Table
 from .text_file import open_file
 
@@ -36,22 +36,28 @@ class ParquetTable(Table):
         self._path = path
         with self._opened() as file:
             schema, self.size = file.schema_arrow, file.metadata.num_rows
-        positions = locate_columns(str(path), schema.names, columns, optional, case_matters=False)
-        self._fields = {name: schema.field(position) for name, position in positions.items()}
-        self.columns = tuple(positions)
-        self.ignored = tuple(name for position, name in enumerate(schema.names) if position not in positions.values())
+        found = locate_twins(str(path), schema.names, columns, optional, case_matters=False)
+        self._positions = {name: places[0] for name, places in found.items()}
+        self._twins = {place: name for name, places in found.items() for place in places[1:]}
+        self._fields = {name: schema.field(position) for name, position in self._positions.items()}
+        self.columns = tuple(found)
+        used = {*self._positions.values(), *self._twins}
+        self.ignored = tuple(name for position, name in enumerate(schema.names) if position not in used)
         self.bad_rows = BadRows(path, unit="row")
 
     def _pieces(self) -> Iterator[Rows]:
         done = 0
         with self._opened() as file:
-            for batch in file.iter_batches(ROWS_AT_ONCE, columns=[field.name for field in self._fields.values()]):
-                cells = {name: self._as_text(batch[field.name], name) for name, field in self._fields.items()}
+            names = None if self._twins else [field.name for field in self._fields.values()]
+            keys = self._positions if self._twins else {name: field.name for name, field in self._fields.items()}
+            for batch in file.iter_batches(ROWS_AT_ONCE, columns=names):
+                cells = {name: self._as_text(batch[key], name) for name, key in keys.items()}
+                twins = {position: self._as_text(batch[position], name) for position, name in self._twins.items()}
                 done += len(batch)
-                yield Rows(np.arange(done - len(batch), done) + 1, cells, done)
+                yield Rows(np.arange(done - len(batch), done) + 1, cells, done, twins)
 
     def _plain(self, rows: Rows, column: str) -> pa.Array:
-        cells = rows.cells[column]
+        cells = numerals.dashes_as_zeros(rows.cells[column])
         return pc.if_else(pc.match_substring_regex(cells, numerals.PLAIN), cells, None)
 
     def _to_units(self, numbers: pa.Array, column: str, decimals: int) -> tuple[pa.Array, NDArray[np.bool_]]:

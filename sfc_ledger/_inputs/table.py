@@ -8,9 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from .._errors import InputError
 from . import numerals
 from .bad_rows import BadRows, quoted
 from .csv_rows import Rows
+from .headings import unequal_twins
 from .numerals import mask
 
 MAX_CELL = 1000
@@ -22,6 +24,8 @@ class Table(ABC):
     bad_rows: BadRows
     columns: tuple[str, ...]  # the wanted ones that it has
     ignored: tuple[str, ...]  # its other ones
+    _positions: dict[str, int]
+    _twins: dict[int, str]  # the positions of further columns under a wanted heading
     size: int  # what `Rows.progress` reaches at the end
 
     def __iter__(self) -> Iterator[Rows]:
@@ -33,6 +37,7 @@ class Table(ABC):
         """One pass, which raises only once there are more bad rows than can be reported."""
         for rows in self._pieces():
             if len(rows.lines):
+                self._refuse_unequal_twins(rows)
                 yield rows
             self.bad_rows.raise_if_full()
 
@@ -87,6 +92,18 @@ class Table(ABC):
     def refuse(self, rows: Rows, column: str, bad: NDArray[np.bool_], describe: Callable[[str], str]) -> None:
         """Note the masked cells as bad, each in the words that `describe` gives for its text."""
         self.bad_rows.add_where(bad, rows.lines, lambda row: describe(rows.cells[column][row].as_py()), column)
+
+    def _refuse_unequal_twins(self, rows: Rows) -> None:
+        for position, column in self._twins.items():
+            pair = rows.cells[column], rows.twins[position]
+            differ = mask(pc.not_equal(*pair))
+            if differ.any():  # 12 and 12.0 are equal all the same
+                first, second = (self._plain(Rows(rows.lines, {column: cells}), column).to_pylist() for cells in pair)
+                for row in np.flatnonzero(differ):
+                    if not numerals.are_equal(first[row], second[row]):
+                        cells = f" here: {' and '.join(quoted(cells[row].as_py()) for cells in pair)}"
+                        fault = unequal_twins(column, self._positions[column], position, cells)
+                        raise InputError(f"{self.bad_rows.source}, {self.bad_rows.unit} {rows.lines[row]}: {fault}")
 
     def _numbers(self, rows: Rows, column: str, allowed: Callable[[pa.Array], NDArray[np.bool_]] | None) -> pa.Array:
         cells = self.text(rows, column)

@@ -59,6 +59,7 @@ class Manifest(BaseModel):
     periods: int = Field(default=0, ge=0, lt=2**31)
     periods_per_year: int = Field(default=1, ge=1)
     warm_up: int = Field(default=0, ge=0)
+    year_starts: list[int] = []  # the first periods of year 2, 3 and so on, where a calendar sets them
     ranks: int = 1
     settings: dict[str, Any] = {}
     chart: Chart

@@ -14,9 +14,14 @@ from hypothesis import strategies as st
 
 import sfc_ledger as sfc
 from sfc_ledger._inputs import csv_text, numerals
+from sfc_ledger._inputs.csv_layout import ROW_NAMES
 
 COLUMNS = {"period": int, "name": str, "amount": float}
 CLEAN = "period,name,amount\n0,Müller AG,1234.5\n1,José,-0.125\n1000,O'Brien,2000\n"
+NETLOGO = (
+    '"BehaviorSpace results (NetLogo 6.4.0)","Table version 2.0"\n"bank.nlogo"\n"amount"\n'
+    '"01/02/2024 10:00:00:000 +0100"\n"min-pxcor","max-pxcor","min-pycor","max-pycor"\n"-16","16","-16","16"\n'
+)
 ROWS = [[0, "Müller AG", 1234.5], [1, "José", -0.125], [1000, "O'Brien", 2000.0]]
 
 
@@ -62,6 +67,10 @@ FORMS = {
     '"3",1e+03,"O\'Brien",2000\n',
     "R's write.table": '"period" "name" "amount"\n"1" 0 "Müller AG" 1234.5\n"2" 1 "José" -0.125\n'
     '"3" 1000 "O\'Brien" 2000\n',
+    "equal columns under one heading": "period,name,amount,Amount,name\n0,Müller AG,1234.5,1234.50,Müller AG\n"
+    "1,José,-0.125,-0.125,José\n1000,O'Brien,2000,2e3,O'Brien\n",
+    "Excel's accounting zero": CLEAN.replace("\n0,", "\n -   ,"),
+    "BehaviorSpace's table": NETLOGO + '"[run number]",' + CLEAN.replace("\n", '\n"1",', 3),
     "other columns": 'amount,note,name,period\n1234.5,"two\nlines",Müller AG,0.0\n-.125,,José,1\n2E3,,O\'Brien,1000\n',
 }
 
@@ -121,6 +130,10 @@ def test_the_last_block_can_settle_the_decimal_mark(read, monkeypatch):
         ("period,name,amount,\n0,A,1,\n1,B,12,5\n", "line 3.*4 cells"),
         ("period,name,amount\n1,A,12,5\n2,B,13,5\n", "line 2.*4 cells"),
         ("period,name,amount,note\n0,A,1,\n1,B,12,5,\n", "line 3.*5 cells"),
+        ("period,name,amount,note\n0,A,100,25,\n1,B,80,50,\n", "line 2.*5 cells.*longer than the header"),
+        ("period;name;amount;note;\n0;A;100;25;;\n", "line 2.*longer than the header"),
+        ("period,name,amount,name\n0,A,1,A\n1,B,1,b\n", 'line 3: columns 2 and 4 .* differ here: "B" and "b"'),
+        (NETLOGO + '"[run number]","1","1","2"\n', "table output"),
         (CLEAN + "2,A\n", "line 5.*2 cells"),
         (CLEAN + '2,"A,1\n3,B,1\n', "line 5: a quote is never closed"),
         (CLEAN + '2,",1\n3,",1\n', "line 5: a quote opens here"),
@@ -132,7 +145,7 @@ def test_the_last_block_can_settle_the_decimal_mark(read, monkeypatch):
         (CLEAN + "1e999999999999999999999,A,1\n", "too large"),
         (CLEAN + "2,A,1e999\n", "too large"),
         (CLEAN + "2,A,\n", "is empty"),
-        *[(CLEAN + f"2,A,{cell}\n", "not a number") for cell in ["NaN", "inf", "5%", "$5", "10²", "1_0", "(-5)", "-"]],
+        *[(CLEAN + f"2,A,{cell}\n", "not a number") for cell in ["NaN", "inf", "5%", "$5", "10²", "1_0", "(-5)", "--"]],
         (CLEAN + "2,A\0,1\n", "line 5 holds a NUL"),
         (CLEAN + f"2,{'A' * 1001},1\n", "limit of 1,000 characters"),
         (CLEAN + "x" * 4_000_001, "line 5 is longer than the limit"),
@@ -159,6 +172,16 @@ def test_bad_rows_are_reported_together_up_to_a_limit(read):
     with pytest.raises(sfc.InputError, match="more than 50 bad rows") as error:
         read(CLEAN + "2,A,x\n" * 500)
     assert str(error.value).count("not a number") == 50
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['"a"\n"2020Q1",1\n"2020Q2",2\n', '"","a"\n"2020Q1",1\n"2020Q2",2\n', "Unnamed: 0,a\n2020Q1,1\n2020Q2,2\n"],
+)
+def test_row_names_can_be_asked_for(read, text):
+    frame = read(text, {"a": int, ROW_NAMES: str}, optional=[ROW_NAMES], delimiter=",")
+    assert frame.to_numpy().tolist() == [[1, "2020Q1"], [2, "2020Q2"]]
+    assert list(read(",a\n,1\n", {"a": int, ROW_NAMES: str}, optional=[ROW_NAMES])) == ["a"]
 
 
 def test_a_single_column(read):
