@@ -1,9 +1,17 @@
 """Every error that the library raises, and the phrases that their messages share."""
 
+import copy
 import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+E = TypeVar("E", bound="LedgerError")
 
 
 class LedgerError(Exception):
@@ -35,7 +43,16 @@ class AgentError(LedgerError):
 
 
 class OverdraftError(LedgerError):
-    """A balance would fall below 0 where the chart forbids it."""
+    """A balance would fall below 0 where the chart forbids it, or a position would.
+
+    `agents` holds the ids of all who would be overdrawn in `account`, in rising order, and `balances` the minor units
+    that each would be left with.
+    """
+
+    account: str
+    agents: "NDArray[np.int64]"
+    balances: "NDArray[np.int64]"
+    others: "tuple[OverdraftError, ...]" = ()  # of further accounts, where several were judged together
 
 
 class UnsettledError(LedgerError):
@@ -43,7 +60,10 @@ class UnsettledError(LedgerError):
 
 
 class ReconcileError(LedgerError):
-    """A model's own numbers differ from its books."""
+    """A model's own numbers differ from its books. For each of the `agents`, `gaps` holds the model's less the books'."""
+
+    agents: "NDArray[np.int64]"
+    gaps: "NDArray[np.float64]"
 
 
 class UsageError(LedgerError):
@@ -72,6 +92,18 @@ class QueryError(LedgerError):
 
 class MissingExtraError(LedgerError, ImportError):
     """A feature needs a package from one of the distribution's extras."""
+
+
+def carrying(error: E, **data: object) -> E:
+    vars(error).update(data)
+    return error
+
+
+def reworded(error: E, message: str) -> E:
+    """The same refusal, with its data, under another message."""
+    twin = copy.copy(error)
+    twin.args = (message,)
+    return twin
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Amounts as exact integers of minor units: rounding them once, adding them without overflow, and splitting them."""
 
 import math
+from collections.abc import Callable
 from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -97,6 +98,11 @@ def more_rows(failing: int, rows: int, noun: str = "rows") -> str:
     return (
         f"\n{failing - 1:,} more of the {rows:,} {noun} fail{'s' if failing == 2 else ''} too." if failing > 1 else ""
     )
+
+
+def largest_gap(gaps: Integers, decimals: int, describe: Callable[[int], str]) -> str:
+    row = int(np.abs(gaps).argmax())
+    return f" The largest gap is {show(gaps[row], decimals)}, for {describe(row)}."
 
 
 def whole_numbers(values: Any, what: str) -> Integers:

@@ -1,12 +1,13 @@
 """One rank's balances, and the judgement of every change to them."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._errors import AmountError, LedgerError, OverdraftError
-from .amounts import LIMIT, ROOM, Integers, extremes, more_rows, range_rule, show
+from .._errors import AmountError, LedgerError, OverdraftError, carrying
+from .amounts import LIMIT, ROOM, Integers, extremes, largest_gap, more_rows, range_rule, show
 from .roster import Roster
 from .rules import Rules
 
@@ -28,6 +29,13 @@ class Balances:
         self._rules, self._roster = rules, roster
         self._table = np.zeros((len(rules.accounts), 64), np.int64)
         self.cells = [row.data for row in self._table]  # for reading and writing one balance at a time
+        self.lenient = False  # while true, overdrafts pass, and `overdrafts` finds them afterwards
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"cells": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, cells=[row.data for row in state["_table"]])
 
     @property
     def table(self) -> Integers:
@@ -81,7 +89,7 @@ class Balances:
             lowest, highest = extremes(after)
             if lowest <= -LIMIT or highest >= LIMIT:
                 return False
-            if lowest < 0 and not all(may_overdraw):
+            if lowest < 0 and not all(may_overdraw) and not self.lenient:
                 overdrawn = np.flatnonzero(row < 0) if after is row else change.slots[after < 0]
                 if not np.take(may_overdraw, self._roster.sectors_of(self._roster.agents_in(overdrawn))).all():
                     return False
@@ -95,7 +103,7 @@ class Balances:
         np.add.at(net, positions, np.concatenate([change.units.astype(object) * change.times for change in changes]))
         before, agents = self.read(account, slots).astype(object), self._roster.agents_in(slots)
         too_large = np.abs(before + net) >= LIMIT
-        overdrawn = (before + net < 0) & ~np.take(self._rules.may_overdraw[account], self._roster.sectors_of(agents))
+        overdrawn = (before + net < 0) & self._guarded(account, agents) & (not self.lenient)
         failing = np.flatnonzero(too_large | overdrawn)
         if not failing.size:
             return None
@@ -108,5 +116,28 @@ class Balances:
         others = more_rows(len(failing), len(slots), "agents")
         if overdrawn[first]:
             left = show(before[first] + net[first], decimals)
-            return OverdraftError(f"{facts}. That would leave {left}, and the chart allows it no overdraft.{others}")
+            message = f"{facts}. That would leave {left}, and the chart allows it no overdraft.{others}"
+            return self._overdraft(message, account, agents[overdrawn], (before + net)[overdrawn])
         return AmountError(f"{facts}; {range_rule(decimals)}{others}")
+
+    def _guarded(self, account: int, agents: Integers) -> NDArray[np.bool_]:
+        return ~np.take(self._rules.may_overdraw[account], self._roster.sectors_of(agents))
+
+    def _overdraft(self, message: str, account: int, agents: Integers, left: NDArray[Any]) -> OverdraftError:
+        left = np.maximum(left, -LIMIT).astype(np.int64)
+        if left.min() < left[0]:
+            message += largest_gap(left, self._rules.decimals, lambda row: self._roster.describe(agents[row]))
+        return carrying(OverdraftError(message), account=self._rules.accounts[account], agents=agents, balances=left)
+
+    def overdrafts(self) -> Iterator[OverdraftError]:
+        """The balances that stand below 0 against the chart, by account."""
+        for account, may_overdraw in enumerate(self._rules.may_overdraw):
+            if not all(may_overdraw):
+                agents = self._roster.agents_in(np.flatnonzero(self.table[account] < 0))
+                if (agents := agents[self._guarded(account, agents)]).size:
+                    left = self.read(account, self._roster.slots(agents))
+                    message = (
+                        f"{self._roster.describe(agents[0])} has {show(left[0], self._rules.decimals)} in "
+                        f"{self._rules.accounts[account]}, and the chart allows it no overdraft."
+                    )
+                    yield self._overdraft(message, account, agents, left)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import AgentError, InputError, UnsettledError
+from .._errors import AgentError, InputError, UnsettledError, carrying
 from .amounts import Integers, given_units, peak, to_units, whole_numbers
 from .balances import Balances, Change
 from .journal import Batch, OpenJournal
@@ -93,6 +93,17 @@ class Bookkeeper:
             raise
         finally:
             self.depth -= 1
+
+    @contextmanager
+    def judged_together(self) -> Iterator[None]:
+        """For rows that have no order: an overdraft counts only if it still stands at the end. Nothing is undone."""
+        self.balances.lenient = True
+        try:
+            yield
+        finally:
+            self.balances.lenient = False
+        if found := list(self.balances.overdrafts()):
+            raise carrying(found[0], others=tuple(found[1:]))
 
     def take_unsettled(self) -> list[Batch]:
         """The batches whose counterparties wait for their legs. From now on they count as settled."""

@@ -232,6 +232,9 @@ class Ledger:
         self._session.require_running()
         return self._keeper.atomic()
 
+    def _judged_together(self) -> AbstractContextManager[None]:
+        return self._keeper.judged_together()
+
     def settle(self) -> None:
         """Collective. Give counterparties their legs. Without `comm` or `deferred` they have them already."""
         with self._session.collective("settle"):

@@ -25,6 +25,12 @@ class Roster:
         self._standings = np.zeros(64, np.int16)
         self.standing_of = self._standings.data  # reads one item several times as fast as numpy does
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"standing_of": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, standing_of=state["_standings"].data)
+
     @property
     def standings(self) -> NDArray[np.int16]:
         return self._standings[: self.count]

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._errors import InputError, LedgerError, UsageError
+from .._errors import InputError, LedgerError, UsageError, reworded
 from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Manifest
 from .._run.store import Folder, Memory, Store
@@ -83,7 +83,7 @@ class Session:
         """The error with its place. Under deferral it also dooms the open period, since other ranks have posted."""
         text = str(error)
         separator = " " if "\n" in text else "\n"
-        placed = type(error)(f"period {self.period}, {subject}: {text}{separator}Nothing was posted.")
+        placed = reworded(error, f"period {self.period}, {subject}: {text}{separator}Nothing was posted.")
         if self.deferred and self.team.refusal is None:
             self.team.refusal = placed
         return placed

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from .._errors import LedgerError, RankError, UsageError
+import numpy as np
+
+from .._errors import LedgerError, OverdraftError, RankError, UsageError, reworded
 from .ranks import Ranks
 
 T = TypeVar("T")
@@ -44,7 +46,10 @@ class Team:
         if gravest == _RESULT:
             return [result for _, _, result in reports]
         rank = next(rank for rank, report in enumerate(reports) if report[1] == gravest)
-        raise self._failure(gravest, rank, own[2] if rank == self.rank else reports[rank][2])
+        cause = own[2] if rank == self.rank else reports[rank][2]
+        if isinstance(cause, OverdraftError):
+            _add_other_ranks(cause, [failure for _, status, failure in reports if status == gravest])
+        raise self._failure(gravest, rank, cause)
 
     def _failure(self, status: int, rank: int, cause: Any) -> LedgerError:
         if status == _DEPARTURE:
@@ -55,7 +60,7 @@ class Team:
             self.refusal = None
             self._on_refusal()
             where = f" on rank {rank}" if self.size > 1 else ""
-            cause = type(cause)(f"{cause}\nAfter this refusal{where}, the whole open period has been undone.")
+            cause = reworded(cause, f"{cause}\nAfter this refusal{where}, the whole open period has been undone.")
         assert isinstance(cause, LedgerError)
         return cause
 
@@ -70,6 +75,13 @@ class Team:
             print(f"rank {self.rank} stopped, so all ranks are ended: {words}", file=sys.stderr, flush=True)
             self.ranks.abort()
         self._on_departure()
+
+
+def _add_other_ranks(error: OverdraftError, failures: list[Any]) -> None:
+    """Let the error hold everyone who is overdrawn in its account, so that its data does not depend on the ranks."""
+    alike = [one for one in failures if isinstance(one, OverdraftError) and one.account == error.account]
+    agents, rows = np.unique(np.concatenate([one.agents for one in alike]), return_index=True)
+    error.agents, error.balances = agents, np.concatenate([one.balances for one in alike])[rows]
 
 
 @contextmanager
