@@ -49,7 +49,7 @@ def python_names():
 
 def flags():
     commands = {f"sfc-ledger {name}": f"sfc_ledger._cli.{module}" for name, (module, _) in COMMANDS.items()}
-    commands |= {f"sfc-sim {name}": f"simulation._cli.{name}" for name in ("run", "experiments")}
+    commands |= {f"sfc-sim {name}": f"simulation.cli.{name}" for name in ("run", "experiments")}
     for command, module in commands.items():
         parser = argparse.ArgumentParser(add_help=False)
         import_module(module).add_arguments(parser)

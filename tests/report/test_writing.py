@@ -14,7 +14,7 @@ from tampering import files_of, tamper
 
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
-from simulation._figures import comparison_figures
+from simulation.planned.report_figures import comparison_figures
 
 
 def words_of(page):

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from simulation._cli import main
+from simulation.cli import main
 
 
 @pytest.fixture

@@ -1,0 +1,25 @@
+"""The `sfc-sim` command. Each subcommand is a module of this package."""
+
+import os
+from collections.abc import Sequence
+
+from sfc_ledger._cli.shell import Program
+
+from . import launch
+
+PROGRAM = Program(
+    name="sfc-sim",
+    description="Run the time-in-production economy of Birner, Mazzoli, Priori and Terna (2024).",
+    package=__name__,
+    commands={
+        "run": ("run", "run one experiment or scenario"),
+        "experiments": ("experiments", "run the paper's experiments, ensembles and sweeps, and compare them"),
+    },
+    if_out_of_memory="Use fewer firms or months, or more machines.",
+    speaks=launch.is_first_rank,  # all ranks end with the same message, so one says it
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the model multiplies no large matrices, and threads cost time
+    return PROGRAM.main(argv)

@@ -1,0 +1,45 @@
+"""Run one experiment or scenario, journal every transaction, and print the yearly national accounts.
+
+experiments:
+  zero, total, random, regular (the default), regular-long, pro-consumption, pro-consumption-long,
+  pro-industry, pro-industry-long, pro-industry-risky, pro-industry-long-risky
+
+examples:
+  sfc-sim run pro-industry --out runs/industry --ranks 2
+  sfc-sim run --out runs/mine --firms 1000 --set policy=wise --set failure_rate=0.08
+  sfc-sim run --out runs/mine --resume
+"""
+
+import argparse
+import shlex
+from pathlib import Path
+
+import sfc_ledger as sfc
+
+from . import launch, options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("experiment", nargs="?", metavar="EXPERIMENT | SCENARIO.toml")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a new folder for the run")
+    parser.add_argument("--ranks", type=options.count, metavar="N", help="start this many MPI ranks")
+    parser.add_argument("--resume", action="store_true", help="continue the unfinished run in DIR")
+    options.add_setting_arguments(parser, "the seed of every draw (default: 1)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    comm = launch.world(arguments.ranks, arguments.words)
+
+    from ..running.job import Job
+    from ..running.stopping import Stopped
+    from .summary import summary
+
+    changes, csv_format = options.changes_from(arguments), sfc.CsvFormat.from_arguments(arguments)
+    try:
+        Job(arguments.experiment, arguments.out, changes, arguments.resume, csv_format).run(comm, progress=True)
+    except Stopped as stop:
+        command = shlex.join(["sfc-sim", *arguments.words, *([] if arguments.resume else ["--resume"])])
+        raise KeyboardInterrupt(f"{stop}, which are saved. To go on:\n  {command}") from None
+    if launch.is_first_rank():
+        print(summary(arguments.out))
+    return 0

@@ -1,0 +1,1 @@
+"""What every economy of these firms shares. Each array has one value for each firm of this rank."""

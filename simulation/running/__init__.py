@@ -1,0 +1,1 @@
+"""From settings to books, for any economy: starting, resuming, stopping, and showing progress."""

@@ -1,0 +1,1 @@
+"""What a user sets: scenarios, the named experiments, and the files and policies that they name."""
