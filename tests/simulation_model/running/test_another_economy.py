@@ -76,9 +76,7 @@ def test_it_runs_from_a_file_and_resumes_without_being_named(sim, farm):
     Path("mine.toml").write_text('base = "farm-rich"\nmonths = 4')
     farm.ctrl_c_in = 1
     assert sim("run", "mine.toml", "--out", "run").returncode == 130
-    assert (
-        "it is a run of the farm economy, not of the planned" in sim("run", "zero", "--out", "run", "--resume").stderr
-    )
+    assert "of the farm economy, not of the planned" in sim("run", "zero", "--out", "run", "--resume").stderr
     assert "crop is 5.0 in the run, but 1.0 here" in sim("run", "--out", "run", "--resume", "--set", "crop=1").stderr
     assert sim("run", "--out", "run", "--resume").stdout.startswith("Harvests\n\nmonths  crop\n4         20\n")
 
