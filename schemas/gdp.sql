@@ -1,9 +1,8 @@
 -- GDP for every period: from the buyers' postings, from the sellers', and broken down into incomes.
 -- It does not go through national_accounts, so that kinds which only divide income, such as wages, are never read.
 with weights as (
-    select * from chart_gdp_weights
-    where (consumption, government_consumption, investment, inventory_change, net_exports, output - intermediate)
-          <> (0, 0, 0, 0, 0, 0)
+    select * from chart_gdp_items
+    where (consumption, government_consumption, investment, inventory_change, net_exports, value_added) <> (0, 0, 0, 0, 0, 0)
 ),
 counted as (
     select f.period, f.amount, w.*
@@ -16,10 +15,10 @@ select p.period,
        coalesce(sum(amount * investment), 0) as investment,
        coalesce(sum(amount * inventory_change), 0) as inventory_change,
        coalesce(sum(amount * net_exports), 0) as net_exports,
-       coalesce(sum(amount * (consumption + government_consumption + investment + inventory_change + net_exports)), 0) as gdp,
-       coalesce(sum(amount * (output - intermediate)), 0) as gdp_production,
+       coalesce(sum(amount * final_uses), 0) as gdp,
+       coalesce(sum(amount * value_added), 0) as gdp_production,
        -- The operating surplus is what wages and production taxes leave of value added, so the three sum to it.
-       coalesce(sum(amount * (output - intermediate)), 0) as gdp_income
+       coalesce(sum(amount * value_added), 0) as gdp_income
 from periods p
 left join counted c on c.period = p.period
 group by p.period

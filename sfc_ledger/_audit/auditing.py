@@ -8,12 +8,13 @@ from decimal import Context, Decimal
 from os import PathLike
 from typing import Any
 
+from .._database.catalog import Catalog
 from .._database.database import Database
 from .._errors import DamagedRunError, QueryError
 from .._inputs.text_file import read_text
 from .._run.integrity import file_faults
 from .._run.manifest import Manifest
-from .._run.schemas import description_of, library_views
+from .._run.schemas import description_of
 from .._run.store import Store
 from .findings import Audit, Finding
 from .replay import CLEARED_AUDITS, cleared_windows
@@ -30,8 +31,11 @@ def audit(
     """A `database` that the caller lends is left narrowed to the last periods."""
     rules = {str(path): read_text(path) for path in rule_files}
     auditor = _Auditor(manifest)
-    views = {name: sql for name, sql in library_views().items() if name.startswith("audit_")}
-    views |= {name: stored.sql for name, stored in manifest.audits.items() if manifest.periods}
+    views = {
+        name: entry.description
+        for name, entry in Catalog(manifest).entries.items()
+        if entry.group == "audits" and (entry.builtin or manifest.periods)
+    }
     if auditor.check_files(store):
         try:
             with ThreadPoolExecutor(1) as thread, ExitStack() as opened:
@@ -41,7 +45,7 @@ def audit(
         except DamagedRunError as error:
             auditor.add(FILES, [Finding(audit=FILES, detail=str(error))])
     descriptions = {FILES: "A file is missing, cut short, changed or not in the manifest."}
-    descriptions |= {name: description_of(sql) for name, sql in (views | rules).items()}
+    descriptions |= views | {path: description_of(sql) for path, sql in rules.items()}
     return Audit(
         findings=[finding for name in descriptions for finding in auditor.findings[name]],
         counts={name: auditor.counts[name] for name in descriptions if name in auditor.counts},
@@ -85,14 +89,14 @@ class _Auditor:
                 self._collect(database, path, sql)
             except QueryError as error:
                 raise QueryError(f"{path}: {error}") from None
-        stored = self.manifest.audits
-        windowed = [name for name in names if name in CLEARED_AUDITS or (name in stored and stored[name].by_period)]
+        stored, clearable = self.manifest.audits, set(map(database.catalog.name_of, CLEARED_AUDITS))
+        windowed = [name for name in names if name in clearable or (name in stored and stored[name].by_period)]
         for name in names:
             self.add(name, [])
             if name not in windowed:
                 self._check_view(database, name)
         for first, last in self.windows:
-            due = [name for name in windowed if name not in CLEARED_AUDITS or (first, last) not in cleared.result()]
+            due = [name for name in windowed if name not in clearable or (first, last) not in cleared.result()]
             if due:
                 database.narrow(first - 1, last)
             end = last + (last == self.manifest.periods - 1)  # a finished run may have added agents after its last

@@ -11,12 +11,10 @@ from .._audit.findings import Audit
 from .._chart.chart import Chart
 from .._database.database import Database
 from .._database.queries import Queryable
-from .._database.relations import quote_name
 from .._errors import InputError
 from .._run.digest import digest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
-from .._run.schemas import BASE_RELATIONS, description_of, library_views
 from .._run.store import Store
 
 if TYPE_CHECKING:
@@ -74,21 +72,6 @@ class Books(Queryable):
         """Run every audit. `rules` are SQL files of one's own: any row that one returns is a finding."""
         return audit(self._store, self._manifest, [rules] if isinstance(rules, str | PathLike) else rules)
 
-    def views(self) -> "pd.DataFrame":
-        """What SQL can read: each `view` with its `group`, `columns` and `description`."""
-        import pandas as pd
-
-        manifest = self._manifest
-        own = {name: view.sql for name, view in (manifest.views | manifest.audits).items()}
-        described = {name: description_of(sql) for name, sql in sorted(library_views().items()) + list(own.items())}
-        described |= dict.fromkeys(manifest.series, "A series that the model recorded.") | BASE_RELATIONS
-        rows = [(name, _group(name, manifest), self._columns(name), words) for name, words in described.items()]
-        rows.sort(key=lambda row: ("statements", "model", "audits", "sources").index(row[1]))
-        return pd.DataFrame(rows, columns=["view", "group", "columns", "description"])
-
-    def _columns(self, view: str) -> list[str]:
-        return [] if view in self._database.broken else self.arrow(f"from {quote_name(view)} limit 0").column_names
-
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
         from .._statements.layouts import Layouts  # brings pandas
 
@@ -141,14 +124,6 @@ class Books(Queryable):
     def yearly_accounts(self, *, exact: bool = False) -> "pd.DataFrame":
         """The national accounts with a row for each year after the warm-up."""
         return self._layouts(None, exact).yearly_accounts()
-
-
-def _group(view: str, manifest: Manifest) -> str:
-    if view.startswith("audit_"):
-        return "audits"
-    if view in manifest.views or view in manifest.series:
-        return "model"
-    return "sources" if view in BASE_RELATIONS or view.startswith("chart_") else "statements"
 
 
 def _bounds(period: Any, count: int) -> tuple[int, int]:

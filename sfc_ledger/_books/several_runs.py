@@ -2,21 +2,27 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from .._database.catalog import Catalog, free_name
 from .._database.database import Database
 from .._database.queries import Queryable
 from .._database.relations import quote_name, quote_text
 from .._errors import InputError
 from .._run.integrity import require_present
-from .._run.manifest import Manifest
-from .._run.schemas import BASE_RELATIONS, library_views
 from .books import Books
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Columns = dict[str, str]  # SQL types by name
+
+
+class Place(NamedTuple):
+    """Where one run has a view."""
+
+    schema: str
+    view: str
+
+    def __str__(self) -> str:
+        return f"{quote_name(self.schema)}.{quote_name(self.view)}"
 
 
 class Runs(Queryable, Mapping[str, Books]):
@@ -45,59 +51,42 @@ class Runs(Queryable, Mapping[str, Books]):
     def __repr__(self) -> str:
         return f"<Runs {', '.join(self)}>"
 
-    def views(self) -> "pd.DataFrame":
-        """What SQL can read: each `view` with its `group`, `columns` and `description`."""
-        import pandas as pd
-
-        unlike = {frozenset(_views_of(books._manifest)): books for books in self.values()}
-        views = pd.concat([books.views() for books in unlike.values()]).drop_duplicates("view")
-        broken = self._database.broken
-        views["columns"] = views["view"].map(
-            lambda view: [] if view in broken else list(_columns(self._database, "main", view))
-        )
-        return pd.concat([members for _, members in views.groupby("group", sort=False)], ignore_index=True)
-
     def _connect(self) -> Database:
         for books in self.values():
             require_present(books._store, books._manifest)
         schemas = {name: f"run {number}" for number, name in enumerate(self, 1)}
         database = Database({schemas[name]: (books._store, books._manifest) for name, books in self.items()})
-        holders: dict[str, dict[str, str]] = {}
+        holders: dict[str, dict[str, Place]] = {}
         for name, books in self.items():
-            for view in _views_of(books._manifest):
-                holders.setdefault(view, {})[name] = schemas[name]
+            for view, entry in Catalog(books._manifest).entries.items():  # a built-in may stand aside for another run
+                joint = database.catalog.name_of(entry.builtin) if entry.builtin else view
+                holders.setdefault(joint, {})[name] = Place(schemas[name], view)
         for view, held in holders.items():
             if view in database.broken:  # a union without one of its runs would pass for the whole
-                lacking = [name for name, schema in held.items() if not _exists(database, schema, view)]
+                lacking = [name for name, place in held.items() if not _exists(database, place)]
                 database.broken[view] = f"It fails in the run {lacking[-1]}. {database.broken[view]}"
             else:
-                database.connection.execute(f"create view main.{quote_name(view)} as {_union(database, view, held)}")
+                database.connection.execute(f"create view main.{quote_name(view)} as {_union(database, held)}")
         return database
 
 
-def _views_of(manifest: Manifest) -> list[str]:
-    return [*BASE_RELATIONS, *library_views(), *manifest.series, *manifest.views, *manifest.audits]
-
-
-def _exists(database: Database, schema: str, view: str) -> bool:
+def _exists(database: Database, place: Place) -> bool:
     query = "select 1 from duckdb_views() where schema_name = ? and view_name = ?"
-    return bool(database.connection.execute(query, [schema, view]).fetchall())
+    return bool(database.connection.execute(query, list(place)).fetchall())
 
 
-def _columns(database: Database, schema: str, view: str) -> Columns:
-    relation = database.connection.sql(f"from {quote_name(schema)}.{quote_name(view)}")
+def _columns(database: Database, place: Place) -> Columns:
+    relation = database.connection.sql(f"from {place}")
     return dict(zip(relation.columns, map(str, relation.types), strict=True))
 
 
-def _union(database: Database, view: str, schemas: dict[str, str]) -> str:
-    """`schemas` has the schema of each run that holds the view."""
-    columns = {name: _columns(database, schema, view) for name, schema in schemas.items()}
+def _union(database: Database, places: dict[str, Place]) -> str:
+    """`places` has each run that holds the view."""
+    columns = {run: _columns(database, place) for run, place in places.items()}
     scales: dict[str, int] = {}
     for name, sql_type in (column for own in columns.values() for column in own.items()):
         scales[name.lower()] = max(scales.get(name.lower(), 0), _scale(sql_type) or 0)
-    spare = "run_"  # for a model's own column named run
-    while spare in scales:
-        spare += "_"
+    spare = free_name("run_", scales)  # for a model's own column named run
 
     def selected(name: str, sql_type: str) -> str:
         """Left to itself, a union of two 38-digit types rounds to the fewer decimals."""
@@ -108,8 +97,8 @@ def _union(database: Database, view: str, schemas: dict[str, str]) -> str:
 
     return " union all by name ".join(
         f"select {quote_text(run)} as run, {', '.join(selected(*column) for column in columns[run].items())} "
-        f"from {quote_name(schema)}.{quote_name(view)}"
-        for run, schema in schemas.items()
+        f"from {place}"
+        for run, place in places.items()
     )
 
 

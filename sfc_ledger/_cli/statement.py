@@ -109,5 +109,5 @@ def _statements(books: "Books", arguments: Namespace) -> "dict[str, pd.DataFrame
 
 def _agent(books: "Books", text: str) -> int | str:
     """Imported agents are often named by numbers, so a name comes before an id."""
-    is_name = books.arrow("select 1 from agents where name = ? limit 1", [text]).num_rows
+    is_name = books._database.rows("select 1 from agents where name = ? limit 1", text)
     return int(text) if not is_name and re.fullmatch(r"-?[0-9]{1,18}", text) else text

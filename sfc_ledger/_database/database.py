@@ -18,8 +18,8 @@ import pyarrow.parquet as pq
 from .._errors import DamagedRunError, QueryError, suggest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest, StoredFile
-from .._run.schemas import BASE_RELATIONS, library_views, reserved_names
 from .._run.store import Folder, Store
+from .catalog import Catalog
 from .read_only import one_select
 from .relations import StoredRelation, manifest_relations, quote_name, quote_text, stored_relations
 from .views import Views
@@ -32,24 +32,26 @@ class Database:
 
     def __init__(self, runs: Mapping[str, tuple[Store, Manifest]]) -> None:
         self._runs = runs
+        self.catalog = Catalog(*(manifest for _, manifest in runs.values()))
         self.connection = _sealed_connection([path for run in runs.values() for path in _paths(*run)])
         self._views = Views(self.connection)
         for schema, (store, manifest) in runs.items():
             self.connection.execute(f"create schema if not exists {quote_name(schema)}; use {quote_name(schema)}")
+            catalog = Catalog(manifest)
             try:
-                self._load(store, manifest)
+                self._load(store, manifest, catalog)
             except (duckdb.Error, pa.ArrowException) as error:
                 require_present(store, manifest)
                 raise DamagedRunError(f"the run's files cannot be read: {error}") from None
-            self._views.add({name: view.sql for name, view in (manifest.views | manifest.audits).items()})
+            self._views.add(catalog)
             if schema != "main":
                 self._views.build_all()
         self.connection.execute("use main")
 
-    def _load(self, store: Store, manifest: Manifest) -> None:
-        for name, table in manifest_relations(manifest).items():
+    def _load(self, store: Store, manifest: Manifest, catalog: Catalog) -> None:
+        for name, table in manifest_relations(manifest, catalog).items():
             self.copy_in(name, table)
-        for name, relation in stored_relations(manifest).items():
+        for name, relation in stored_relations(manifest, catalog).items():
             files = manifest.files_of(relation.table)
             if files and not isinstance(store, Folder):
                 parts = [pq.ParquetFile(pa.BufferReader(store.read(file.path))).read() for file in files]
@@ -64,7 +66,7 @@ class Database:
     def _define(
         self, name: str, relation: StoredRelation, store: Store, files: list[StoredFile], only: str = ""
     ) -> None:
-        varying = name not in reserved_names() or name == "stored_agents"  # a model may add columns as it goes
+        varying = relation.may_grow
         if isinstance(store, Folder):
             paths = ", ".join(quote_text(_literal_glob(store.locate(file.path))) for file in files)
             source = f"from read_parquet([{paths}], hive_partitioning = false, union_by_name = {varying})"
@@ -87,20 +89,26 @@ class Database:
     def narrow(self, first: int, last: int) -> None:
         """Let the journal and the balances hold only these periods, so that a query opens only their files."""
         store, manifest = self._runs["main"]
-        relations = stored_relations(manifest)
-        for name in ("stored_journal", "stored_balances"):
+        relations = stored_relations(manifest, self.catalog)
+        for name in map(self.catalog.name_of, ("stored_journal", "stored_balances")):
             files = manifest.files_of(relations[name].table)
             chosen = [file for file in files if file.first_period <= last and file.last_period >= first]
             self._define(name, relations[name], store, chosen, f"where period between {first} and {last}")
 
-    def compute_once(self, view: str) -> None:
-        """Replace a small view that many others read with a table of its rows."""
+    def compute_once(self, builtin: str) -> None:
+        """Replace a small built-in view that many others read with a table of its rows."""
+        view = self.catalog.name_of(builtin)
         self._views.build_for(view)
         with self._explaining():
             self.connection.execute(
                 f'create table if not exists "computed {view}" as from {view}; '
                 f'create or replace view {view} as from "computed {view}"'
             )
+
+    def rows(self, query: str, *parameters: Any) -> list[Any]:
+        """The result of one of the library's own queries, in which every name means the built-in relation."""
+        with self.result(self.catalog.on_builtins(query), parameters) as result:
+            return list(result.fetchall())
 
     @contextmanager
     def result(self, query: str, parameters: Parameters = None) -> Iterator[Any]:
@@ -131,15 +139,18 @@ class Database:
     def _no_such_view(self, name: str) -> str:
         if name in self._views.broken:
             return f'the stored view "{name}" is faulty. {self._views.broken[name]}'
-        own = [view for _, run in self._runs.values() for view in (*run.views, *run.series, *run.audits)]
-        return f'there is no view "{name}". {suggest(name, [*own, *library_views(), *BASE_RELATIONS])}'
+        return f'there is no view "{name}". {suggest(name, self._names())}'
+
+    def _names(self) -> list[str]:
+        """The run's own first."""
+        return sorted(self.catalog.entries, key=lambda name: bool(self.catalog.entries[name].builtin))
 
     def close(self) -> None:
         self.connection.close()
 
 
 def _paths(store: Store, manifest: Manifest) -> list[Path]:
-    tables = {relation.table for relation in stored_relations(manifest).values()}
+    tables = {relation.table for relation in stored_relations(manifest, Catalog(manifest)).values()}
     return [store.locate(f.path) for f in manifest.files if f.table in tables] if isinstance(store, Folder) else []
 
 

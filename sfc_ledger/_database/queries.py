@@ -3,9 +3,11 @@
 import warnings
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, get_args
 
+from .catalog import Entry, Group
 from .database import Database, Parameters
+from .relations import quote_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +47,17 @@ class Queryable:
         with self._database.result(query, params) as result:
             yield from result.to_arrow_reader(rows)
 
+    def views(self) -> "pd.DataFrame":
+        """What SQL can read: each `view` with its `group`, `columns` and `description`."""
+        import pandas as pd
+
+        entries = sorted(self._database.catalog.entries.items(), key=_place_in_list)
+        rows = [(name, entry.group, self._columns(name), entry.description) for name, entry in entries]
+        return pd.DataFrame(rows, columns=["view", "group", "columns", "description"])
+
+    def _columns(self, view: str) -> list[str]:
+        return [] if view in self._database.broken else self.arrow(f"from {quote_name(view)} limit 0").column_names
+
     @cached_property
     def engine(self) -> "Engine":
         """A read-only SQLAlchemy engine on the same views."""
@@ -68,6 +81,13 @@ class Queryable:
     def __getstate__(self) -> dict[str, Any]:
         """Books can pass between processes, and connect again there."""
         return {name: value for name, value in self.__dict__.items() if name not in ("engine", "_database")}
+
+
+def _place_in_list(named: tuple[str, Entry]) -> tuple[int, bool, str]:
+    """By group, and in each the built-in views by name before the rest as they come."""
+    name, entry = named
+    is_builtin_view = bool(entry.builtin and entry.sql)
+    return get_args(Group).index(entry.group), not is_builtin_view, name if is_builtin_view else ""
 
 
 def _exact_frame(table: Any) -> Any:

@@ -8,6 +8,7 @@ from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
 from .._run.columns import Piece, to_arrow
 from .._run.manifest import SERIES, Manifest
+from .catalog import Catalog
 
 _SQL_TYPES = {
     "id": "integer",
@@ -26,6 +27,7 @@ class StoredRelation(NamedTuple):
 
     table: str
     columns: dict[str, str]
+    may_grow: bool  # a model may add columns as it goes, so its files can differ
 
 
 def quote_name(name: str) -> str:
@@ -36,27 +38,29 @@ def quote_text(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def stored_relations(manifest: Manifest) -> dict[str, StoredRelation]:
-    def relation(table: str, names: list[str] | None = None) -> StoredRelation:
+def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRelation]:
+    """What is read from the run's files, by its name in the catalog."""
+
+    def relation(table: str, names: list[str] | None = None, may_grow: bool = False) -> StoredRelation:
         types = manifest.columns_of(table)
         decimals = manifest.chart.decimals
-        return StoredRelation(
-            table, {n: _SQL_TYPES[types[n].removesuffix(" or null")].format(decimals=decimals) for n in names or types}
-        )
+        columns = {n: _SQL_TYPES[types[n].removesuffix(" or null")].format(decimals=decimals) for n in names or types}
+        return StoredRelation(table, columns, may_grow)
 
-    series = {name: relation(SERIES + name) for name in manifest.series}
-    return series | {
+    builtin = {
         **{f"stored_{table}": relation(table) for table in ("journal", "balances", "totals", "retirements")},
-        "stored_agents": relation("agents", ["agent", "sector", "name", *manifest.attributes]),
+        "stored_agents": relation("agents", ["agent", "sector", "name", *manifest.attributes], may_grow=True),
         "stored_entries": relation("agents", ["agent", "period"]),
     }
+    series = {name: relation(SERIES + name, may_grow=True) for name in manifest.series}
+    return series | {catalog.name_of(name): one for name, one in builtin.items()}
 
 
-def manifest_relations(manifest: Manifest) -> dict[str, Any]:
-    """The chart and the calendar, as Arrow tables."""
+def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
+    """The chart and the calendar as Arrow tables, by their names in the catalog."""
     chart = manifest.chart
     accounts, kinds = with_reserved(chart.accounts, chart.kinds)
-    return {
+    builtin = {
         "periods": _periods(manifest),
         "chart_sectors": _table(
             {"sector": str, "position": int, "is_foreign": bool},
@@ -88,6 +92,7 @@ def manifest_relations(manifest: Manifest) -> dict[str, Any]:
             [(name, sector) for name, one in accounts.items() for sector in overdrawers_of(one, chart.sectors)],
         ),
     }
+    return {catalog.name_of(name): table for name, table in builtin.items()}
 
 
 def _periods(manifest: Manifest) -> Any:

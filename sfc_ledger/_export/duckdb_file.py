@@ -7,9 +7,10 @@ from pathlib import Path
 import duckdb
 
 from .._books.books import Books
+from .._database.catalog import Catalog
 from .._database.relations import quote_name, quote_text
 from .._errors import InputError, StorageError
-from .._run.schemas import description_of, library_views
+from .._run.schemas import description_of
 from .new_file import drafted
 from .payload import Table, define_stored_views, mark
 
@@ -64,7 +65,7 @@ def _fill(connection: duckdb.DuckDBPyConnection, books: Books, tables: list[Tabl
     connection.begin()
     for table in tables:
         _copy(connection, table)
-    for name, sql in library_views().items():
+    for name, sql in Catalog(books._manifest).views(builtin=True).items():
         _define(connection, name, sql)
     connection.commit()
     faults = define_stored_views(books, partial(_try_to_define, connection))
@@ -75,7 +76,7 @@ def _fill(connection: duckdb.DuckDBPyConnection, books: Books, tables: list[Tabl
 def _copy(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
     name = quote_name(table.name)
     connection.execute(f"create table {name} ({table.definition()})")
-    connection.execute(f"comment on table {name} is {quote_text(f'{table.description} {mark(table.name)}')}")
+    connection.execute(f"comment on table {name} is {quote_text(f'{table.entry.description} {mark(table.name)}')}")
     for column in table.columns:
         comment = quote_text(mark(f"{table.name}.{column}"))
         connection.execute(f"comment on column {name}.{quote_name(column)} is {comment}")

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from .._books.books import Books
+from .._database.catalog import Catalog, Entry
 from .._database.relations import StoredRelation, manifest_relations, quote_name, stored_relations
+from .._database.views import define_in_any_order
 from .._errors import DamagedRunError
 from .._run.columns import read_batches
-from .._run.schemas import BASE_RELATIONS
 from .._run.store import read_verified
 
 _ARROW_TYPES = {
@@ -25,7 +26,7 @@ _SQL_TYPES = {pa.large_string(): "text", pa.int32(): "integer", pa.bool_(): "boo
 
 class Table(NamedTuple):
     name: str
-    description: str
+    entry: Entry
     columns: dict[str, str]  # SQL types by name
     rows: int
     batches: Iterable[Any]  # read as they are needed, once
@@ -35,14 +36,13 @@ class Table(NamedTuple):
 
 
 def tables_of(books: Books) -> list[Table]:
-    manifest, tables = books._manifest, []
-    for name, rows in manifest_relations(manifest).items():
+    manifest, catalog, tables = books._manifest, Catalog(books._manifest), []
+    for name, rows in manifest_relations(manifest, catalog).items():
         columns = {field.name: _SQL_TYPES[field.type] for field in rows.schema}
-        tables.append(Table(name, BASE_RELATIONS[name], columns, len(rows), rows.to_batches()))
-    for name, relation in stored_relations(manifest).items():
-        description = BASE_RELATIONS.get(name, "A series that the model recorded.")
+        tables.append(Table(name, catalog.entries[name], columns, len(rows), rows.to_batches()))
+    for name, relation in stored_relations(manifest, catalog).items():
         count = sum(file.rows for file in manifest.files_of(relation.table))
-        tables.append(Table(name, description, relation.columns, count, _verified_batches(books, relation)))
+        tables.append(Table(name, catalog.entries[name], relation.columns, count, _verified_batches(books, relation)))
     return tables
 
 
@@ -70,19 +70,14 @@ def _column(batch: Any, name: str, sql_type: str) -> Any:
 def define_stored_views(books: Books, define: Callable[[str, str], str | None]) -> dict[str, str]:
     """Offer the run's own views and audits to `define`, which returns why it cannot take one. Returns those reasons.
 
-    What the run's sealed DuckDB refuses is never offered. Views may read each other in any order, so the others are
-    offered again while some succeed.
+    What the run's sealed DuckDB refuses is never offered.
     """
-    stored = books._manifest.views | books._manifest.audits
+    stored = Catalog(books._manifest).views(builtin=False)
     refused = {
         name: books._database.broken[name].partition("\n")[0] for name in stored if name in books._database.broken
     }
-    waiting = [name for name in stored if name not in refused]
-    while True:
-        failed = {name: reason for name in waiting if (reason := define(name, stored[name].sql))}
-        if len(failed) == len(waiting):
-            return {name: f"is left out: {reason}" for name, reason in (refused | failed).items()}
-        waiting = list(failed)
+    failed = define_in_any_order({name: sql for name, sql in stored.items() if name not in refused}, define)
+    return {name: f"is left out: {reason}" for name, reason in (refused | failed).items()}
 
 
 def mark(name: str) -> str:

@@ -8,9 +8,9 @@ import pyarrow.csv
 from sqlalchemy import URL
 
 from .._books.books import Books
+from .._database.catalog import Catalog
 from .._database.relations import quote_name
 from .._errors import InputError, StorageError
-from .._run.schemas import library_views
 from .address import connect
 from .payload import Table, define_stored_views
 from .postgres_schema import Schema
@@ -40,7 +40,7 @@ def load(
                 _copy(schema, table)
             for table in tables:
                 _index(schema, table, announce)
-            for view, sql in library_views().items():
+            for view, sql in Catalog(books._manifest).views(builtin=True).items():
                 schema.create_view(view, sql)
             vetting = Vetting(schema, announce)
             faults = define_stored_views(books, vetting.try_to_define)
@@ -66,7 +66,7 @@ def _copy(schema: Schema, table: Table) -> None:
 
 
 def _index(schema: Schema, table: Table, announce: Callable[[str], object]) -> None:
-    for suffix, method in _INDEXES.get(table.name, {}).items():
+    for suffix, method in _INDEXES.get(table.entry.builtin or "", {}).items():
         announce(f"indexing {table.name} by {suffix}")
         index = f"{table.name} by {suffix}"
         schema.run(f"create index {quote_name(index)} on {schema.place(table.name)} using {method}")

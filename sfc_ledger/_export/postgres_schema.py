@@ -107,7 +107,7 @@ class Schema:
 
     def create_table(self, table: Table) -> None:
         self.run(f"create table {self.place(table.name)} ({table.definition()})")
-        self.sign("table", table.name, table.description)
+        self.sign("table", table.name, table.entry.description)
         for column in table.columns:
             self._comment(f"column {self.place(table.name)}.{quote_name(column)}", mark(f"{table.name}.{column}"))
 

@@ -14,7 +14,7 @@ from .._errors import InputError, LedgerError, UsageError
 from .._run.columns import Piece
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
-from .._run.schemas import reserved_names
+from .._run.schemas import RESERVED_NAMES
 from . import reconciling, restoring, starting, totals
 from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
 from .journal import ROW_WIDTH
@@ -358,7 +358,7 @@ class Ledger:
         session.require_running()
         if self._keeper.depth:
             raise UsageError("record() cannot be undone, so it is refused inside atomic().")
-        require_name(table, "series", {*reserved_names(), *manifest.views, *manifest.audits})
+        require_name(table, "series", {*RESERVED_NAMES, *manifest.views, *manifest.audits})
         piece, types = own_piece(columns, ["period"])
         if "agent" in types and self.size > 1:  # or a row would be stored once by each rank
             self._roster.own_slots_of(piece.columns["agent"])
@@ -383,7 +383,7 @@ class Ledger:
 
     def _store_query(self, queries: dict[str, StoredView], name: str, query: StoredView, noun: str) -> None:
         self._session.require_running()
-        require_name(name, noun, {*reserved_names(), *self._session.manifest.series})
+        require_name(name, noun, {*RESERVED_NAMES, *self._session.manifest.series})
         if name.startswith("audit_") != (noun == "audit"):
             raise InputError(f'"{name}" cannot name this {noun}: audits, and only they, start with "audit_".')
         queries[name] = query

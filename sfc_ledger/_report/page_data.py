@@ -76,7 +76,7 @@ def _matrix(matrix: Matrix) -> dict[str, Any]:
     layout = matrix.layout
     return {
         "title": layout.title,
-        "sql": layout.sql,
+        "sql": matrix.sql,
         "isStock": layout.is_stock,
         "lineKeys": layout.lines,
         "lines": matrix.lines,

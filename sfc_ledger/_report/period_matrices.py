@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._chart.legs import with_reserved
 from .._database.database import Database
@@ -80,6 +80,7 @@ class Matrix:
     lines: list[Label]
     columns: list[Label]
     cells: list[Cell]
+    sql: str  # the layout's, as it must be written for this run
 
 
 @dataclass
@@ -92,10 +93,10 @@ class Matrices:
 
 def read_matrices(database: Database, manifest: Manifest) -> Matrices:
     counts = " + ".join(f"(select count(*) from {layout.view})" for layout in LAYOUTS)
-    ((cells,),) = _rows(database, f"select {counts}")
+    ((cells,),) = database.rows(f"select {counts}")
     step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
     payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
-    peopled = {sector for (sector,) in _rows(database, "select distinct sector from agents")}
+    peopled = {sector for (sector,) in database.rows("select distinct sector from agents")}
     return Matrices(step, [name for name in manifest.chart.sectors if name in peopled], payments, tables)
 
 
@@ -103,8 +104,7 @@ def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -
     last = manifest.periods - 1
     keys = ", ".join(f"coalesce({key}, 'unknown')" for key in layout.lines + layout.columns)
     closing = f" and (period % {step} = {step - 1} or period = {last})" if layout.is_stock else ""
-    rows = _rows(
-        database,
+    rows = database.rows(
         f"select period // {step}, {keys}, sum(amount) from {layout.view} "
         f"where period between 0 and {last}{closing}{layout.condition} "
         "group by all having sum(amount) <> 0 order by all",
@@ -114,12 +114,7 @@ def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -
     columns = _numbered((row[split:-1] for row in rows), [order[key] for key in layout.columns])
     decimals = manifest.chart.decimals
     cells = [Cell(row[0], lines[row[1:split]], columns[row[split:-1]], _units(row[-1], decimals)) for row in rows]
-    return Matrix(layout, list(lines), list(columns), cells)
-
-
-def _rows(database: Database, query: str) -> list[tuple[Any, ...]]:
-    with database.result(query) as result:
-        return list(result.fetchall())
+    return Matrix(layout, list(lines), list(columns), cells, database.catalog.on_builtins(layout.sql))
 
 
 def _units(amount: Decimal, decimals: int) -> int:

@@ -49,19 +49,20 @@ class Card:
     figure: Figure
     plots: list[Plot] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    sql: str = ""  # where it is not the figure's own text
 
 
-def card_of(figure: Figure, database: Database) -> Card:
+def card_of(figure: Figure, database: Database, sql: str = "") -> Card:
     """A figure that cannot be drawn says why, and spoils no other."""
     try:
-        with database.result(figure.sql) as result:
+        with database.result(sql or figure.sql) as result:
             plot = _plot(result.limit(MOST_VALUES + 1).to_arrow_table())
         names = [series.name for series in plot.series]
         if figure.total and names and figure.total not in names:
             raise QueryError(f'its total, "{figure.total}", is not one of its series. {suggest(figure.total, names)}')
     except (QueryError, pa.ArrowException, OverflowError, ValueError) as error:
-        return Card(figure, faults=[str(error)])
-    return Card(figure, [plot] if any(series.values for series in plot.series) else [])
+        return Card(figure, faults=[str(error)], sql=sql)
+    return Card(figure, [plot] if any(series.values for series in plot.series) else [], sql=sql)
 
 
 def in_order(positions: Iterable[Position]) -> list[Position]:

@@ -50,7 +50,7 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
 
 def _cards(database: Database, manifest: Manifest, given: Sequence[Figure]) -> Iterator[Card]:
     for figure in standard_figures(manifest.chart):
-        yield card_of(figure, database)
+        yield card_of(figure, database, database.catalog.on_builtins(figure.sql))
     for place, stored in enumerate(manifest.figures, 1):
         yield _stored_card(stored, place, database)
     for figure in given:

@@ -22,6 +22,18 @@ BASE_RELATIONS = {
     "chart_overdrafts": "The sectors that may take each account below 0.",
 }
 
+# The names that a model's own series, views and audits may not have. The list never grows, since a program may already
+# use any other: a built-in that is not here stands aside for a run's own of its name.
+_RESERVED = """
+    agent_lifetimes agents audit_agents audit_balances audit_files audit_financial_sums audit_gdp audit_kinds
+    audit_overdrafts audit_stock_flow audit_totals balance_sheet balance_sheet_matrix chart_accounts
+    chart_gdp_weights chart_kinds chart_legs chart_overdrafts chart_sectors chart_sides gdp gdp_amounts gdp_by_agent
+    gdp_by_sector income_statement journal journal_legs national_accounts periods postings revaluation_matrix
+    sector_balances sector_flows sector_legs stock_flow stored_agents stored_balances stored_entries stored_journal
+    stored_retirements stored_totals transactions_flow_matrix who_to_whom yearly_accounts
+"""
+RESERVED_NAMES = frozenset(_RESERVED.split())
+
 
 @cache
 def library_views() -> dict[str, str]:
@@ -34,12 +46,8 @@ def library_views() -> dict[str, str]:
 
 
 def sources_of(sql: str) -> list[str]:
-    """The relations that one of the library's own files reads."""
+    """The relations that one of the library's own queries reads. Each follows a `from` or a `join`, never a comma."""
     return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql))
-
-
-def reserved_names() -> set[str]:
-    return {*BASE_RELATIONS, *library_views(), "audit_files"}
 
 
 def description_of(sql: str) -> str:

@@ -50,8 +50,10 @@ class Layouts:
         return [name for name, account in self._accounts.items() if account.type in types]
 
     def _rows(self, query: str, *parameters: Any) -> list[Row]:
-        with self._books._database.result(query, parameters) as result:
-            return list(result.fetchall())
+        return self._books._database.rows(query, *parameters)
+
+    def _frame(self, query: str) -> pd.DataFrame:
+        return self._books.sql(self._books._database.catalog.on_builtins(query), exact=True)
 
     def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
         return titled(frame, title, self._manifest.chart.decimals, self._exact, zeros)
@@ -125,11 +127,11 @@ class Layouts:
         return self._titled(frame, f"Stocks and flows, {self._span}")
 
     def by_period(self, view: str, title: str) -> Statement:
-        frame = self._books.sql(f"select * from {view} where {self._during} order by period", exact=True)
+        frame = self._frame(f"select * from {view} where {self._during} order by period")
         return self._titled(frame.set_index("period"), self._accounts_title(title), zeros=True)
 
     def yearly_accounts(self) -> Statement:
-        frame = self._books.sql("select * from yearly_accounts order by year", exact=True)
+        frame = self._frame("select * from yearly_accounts order by year")
         return self._titled(frame.set_index("year"), self._accounts_title("National accounts by year"), zeros=True)
 
     def gdp_by(self, group: str) -> Statement:

@@ -6,6 +6,7 @@ import shutil
 from decimal import Decimal
 from functools import cache
 
+import clashing
 import duckdb
 import psycopg
 import pytest
@@ -188,3 +189,11 @@ def test_a_duckdb_file_is_replaced_only_when_asked_and_all_an_exports(tmp_path):
         with pytest.raises(sfc.InputError):
             sfc.export(books, f"duckdb:///{tmp_path / name}", replace=True)
         assert (tmp_path / name).read_text() == "my,own\n1,2\n"
+
+
+def test_a_runs_own_names_win_in_both_exports(database, tmp_path):
+    folder = clashing.run(tmp_path / "own").path
+    assert sfc.export(folder, database.url) == sfc.export(folder, f"duckdb:///{tmp_path}/file.duckdb") == {}
+    with psycopg.connect(database.url) as server, duckdb.connect(tmp_path / "file.duckdb") as file:
+        assert assert_same_views(folder, server, "own") == assert_same_views(folder, file, "main") == {*clashing.AUDITS}
+    assert database.sql("select mine, gdp from own.gdp, own.gdp_builtin where gdp_builtin.period = 0") == [("gdp", 70)]

@@ -6,6 +6,7 @@ import re
 import sys
 from xml.etree import ElementTree
 
+import clashing
 import pandas as pd
 import pytest
 import shop
@@ -211,3 +212,15 @@ def test_a_study_never_draws_part_of_a_year_as_a_year(page, months, years):
     economy = pd.DataFrame({"year": [1 + month // 12 for month in range(months)], "gdp": 1})
     sfc.report({"study": {"economy": economy}}, page, figures=comparison_figures()[0])
     assert plots_of(page).get("GDP", {}).get("GDP") == years
+
+
+def test_a_runs_own_names_change_none_of_the_standard_figures(tmp_path, page):
+    own, plain = clashing.run(tmp_path / "own"), shop.run(tmp_path / "plain", months=2)
+    mine = sfc.Figure(title="Mine", sql="select mine, 7 as seven from journal")
+    sfc.report(plain, tmp_path / "plain.html", audit=False)
+    sfc.report(own, page, audit=False, figures=[mine])
+    assert plots_of(page) == plots_of(tmp_path / "plain.html") | {"Mine": {"seven": [7]}}
+    assert "sector_balances_builtin" in words_of(page)
+
+    sfc.report([own, plain], page, audit=False, replace=True)
+    assert all(series["own"] == series["plain"] != [] for series in plots_of(page).values())

@@ -1,0 +1,82 @@
+"""What each name means in a run's SQL.
+
+A run's own series, views and audits keep their names. A built-in relation whose name one of them has stands aside as
+NAME_builtin, and the library's own SQL follows it there.
+"""
+
+from collections.abc import Container, Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from .._run.manifest import Manifest
+from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of
+
+Group = Literal["statements", "model", "audits", "sources"]
+_GROUPS: dict[str, Group] = {"audit": "audits", "chart": "sources"}  # of built-in views, by the first word of the name
+
+
+class Entry(NamedTuple):
+    """Something that a query can read."""
+
+    group: Group
+    description: str
+    sql: str | None = None  # None for rows that come from the run's files or its manifest
+    builtin: str | None = None  # what the library calls it; None for a run's own
+
+
+class Catalog:
+    """The names of one run, or of several that are read together. Each built-in view follows those that it reads."""
+
+    def __init__(self, *manifests: Manifest) -> None:
+        own = {name: entry for manifest in reversed(manifests) for name, entry in _own_entries(manifest)}
+        builtin = dict(_builtin_entries())
+        self._aside = {name: free_name(f"{name}_builtin", own | builtin) for name in builtin if name in own}
+        self.entries = {
+            self.name_of(name): entry._replace(sql=entry.sql and self.on_builtins(entry.sql))
+            for name, entry in builtin.items()
+        } | own
+
+    def name_of(self, builtin: str) -> str:
+        """The name under which a built-in relation stands here."""
+        return self._aside.get(builtin, builtin)
+
+    def on_builtins(self, sql: str) -> str:
+        """One of the library's own queries, made to read the built-in relations wherever they stand."""
+        aside = {name: f"select * from {self._aside[name]}" for name in sources_of(sql) if name in self._aside}
+        return with_stand_ins(sql, aside) if aside else sql
+
+    def views(self, *, builtin: bool) -> dict[str, str]:
+        """The SELECT of each built-in view and audit, or of each stored one."""
+        return {
+            name: entry.sql
+            for name, entry in self.entries.items()
+            if entry.sql is not None and bool(entry.builtin) == builtin
+        }
+
+
+def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
+    """A query in which each of these names means its SELECT. The text is wrapped, since to edit it takes a parser."""
+    clauses = ", ".join(f'"{name}" as not materialized ({select})' for name, select in stand_ins.items())
+    comment = f"-- {description_of(sql)}\n" * bool(description_of(sql))
+    return f"{comment}with {clauses}\nselect * from (\n{sql}\n) as wrapped"
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _builtin_entries() -> Iterator[tuple[str, Entry]]:
+    for name, description in BASE_RELATIONS.items():
+        yield name, Entry("sources", description, builtin=name)
+    for name, sql in library_views().items():
+        yield name, Entry(_GROUPS.get(name.partition("_")[0], "statements"), description_of(sql), sql, name)
+
+
+def _own_entries(manifest: Manifest) -> Iterator[tuple[str, Entry]]:
+    for name, view in manifest.views.items():
+        yield name, Entry("model", description_of(view.sql), view.sql)
+    for name, audit in manifest.audits.items():
+        yield name, Entry("audits", description_of(audit.sql), audit.sql)
+    for name in manifest.series:
+        yield name, Entry("model", "A series that the model recorded.")

@@ -1,0 +1,55 @@
+"""The library's imports point one way, from the last of its folders to the first."""
+
+import ast
+from pathlib import Path
+
+import sfc_ledger
+
+PACKAGE = Path(sfc_ledger.__file__).parent
+# A part may import only those of earlier rows.
+LAYERS = [
+    ["_errors", "_version", "_lazy"],
+    ["_inputs"],
+    ["_chart"],
+    ["_run"],
+    ["_database"],
+    ["_audit", "_statements"],
+    ["_books"],
+    ["_ledger"],
+    ["_check", "_import", "_export", "_report", "testing"],
+    ["_cli"],
+    ["__init__", "__main__"],
+]
+LAYER_OF = {part: number for number, parts in enumerate(LAYERS) for part in parts}
+
+
+def imported_by(file):
+    """The full name of each module that the file imports, anywhere in it."""
+    package = ["sfc_ledger", *file.relative_to(PACKAGE).parts[:-1]]
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) + 1 - node.level] if node.level else []
+            yield from (".".join([*start, *filter(None, [node.module]), alias.name]) for alias in node.names)
+
+
+def part_of(module):
+    """A public name comes from the package's `__init__`."""
+    part = f"{module}.".split(".")[1]
+    return part if part in LAYER_OF else "__init__"
+
+
+def test_every_part_has_its_layer():
+    assert {file.relative_to(PACKAGE).parts[0].removesuffix(".py") for file in PACKAGE.rglob("*.py")} == set(LAYER_OF)
+
+
+def test_imports_point_one_way():
+    wrong = []
+    for file in PACKAGE.rglob("*.py"):
+        own = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for module in imported_by(file):
+            top, part = module.partition(".")[0], part_of(module)
+            if top == "simulation" or (top == "sfc_ledger" and part != own and LAYER_OF[part] >= LAYER_OF[own]):
+                wrong.append(f"{file.relative_to(PACKAGE)} imports {module}")
+    assert wrong == []
