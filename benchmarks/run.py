@@ -15,7 +15,7 @@ from pathlib import Path
 from measuring import FOLDER, SCRIPTS, Command, medians, printed_medians, script
 
 PEERS = ["abcFinance==0.1.1", "sfctools==1.1.9.4"]
-Line = tuple[str, str, str, bool | None]  # the work, what was measured, the target, and whether it is met
+Line = tuple[str, str]  # the work, and what was measured
 
 
 def simulate(experiment: str, *options: object, out: object = FOLDER, one_core: bool = False) -> Command:
@@ -45,7 +45,7 @@ class Benchmarks:
         measured = (
             f"{ours:,.0f} a second; SQLite {sqlite:,.0f}: {ours / sqlite:.1f} times ({alone / sqlite:.1f} on one core)"
         )
-        yield "payments in arrays, checked and saved", measured, "30 times", ours / sqlite >= 30
+        yield "payments in arrays, checked and saved", measured
 
     def single(self) -> Iterator[Line]:
         python = self._peers_python()
@@ -53,7 +53,7 @@ class Benchmarks:
         ours, abc, tools = printed_medians(self.repeats, script("payments", "ledger_single", FOLDER), *peers)
         ratio = ours / max(abc, tools)
         measured = f"{ours:,.0f} a second; abcFinance {abc:,.0f}, sfctools {tools:,.0f}: {ratio:.1f} times"
-        yield "payments one at a time, each after a balance is read", measured, "5 times", ratio >= 5
+        yield "payments one at a time, each after a balance is read", measured
 
     def _peers_python(self) -> Path:
         folder = self.peers or self.scratch / "peers"
@@ -67,15 +67,10 @@ class Benchmarks:
         commands = [simulate("pro-industry"), simulate("pro-industry", one_core=True), *map(simulate, names)]
         base, alone, *longs = medians(self.repeats, *commands)
         measured = f"{base} ({alone.seconds:.2f} s on one core)"
-        yield (
-            "`sfc-sim run pro-industry`, one rank",
-            measured,
-            "5 s, 400 MB",
-            base.seconds <= 5 and base.megabytes <= 400,
-        )
+        yield "`sfc-sim run pro-industry`, one rank", measured
         slowest, name = max(zip((result.seconds for result in longs), names, strict=True))
         ratio = slowest / base.seconds
-        yield "the slowest `-long` experiment", f"`{name}` {slowest:.2f} s: {ratio:.2f} times", "2 times", ratio <= 2
+        yield "the slowest `-long` experiment", f"`{name}` {slowest:.2f} s: {ratio:.2f} times"
 
     def firms(self) -> Iterator[Line]:
         small, large, alone, paired = medians(
@@ -87,35 +82,24 @@ class Benchmarks:
         )
         gain, growth = alone.seconds / paired.seconds, large.seconds / small.seconds
         measured = f"{paired.seconds:.1f} s; one rank on one core {alone.seconds:.1f} s: {gain:.2f} times as fast"
-        yield "100,000 firms on two ranks", measured, "1.7 times", gain >= 1.7
+        yield "100,000 firms on two ranks", measured
         measured = f"{large.seconds:.1f} s; 10,000 firms {small.seconds:.2f} s: {growth:.1f} times"
-        yield "100,000 firms on one rank", measured, "11 times", growth <= 11
+        yield "100,000 firms on one rank", measured
 
     def months(self) -> Iterator[Line]:
         short, long = medians(self.repeats, simulate("total"), simulate("total", "--months", 2640, out=FOLDER))
         ratio = long.seconds / short.seconds
-        yield "2,640 months of `total`", f"{long}; 264 months {short}: {ratio:.1f} times", "11 times", ratio <= 11
+        yield "2,640 months of `total`", f"{long}; 264 months {short}: {ratio:.1f} times"
         short, long = medians(self.repeats, script("long_run", 264, FOLDER), script("long_run", 2640, FOLDER))
         measured = f"{long.megabytes:.0f} MB; 264 periods {short.megabytes:.0f} MB"
-        yield (
-            "the ledger's memory over 2,640 periods",
-            measured,
-            "flat: within 10%",
-            long.megabytes <= 1.1 * short.megabytes,
-        )
+        yield "the ledger's memory over 2,640 periods", measured
 
     def million(self) -> Iterator[Line]:
         options = ("--firms", 1_000_000, "--months", 24, "--ranks", 2)
         (result,) = medians(self.repeats, simulate("pro-industry", *options))
         simulate("pro-industry", *options, out=self.scratch / "million").run()
         audit = sfc_ledger("audit", self.scratch / "million").run()  # a finding would end the benchmark
-        met = max(result.megabytes, audit.megabytes) <= 3000
-        yield (
-            "1,000,000 firms for 24 months on two ranks",
-            f"{result} a rank; audited clean in {audit}",
-            "3 GB a rank",
-            met,
-        )
+        yield "1,000,000 firms for 24 months on two ranks", f"{result} a rank; audited clean in {audit}"
 
     def reading(self) -> Iterator[Line]:
         works = {
@@ -125,37 +109,27 @@ class Benchmarks:
         }
         times = printed_medians(self.repeats, *(script("reading", question, self.full_run) for question in works))
         for work, seconds in zip(works.values(), times, strict=True):
-            yield work, f"{seconds:.2f} s", "0.3 s", seconds <= 0.3
+            yield work, f"{seconds:.2f} s"
         size = sum(path.stat().st_size for path in self.full_run.rglob("*") if path.is_file()) / 1e6
-        yield "the full run on disk", f"{size:.1f} MB", "100 MB", size <= 100
+        yield "the full run on disk", f"{size:.1f} MB"
 
     def audit(self) -> Iterator[Line]:
         simulate("pro-industry", "--months", 1056, out=self.scratch / "longer").run()
         full, longer = medians(
             self.repeats, sfc_ledger("audit", self.full_run), sfc_ledger("audit", self.scratch / "longer")
         )
-        yield "`sfc-ledger audit` of the full run", str(full), "5 s", full.seconds <= 5
-        yield (
-            "the same of a run 4 times as long",
-            str(longer),
-            "flat: within 10%",
-            longer.megabytes <= 1.1 * full.megabytes,
-        )
+        yield "`sfc-ledger audit` of the full run", str(full)
+        yield "the same of a run 4 times as long", str(longer)
 
     def report(self) -> Iterator[Line]:
         (result,) = medians(self.repeats, sfc_ledger("report", self.full_run, "--out", f"{FOLDER}/report.html"))
         sfc_ledger("report", self.full_run, "--out", self.scratch / "report.html").run()
         size = (self.scratch / "report.html").stat().st_size / 1e6
-        yield (
-            "its report, with the audit",
-            f"{result.seconds:.2f} s, a file of {size:.1f} MB",
-            "10 s, 6 MB",
-            result.seconds < 10 and size < 6,
-        )
+        yield "the full run's report, with the audit", f"{result.seconds:.2f} s, a file of {size:.1f} MB"
 
     def experiments(self) -> Iterator[Line]:
         (result,) = medians(self.repeats, Command([SCRIPTS / "sfc-sim", "experiments", "--out", FOLDER]))
-        yield "`sfc-sim experiments`, all eleven", f"{result.seconds:.0f} s", "120 s", result.seconds <= 120
+        yield "`sfc-sim experiments`, all eleven", f"{result.seconds:.0f} s"
 
     def start(self) -> Iterator[Line]:
         commands = {
@@ -164,7 +138,7 @@ class Benchmarks:
             "`sfc-sim --help`": Command([SCRIPTS / "sfc-sim", "--help"]),
         }
         for work, result in zip(commands, medians(self.repeats, *commands.values()), strict=True):
-            yield work, f"{result.seconds:.2f} s", "0.4 s", result.seconds <= 0.4
+            yield work, f"{result.seconds:.2f} s"
 
     def traffic(self) -> Iterator[Line]:
         cases: list[tuple[int, str, tuple[int, ...]]] = [
@@ -178,8 +152,6 @@ class Benchmarks:
             yield (
                 f"traffic: {work} on {ranks} ranks",
                 f"{calls:.0f} calls and {sent:,.0f} bytes a rank and period",
-                "",
-                None,
             )
 
 
@@ -196,14 +168,12 @@ def main() -> None:
         parser.error(f"no such group: {', '.join(unknown)}")
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyarrow", "duckdb"))
     print(f"{len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}, {libraries}\n")
-    print("| work | measured | target | met |\n|---|---|---|---|")
+    print("| work | measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         benchmarks = Benchmarks(arguments.repeats, Path(scratch), arguments.peers)
         for group in arguments.groups or GROUPS:
-            for work, measured, target, met in getattr(benchmarks, group)():
-                print(
-                    f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'no'} |", flush=True
-                )
+            for work, measured in getattr(benchmarks, group)():
+                print(f"| {work} | {measured} |", flush=True)
 
 
 if __name__ == "__main__":

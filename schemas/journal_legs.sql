@@ -1,4 +1,4 @@
--- One row for each debit (+) or credit (−) of each transaction.
+-- One row for each debit (+) or credit (-) of each transaction.
 -- Two branches, not one CASE, so that a filter on the agent reaches the files.
 select j.period, j.kind, j.agent, l.account, l.other_change, l.sign * j.amount as amount
 from journal j

@@ -1,4 +1,4 @@
--- Each sector's net debit (+) or credit (−) to each account, by kind.
+-- Each sector's net debit (+) or credit (-) to each account, by kind.
 select f.period, f.kind,
        case when l.party = 'agent' then f.sector else f.counterparty_sector end as sector,
        l.account, c.type, l.other_change,

@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass, fields
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from .._printing import printable
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -25,6 +27,9 @@ class Finding:
     detail: str = ""
 
     def __str__(self) -> str:
+        return printable(self._words())
+
+    def _words(self) -> str:
         place = _phrases(self, "period", "agent", "rank", "account") + [self.detail] * bool(self.detail)
         return ": ".join(filter(None, [", ".join(place), ", ".join(_phrases(self, "expected", "found", "gap"))]))
 
@@ -73,4 +78,4 @@ class Audit:
             lines += [f"  … and {self.counts[name] - SHOWN:,} more"] * (self.counts[name] > SHOWN)
         if self.skipped:
             lines += ["", f"{len(self.skipped)} more audits were not run, because files cannot be read."]
-        return "\n".join(lines)
+        return printable("\n".join(lines))

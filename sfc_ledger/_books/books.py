@@ -12,6 +12,7 @@ from .._chart.chart import Chart
 from .._database.database import Database
 from .._database.queries import Queryable
 from .._errors import InputError
+from .._printing import printable
 from .._run.digest import digest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
@@ -40,7 +41,9 @@ class Books(Queryable):
         return Database({"main": (self._store, self._manifest)})
 
     def __repr__(self) -> str:
-        return f"<Books {self.path or 'in memory'}: {self.periods:,} periods{', unfinished' * (not self.finished)}>"
+        return printable(
+            f"<Books {self.path or 'in memory'}: {self.periods:,} periods{', unfinished' * (not self.finished)}>"
+        )
 
     @property
     def path(self) -> Path | None:

@@ -9,6 +9,7 @@ from .._database.database import Database
 from .._database.queries import Queryable
 from .._database.relations import quote_name, quote_text
 from .._errors import InputError
+from .._printing import printable
 from .._run.integrity import require_present
 from .books import Books
 
@@ -49,7 +50,7 @@ class Runs(Queryable, Mapping[str, Books]):
         return len(self._runs)
 
     def __repr__(self) -> str:
-        return f"<Runs {', '.join(self)}>"
+        return printable(f"<Runs {', '.join(self)}>")
 
     def _connect(self) -> Database:
         for books in self.values():

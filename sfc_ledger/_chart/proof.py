@@ -26,7 +26,7 @@ MATRIX_LINES = ("saving", "net_worth")
 LONGEST_NAME = 200
 _HINTS = {
     "asset": 'Use "financial" for a claim on someone else, and "real" for a thing.',
-    "liability": 'Use "financial": it is a net position, + for an asset and − for a liability.',
+    "liability": 'Use "financial": it is a net position, + for an asset and - for a liability.',
     "equity": 'Use "financial" for shares, and "net_worth" for own funds.',
     "investment": 'Investment is what is added to a real account with the role "fixed_capital".',
 }

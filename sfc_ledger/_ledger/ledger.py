@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._errors import InputError, LedgerError, UsageError
+from .._printing import printable
 from .._run.columns import Piece
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
@@ -82,7 +83,7 @@ class Ledger:
 
     def __repr__(self) -> str:
         place, state = self.path or "in memory", "closed" if self._session.ended else f"period {self.period} open"
-        return f"<Ledger {place}: {self._roster.count:,} agents, {state}>"
+        return printable(f"<Ledger {place}: {self._roster.count:,} agents, {state}>")
 
     @property
     def chart(self) -> Chart:

@@ -15,9 +15,9 @@ BASE_RELATIONS = {
     "stored_retirements": "The period in which an agent retired, and its heir.",
     "periods": "The closed periods, and the year of each: 1 and up, or NULL in the warm-up.",
     "chart_sectors": "The chart's sectors, in its order.",
-    "chart_accounts": "The chart's accounts. `sign` is +1 where a debit raises the balance, and −1 otherwise.",
+    "chart_accounts": "The chart's accounts. `sign` is +1 where a debit raises the balance, and -1 otherwise.",
     "chart_kinds": "The chart's kinds, in its order.",
-    "chart_legs": "The debits (+1) and credits (−1) that each party of a kind gets.",
+    "chart_legs": "The debits (+1) and credits (-1) that each party of a kind gets.",
     "chart_sides": "The sectors that may take each side of a kind.",
     "chart_overdrafts": "The sectors that may take each account below 0.",
 }

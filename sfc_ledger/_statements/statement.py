@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._printing import printable
 from . import latex, spreadsheet
+from .labels import rewritten
 
 TOTAL = "Σ"
 
@@ -18,8 +20,12 @@ class Statement(pd.DataFrame):
     """
 
     def __repr__(self) -> str:
-        body = repr(as_text(self)) if len(self) else "(nothing)"
-        return f"{self.attrs.get('title', '')}\n{body}" if len(self) > 60 else to_text(self)
+        cells = as_text(self)
+        fitted, _ = rewritten(cells, {}, printable)  # before the layout, so that the columns stay aligned
+        if not (fitted.index.equals(cells.index) and fitted.columns.equals(cells.columns)):
+            cells = fitted
+        title = self.attrs.get("title", "")
+        return printable(f"{title}\n{cells!r}" if len(self) > 60 else _under(title, cells))
 
     def _repr_html_(self) -> str:
         table = as_text(self).to_html(max_rows=None if len(self) <= 60 else 20, justify="right")
@@ -83,8 +89,12 @@ def as_text(statement: pd.DataFrame) -> pd.DataFrame:
 
 def to_text(statement: pd.DataFrame) -> str:
     """The whole statement under its title, for a terminal."""
-    body = as_text(statement).to_string(justify="right") if len(statement) else "(nothing)"
-    return "\n".join([statement.attrs.get("title", ""), *(line.rstrip() for line in body.splitlines())])
+    return _under(statement.attrs.get("title", ""), as_text(statement))
+
+
+def _under(title: str, cells: pd.DataFrame) -> str:
+    body = cells.to_string(justify="right") if len(cells) else "(nothing)"
+    return "\n".join([title, *(line.rstrip() for line in body.splitlines())])
 
 
 def _is_total(label: Any) -> bool:
