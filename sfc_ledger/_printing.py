@@ -1,5 +1,6 @@
 """Text that `print` can write, also where standard output is not Unicode, as in a pipe on Windows."""
 
+import re
 import sys
 
 _PLAIN = {"Σ": "Sum", "−": "-", "…": "...", "×": "x"}
@@ -10,5 +11,5 @@ def printable(text: str) -> str:
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     for sign, plain in _PLAIN.items():
         if not sign.encode(encoding, "ignore"):
-            text = text.replace(sign, plain)
+            text = re.sub(rf"\b{sign}\b" if sign.isalpha() else sign, plain, text)
     return text.encode(encoding, "backslashreplace").decode(encoding)

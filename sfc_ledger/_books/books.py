@@ -41,9 +41,8 @@ class Books(Queryable):
         return Database({"main": (self._store, self._manifest)})
 
     def __repr__(self) -> str:
-        return printable(
-            f"<Books {self.path or 'in memory'}: {self.periods:,} periods{', unfinished' * (not self.finished)}>"
-        )
+        state = "" if self.finished else ", unfinished"
+        return printable(f"<Books {self.path or 'in memory'}: {self.periods:,} periods{state}>")
 
     @property
     def path(self) -> Path | None:
