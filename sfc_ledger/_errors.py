@@ -60,7 +60,7 @@ class UnsettledError(LedgerError):
 
 
 class ReconcileError(LedgerError):
-    """A model's own numbers differ from its books. For each of the `agents`, `gaps` holds the model's less the books'."""
+    """A model's own numbers differ from its books. `gaps` holds, for each of the `agents`, model less books."""
 
     agents: "NDArray[np.int64]"
     gaps: "NDArray[np.float64]"

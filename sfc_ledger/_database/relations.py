@@ -17,6 +17,7 @@ _SQL_TYPES = {
     "boolean": "boolean",
     "label": "text",
     "text": "text",
+    "null": "text",
     "money": "decimal(18, {decimals})",
     "wide_money": "decimal(38, {decimals})",
 }

@@ -1,4 +1,4 @@
-"""Amounts as exact integers of minor units: rounding them once, adding them without overflow, and splitting them."""
+"""Amounts as exact integers of minor units: rounding them once, keeping them in range, and showing them."""
 
 import math
 from collections.abc import Callable

@@ -123,11 +123,14 @@ class Bookkeeper:
             self.require_settled(account, set(np.flatnonzero(np.bincount(self.roster.sectors_of(ids.ravel())))))
         return self.balances.read(account, slots)
 
-    def read_sum(self, agents: Any, signs: dict[int, int]) -> Any:
-        """Some accounts' balances, each with its sign, added exactly and then made floats."""
-        ids = whole_numbers(agents, "agent")
+    def read_units_sum(self, ids: Integers, signs: dict[int, int]) -> Any:
+        """Some accounts' balances, each with its sign, added exactly."""
         terms = np.array([np.zeros_like(ids), *(sign * self.read(ids, account) for account, sign in signs.items())])
-        sums = terms.sum(axis=0, dtype=object if peak(terms) * len(terms) >= 2**63 else np.int64)
+        return terms.sum(axis=0, dtype=object if peak(terms) * len(terms) >= 2**63 else np.int64)
+
+    def read_sum(self, agents: Any, signs: dict[int, int]) -> Any:
+        ids = whole_numbers(agents, "agent")
+        sums = self.read_units_sum(ids, signs)
         return sums.astype(np.float64) if ids.ndim else float(sums)
 
     def _unsettled_in(self, account: int) -> list[tuple[str, SideRule]]:

@@ -4,14 +4,17 @@ Each rank writes its own files, in a second thread while the model goes on. Then
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._run.columns import Piece
-from .._run.manifest import STATE, Manifest, StoredFile
+from .._run.manifest import STATE, TABLES, Declared, Manifest, StoredFile
+from .._run.pending import PendingFile
 from .._run.segments import PeriodData, SegmentWriter
 from .._run.store import MANIFEST, Folder, Store
 from .team import Team
@@ -19,6 +22,7 @@ from .team import Team
 SEGMENT_ROWS = 2_000_000  # a rank's rows, of all tables, that fill a commit
 SHORTEST_WAIT, LONGEST_WAIT = 1.0, 60.0  # seconds between commits, where rows come slowly
 WAIT_SHARE = 1 / 30  # of the time so far: a long run loses little of its work, and still has few files
+_THREAD_NAME = "sfc-ledger-writer"
 
 
 def _keep_freed_memory() -> None:
@@ -29,43 +33,52 @@ def _keep_freed_memory() -> None:
     np.empty(30 * 2**20, np.uint8)
 
 
-class _Job:
+class _Job(NamedTuple):
     """The files of one commit, being written in the background."""
 
-    def __init__(self, thread: ThreadPoolExecutor, tasks: list[Callable[[], StoredFile]], periods: int) -> None:
-        self.periods = periods  # closed when it began
-        self._work = [(task, thread.submit(task)) for task in tasks]
+    pending: list[PendingFile]
+    periods: int  # closed when it began
+    declared: Declared
 
     def done(self) -> bool:
-        return all(file.done() for _, file in self._work)
+        return all(file.future.done() for file in self.pending)
 
     def files(self) -> list[StoredFile]:
         """Rather than wait for the thread, take over what it has not begun, from the far end."""
-        return [task() if file.cancel() else file.result() for task, file in reversed(self._work)][::-1]
+        return [file.take_over() for file in reversed(self.pending)][::-1]
 
 
 class Committer:
     def __init__(self, store: Store, manifest: Manifest, team: Team) -> None:
         self.store, self.manifest, self._team = store, manifest, team
-        self.open = PeriodData(manifest.periods)
+        self.open = PeriodData(manifest.periods, manifest.declared())
         self.cut_short = False  # a commit failed and took its periods with it, so a later one would leave a gap
         self._waiting: list[PeriodData] = []
         self._waiting_rows = 0
         self._job: _Job | None = None
-        self._writer = SegmentWriter(store, team.rank, manifest)
-        self._thread = ThreadPoolExecutor(1, "sfc-ledger-writer")
+        self._writer = SegmentWriter(store, team.rank, manifest.chart.decimals)
+        self._thread = ThreadPoolExecutor(1, _THREAD_NAME)
         self._began = self._last_start = time.monotonic()
         _keep_freed_memory()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_thread": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _thread=ThreadPoolExecutor(1, _THREAD_NAME))
+
+    def wait_for_thread(self) -> None:
+        wait([file.future for file in [*self.open.spills, *(self._job.pending if self._job else ())]])
+
     def spill(self, pieces: list[Piece]) -> None:
         """Write part of a large open period now, to bound memory. It is committed with its period."""
-        wait(self.open.spills)
-        period, types = self.open.period, self.manifest.columns_of("journal")
-        self.open.spills.append(self._thread.submit(self._writer.write_table, "journal", pieces, types, period, period))
+        wait([file.future for file in self.open.spills])
+        write = partial(self._writer.write_table, "journal", pieces, TABLES["journal"], *[self.open.period] * 2)
+        self.open.spills.append(PendingFile(self._thread, write))
 
     def drop_spills(self) -> None:
         for spill in self.open.spills:
-            if not spill.exception():
+            if not spill.future.exception():
                 self.store.remove(spill.result().path)
         self.open.spills.clear()
 
@@ -73,7 +86,7 @@ class Committer:
         """Collective. Take over the open period, and commit if enough rows or time have gone by on any rank."""
         self._waiting.append(self.open)
         self._waiting_rows += self.open.rows()
-        self.open = PeriodData(self.open.period + 1)
+        self.open = PeriodData(self.open.period + 1, self.open.declared)
         reports = self._team.each("close_period", self._progress)
         if len(self._waiting) > 1:
             self._waiting[-2].state = {}  # only the latest is saved, and now all ranks have a later one
@@ -84,7 +97,8 @@ class Committer:
             with self._committing():
                 self._finish_job()
                 if full:
-                    self._job = _Job(self._thread, self._writer.tasks(self._take_waiting()), self.open.period)
+                    pending = [PendingFile(self._thread, task) for task in self._writer.tasks(self._take_waiting())]
+                    self._job = _Job(pending, self.open.period, self.open.declared)
 
     @contextmanager
     def _committing(self) -> Iterator[None]:
@@ -107,19 +121,23 @@ class Committer:
     def _finish_job(self) -> None:
         if job := self._job:
             self._job = None
-            self._publish(self._team.each("commit", job.files), job.periods)
+            self._publish(self._team.each("commit", job.files), job.periods, job.declared)
 
-    def commit(self, finished: bool = False) -> None:
-        """Collective. Commit every closed period now. A finished run also keeps the open period's agents."""
+    def commit(self, *, queries: bool = False, finished: bool = False) -> None:
+        """Collective. Commit every closed period now.
+
+        Nothing of the open period is kept, but for its stored `queries` and figures, and a finished run's agents.
+        """
         periods = min(self._team.each("commit", lambda: self.open.period))  # they differ if a rank failed in closing
-
-        def write() -> list[StoredFile]:
-            closed = [data for data in self._take_waiting() if data.period < periods]
-            return self._writer.write(closed) + self._writer.write([self.open] if finished else [])
-
         with self._committing():
             self._finish_job()
-            self._publish(self._team.each("commit", write), periods, finished)
+            closed = [data for data in self._take_waiting() if data.period < periods]
+            declared, latest = closed[-1].declared if closed else self.manifest.declared(), self.open.declared
+            if queries:
+                declared = declared._replace(views=latest.views, audits=latest.audits, figures=latest.figures)
+            last = [self.open] if finished else []
+            files = self._team.each("commit", lambda: self._writer.write(closed) + self._writer.write(last))
+            self._publish(files, periods, latest if finished else declared, finished)
 
     def rescue(self) -> None:
         """Collective. After a failure, commit the closed periods, unless a commit is what failed."""
@@ -127,8 +145,11 @@ class Committer:
         if not any(self._team.each("commit", lambda: self.cut_short)):
             self.commit()
 
-    def _publish(self, files_by_rank: list[list[StoredFile]], periods: int, finished: bool = False) -> None:
+    def _publish(
+        self, files_by_rank: list[list[StoredFile]], periods: int, declared: Declared, finished: bool = False
+    ) -> None:
         manifest = self.manifest
+        manifest.declare(declared)
         outdated = {file.path for file in manifest.files if file.table.startswith(STATE) and periods > manifest.periods}
         kept = [file for file in manifest.files if file.path not in outdated]
         manifest.files, manifest.periods = kept + [file for files in files_by_rank for file in files], periods

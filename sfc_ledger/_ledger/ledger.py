@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._chart.chart import Chart
-from .._errors import InputError, LedgerError, UsageError
+from .._errors import InputError, LedgerError, UsageError, reworded
 from .._printing import printable
 from .._run.columns import Piece
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
 from .._run.schemas import RESERVED_NAMES
-from . import reconciling, restoring, starting, totals
+from . import gathering, reconciling, restoring, splitting, starting, totals
 from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
 from .journal import ROW_WIDTH
 from .own_tables import fingerprint, merged_types, own_piece, require_name
@@ -65,9 +65,27 @@ class Ledger:
         """Continue a run after its last commit, on any number of ranks. `settings` replaces the stored ones."""
         session = Session(comm, deferred)
         session.reopen(path, settings)
+        return cls._of(session)
+
+    def branch(self, path: str | PathLike[str] | None = None, *, settings: Mapping[str, Any] | None = None) -> Self:
+        """Collective. An independent ledger at the last closed period, in memory or in a new folder.
+
+        It holds a copy of the run so far, and nothing of the open period. `settings` replaces the stored ones.
+        """
+        return self._of(self._session.branch(path, settings))
+
+    @classmethod
+    def _of(cls, session: Session) -> Self:
         ledger = cls.__new__(cls)
         ledger._attach(session)
         return ledger
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_posters": None, "_cells": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._forget_cells()
 
     def _attach(self, session: Session) -> None:
         self._session, self._keeper, self._rules, self._roster = session, session.keeper, session.rules, session.roster
@@ -131,7 +149,8 @@ class Ledger:
 
             if len(set(session.team.each("add_agents", check))) > 1:
                 raise UsageError("add_agents() got different arguments on different ranks. Give the same on all.")
-            index, piece, session.manifest.attributes = checked[0]
+            index, piece, types = checked[0]
+            session.declare(attributes=types)
             standings = self._roster.standing_of
             ids = self._roster.add(index, piece.rows)
             if self._keeper.balances.make_room() or self._roster.standing_of is not standings:
@@ -154,7 +173,7 @@ class Ledger:
             raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
         piece, types = own_piece({} if attributes is None else attributes, TABLES["agents"], int(count))
         named, _ = own_piece({} if names is None else {"name": names}, rows=int(count))
-        merged = merged_types(self._session.manifest.attributes, types if count else {})
+        merged = merged_types(self._session.declared.attributes, types if count else {})
         return index, Piece(piece.rows, {**piece.columns, **named.columns}), merged
 
     def agents(self, sector: str | None = None) -> Integers:
@@ -316,12 +335,36 @@ class Ledger:
         )
         return {name: totals.combine([part[name] for part in parts])[0] for name in arrays}
 
-    def reconcile(self, agents: Any, account: str, values: Any, tolerance: Any = 0) -> None:
-        """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ."""
+    def gather(self, agents: Any, columns: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+        """Collective. Every rank's rows of a dict of arrays, with the column `agent` added, sorted by agent.
+
+        Each rank gives a row for each of some agents that it owns, and may have none.
+        """
+        return gathering.joined(self._session.each("gather", lambda: gathering.own_rows(self._roster, agents, columns)))
+
+    def reconcile(
+        self,
+        agents: Any,
+        account: str | None,
+        values: Any,
+        tolerance: Any = 0,
+        *,
+        post: str | None = None,
+        counterparty: Any = None,
+    ) -> None:
+        """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ.
+
+        `account` may be "net_worth", or None for the same. With `post`, a kind that moves the account on the agent's
+        side, the gaps beyond the tolerance are posted against `counterparty` instead, so that the books agree.
+        """
         try:
-            reconciling.reconcile(self._keeper, agents, self._rules.account(account), values, tolerance)
+            comparison = reconciling.compare(self._keeper, agents, account, values, tolerance)
+            if post is None:
+                return reconciling.require_no_gap(self._keeper, comparison, counterparty)
+            units = reconciling.closing_units(comparison, self._rules.kind(post), counterparty)
         except LedgerError as error:
-            raise type(error)(f"period {self.period}: {error}") from None
+            raise reworded(error, f"period {self.period}: {error}") from None
+        return self.post(post, comparison.agents, counterparty, units=units)
 
     # Amounts
 
@@ -330,19 +373,17 @@ class Ledger:
         units = to_units(amounts, self._rules.decimals)
         return units if units.ndim else int(units)
 
-    def split_units(self, units: int, weights: Any) -> Integers:
+    def split_units(self, units: Any, weights: Any, by: Any = None) -> Integers:
         """Minor units in proportion to the weights, which sum to `units` exactly. Ties favour the earlier weight."""
-        total = given_units(units, self._rules.decimals)
-        if total.ndim:
-            raise InputError("one amount is split at a time, so it must be a scalar.")
-        return totals.split_units(int(total), weights)
+        return splitting.split_units(given_units(units, self._rules.decimals), weights, by)
 
-    def split(self, amount: Any, weights: Any) -> Floats | NDArray[np.object_]:
+    def split(self, amount: Any, weights: Any, by: Any = None) -> Floats | NDArray[np.object_]:
         """Amounts in proportion to the weights, which post to exactly `amount`.
 
-        They are floats, or Decimals where a float has too few digits.
+        `amount` may hold many amounts. Then `by` gives, for each weight, the number of the amount that it shares in,
+        counted from 0. The parts are floats, or Decimals where a float has too few digits.
         """
-        parts = self.split_units(self.to_units(amount), weights)
+        parts = self.split_units(self.to_units(amount), weights, by)
         floats = parts / self._scale
         if np.array_equal(np.rint(floats * self._scale).astype(np.int64), parts):
             return floats
@@ -353,26 +394,28 @@ class Ledger:
     def record(self, table: str, columns: Mapping[str, Any]) -> None:
         """Add rows to a series of the model's own, which SQL sees as `table`, with the `period` added.
 
-        With a column `agent`, each rank records its own rows. Without one, rank 0's rows stand for all.
+        With a column `agent`, each rank records its own rows. Without one, rank 0's rows stand for all. None, NaN and
+        pandas' NA are stored as NULL.
         """
-        session, manifest = self._session, self._session.manifest
+        session, declared = self._session, self._session.declared
         session.require_running()
         if self._keeper.depth:
             raise UsageError("record() cannot be undone, so it is refused inside atomic().")
-        require_name(table, "series", {*RESERVED_NAMES, *manifest.views, *manifest.audits})
+        require_name(table, "series", {*RESERVED_NAMES, *declared.views, *declared.audits})
         piece, types = own_piece(columns, ["period"])
         if "agent" in types and self.size > 1:  # or a row would be stored once by each rank
             self._roster.own_slots_of(piece.columns["agent"])
-        known = manifest.series.get(table, {})
-        typed = {name: kind for name, kind in types.items() if piece.rows or hasattr(columns[name], "dtype")}
-        manifest.series[table] = merged_types(known, typed)
+        typed = {
+            name: kind if piece.rows or hasattr(columns[name], "dtype") else "null" for name, kind in types.items()
+        }
+        session.declare(series=declared.series | {table: merged_types(declared.series.get(table, {}), typed)})
         if "agent" in types or self.rank == 0:
             rows = Piece(piece.rows, {"period": self.period, **piece.columns})
             session.committer.open.tables[SERIES + table].append(rows)
 
     def add_view(self, name: str, sql: str) -> None:
         """Store a SELECT in the run as a view. Its leading `--` comment describes it. It replaces one of its name."""
-        self._store_query(self._session.manifest.views, name, StoredView(sql=sql), "view")
+        self._store_query("view", name, StoredView(sql=sql))
 
     def add_audit(self, name: str, sql: str, *, by_period: bool = False) -> None:
         """Store a SELECT that returns faults, as a view that every audit of the run includes.
@@ -380,21 +423,20 @@ class Ledger:
         With `by_period` it promises that its rows for a period depend on that period and the one before alone. It is
         then run on a few periods at a time, in memory that does not grow with the run.
         """
-        self._store_query(self._session.manifest.audits, name, StoredView(sql=sql, by_period=by_period), "audit")
+        self._store_query("audit", name, StoredView(sql=sql, by_period=by_period))
 
-    def _store_query(self, queries: dict[str, StoredView], name: str, query: StoredView, noun: str) -> None:
+    def _store_query(self, noun: str, name: str, query: StoredView) -> None:
         self._session.require_running()
-        require_name(name, noun, {*RESERVED_NAMES, *self._session.manifest.series})
+        require_name(name, noun, {*RESERVED_NAMES, *self._session.declared.series})
         if name.startswith("audit_") != (noun == "audit"):
             raise InputError(f'"{name}" cannot name this {noun}: audits, and only they, start with "audit_".')
-        queries[name] = query
+        self._session.declare(**{f"{noun}s": getattr(self._session.declared, f"{noun}s") | {name: query}})
 
     def add_figure(self, figure: Figure) -> None:
         """Store a figure for the run's report. It replaces one of the same title."""
         self._session.require_running()
-        manifest = self._session.manifest
-        figures = {stored["title"]: stored for stored in [*manifest.figures, figure.model_dump(mode="json")]}
-        manifest.figures = list(figures.values())
+        stored = [*self._session.declared.figures, figure.model_dump(mode="json")]
+        self._session.declare(figures=list({one["title"]: one for one in stored}.values()))
 
     def state(self, table: str) -> dict[str, NDArray[Any]]:
         """A table that `close_period(state=...)` saved with the last committed period.
@@ -407,9 +449,7 @@ class Ledger:
 
     def commit(self) -> None:
         """Collective. Make the closed periods safe on disk now. `close_period` does so by itself from time to time."""
-        with self._session.collective("commit"):
-            self._session.team.each("commit", lambda: None)
-            self._session.committer.commit()
+        self._session.commit("commit")
 
     def books(self) -> "Books":
         """The closed periods so far, for SQL and audits. Collective while the ledger is open."""

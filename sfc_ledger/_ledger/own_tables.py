@@ -13,7 +13,8 @@ from .._run.columns import Piece
 from .._run.manifest import NAME_PATTERN, ColumnTypes
 from .amounts import as_array, whole_numbers
 
-_TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean", "U": "text", "T": "text", "O": "text"}
+_TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean"}
+_ANY_NUMPY = np.dtype(object)  # pandas has dtypes of its own
 
 
 def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
@@ -27,47 +28,61 @@ def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
 
 
 def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = None) -> tuple[Piece, ColumnTypes]:
-    """A copy of the columns, which are scalars or arrays of one length, and their types."""
+    """A copy of the columns, which are scalars or arrays of one length, and their types. A missing value is None."""
     if not hasattr(columns, "items"):
         raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
-    arrays = {name: _own_column(name, values, reserved) for name, values in columns.items()}
-    lengths = {name: len(array) for name, array in arrays.items() if array.ndim}
-    rows = next(iter(lengths.values()), 1 if arrays else 0) if rows is None else rows
+    typed = {name: _own_column(name, values, reserved) for name, values in columns.items()}
+    lengths = {name: len(array) for name, (array, _) in typed.items() if array.ndim}
+    rows = next(iter(lengths.values()), 1 if typed else 0) if rows is None else rows
     for name, length in lengths.items():
         if length != rows:
             raise InputError(f'"{name}" has {length:,} values, where {rows:,} or a single one are needed.')
-    types = cast(ColumnTypes, {name: _TYPES[array.dtype.kind] for name, array in arrays.items()})
-    return Piece(rows, {name: array if array.ndim else array.item() for name, array in arrays.items()}), types
+    values = {
+        name: None if kind == "null" else array if array.ndim else array.item() for name, (array, kind) in typed.items()
+    }
+    return Piece(rows, values), cast(ColumnTypes, {name: kind for name, (_, kind) in typed.items()})
 
 
-def _own_column(name: Any, values: Any, reserved: Collection[str]) -> NDArray[Any]:
+def _own_column(name: Any, values: Any, reserved: Collection[str]) -> tuple[NDArray[Any], str]:
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name.encode()) <= 63:
         raise InputError(f"a column's name must be printable text of 1 to 63 bytes; found {name!r:.80}.")
     if name.lower() in reserved:
         raise InputError(f'"{name}" cannot name a column here: the library writes {", ".join(reserved)} itself.')
+    if (
+        not isinstance(getattr(values, "dtype", _ANY_NUMPY), np.dtype)
+        and hasattr(values, "isna")
+        and values.isna().any()
+    ):
+        values = np.where(values.isna(), np.array(None), values.astype(object))  # or integers would become floats
     array = as_array(values, f'"{name}"')
     if array.dtype.kind in "OUT":
         return _from_objects(name, array)
     if array.dtype.kind not in _TYPES:
         raise InputError(f'"{name}" holds {array.dtype} values; a column holds numbers, booleans or text.')
-    return (whole_numbers(array, f'"{name}"') if array.dtype == np.uint64 else array).copy()
+    return (whole_numbers(array, f'"{name}"') if array.dtype == np.uint64 else array).copy(), _TYPES[array.dtype.kind]
 
 
-def _from_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
-    items = [None if _is_missing(item) else item for item in array.ravel().tolist()]
-    present = [item for item in items if item is not None]
-    if all(isinstance(item, str) for item in present):
-        if any(re.search("[\0\ud800-\udfff]", item) for item in present):
+def _from_objects(name: str, array: NDArray[Any]) -> tuple[NDArray[Any], str]:
+    items = [None if type(item).__name__ in ("NAType", "NaTType") else item for item in array.ravel().tolist()]
+    known = [item for item in items if item is not None and not _is_nan(item)]
+    if not known:
+        return array, "null"
+    if all(isinstance(item, str) for item in known):
+        if any(re.search("[\0\ud800-\udfff]", item) for item in known):
             raise InputError(f'"{name}" holds text with a NUL or a broken Unicode character.')
-        return np.array(items, object).reshape(array.shape)
-    numbers = np.array([np.nan if item is None else item for item in items])
-    if numbers.dtype.kind not in "ifb":
+        return np.array([None if _is_nan(item) else item for item in items], object).reshape(array.shape), "text"
+    numbers = np.array([item for item in items if item is not None])
+    if numbers.dtype.kind not in "ifb" or numbers.ndim > 1:
         raise InputError(f'"{name}" must hold only numbers, only booleans or only text.')
-    return numbers.reshape(array.shape)
+    kind = _TYPES[numbers.dtype.kind]
+    if len(numbers) < len(items):
+        given = iter(numbers.tolist())
+        numbers = np.array([None if item is None else next(given) for item in items], object)
+    return numbers.reshape(array.shape), kind
 
 
-def _is_missing(item: Any) -> bool:
-    return type(item).__name__ == "NAType" or (isinstance(item, float) and item != item)
+def _is_nan(item: Any) -> bool:
+    return isinstance(item, float) and item != item
 
 
 def fingerprint(piece: Piece) -> str:
@@ -80,14 +95,16 @@ def fingerprint(piece: Piece) -> str:
 
 
 def merged_types(known: ColumnTypes, new: Mapping[str, Any]) -> ColumnTypes:
-    """The columns of both. One that has held integers and floats is of floats; any other change is refused."""
+    """The columns of both. One that has held integers and floats is of floats; other changes of type are refused."""
     merged = dict(known)
     for name, kind in new.items():
         twin = name if name in merged else next((one for one in merged if one.lower() == name.lower()), name)
         if twin != name:
             raise InputError(f'the columns "{twin}" and "{name}" differ only in case, which SQL ignores.')
         before = merged.setdefault(name, kind)
-        if {before, kind} == {"integer", "float"}:
+        if "null" in (before, kind):
+            merged[name] = kind if before == "null" else before
+        elif {before, kind} == {"integer", "float"}:
             merged[name] = "float"
         elif before != kind:
             raise InputError(f'the column "{name}" has held {before} values, and now gets {kind} ones.')

@@ -1,13 +1,19 @@
 """A model's own numbers beside the books: reconciling them, and revaluing the books to them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import AmountError, InputError, ReconcileError
-from .amounts import LIMIT, Integers, as_array, more_rows, range_rule, show, to_units, whole_numbers
+from .._errors import AmountError, InputError, ReconcileError, carrying
+from .amounts import LIMIT, Integers, as_array, largest_gap, more_rows, peak, range_rule, show, to_units, whole_numbers
 from .bookkeeper import Bookkeeper
 from .rules import KindRule
+
+NET_WORTH = "net_worth"
+_OWN_NET_WORTH = (
+    'The chart has an account of its own called "net_worth". For the sum of the financial and real balances, give None '
+    "as the account."
+)
 
 
 def _one_for_each(values: Any, agents: Integers, what: str) -> Any:
@@ -16,20 +22,70 @@ def _one_for_each(values: Any, agents: Integers, what: str) -> Any:
     return np.broadcast_to(values, agents.shape)
 
 
-def reconcile(keeper: Bookkeeper, agents: Any, account: int, values: Any, tolerance: Any) -> None:
-    decimals, ids = keeper.rules.decimals, np.atleast_1d(whole_numbers(agents, "agent"))
-    booked, own = keeper.read(ids, account), _one_for_each(to_units(values, decimals, "value"), ids, "values")
-    allowed = _one_for_each(to_units(tolerance, decimals, "tolerance"), ids, "tolerances")
+class Comparison(NamedTuple):
+    name: str
+    accounts: range  # whose sum is compared
+    agents: Integers
+    booked: Integers
+    gaps: Integers  # the model's less the books', or 0 within the tolerance
+
+
+def compare(keeper: Bookkeeper, agents: Any, account: Any, values: Any, tolerance: Any) -> Comparison:
+    rules, ids = keeper.rules, np.atleast_1d(whole_numbers(agents, "agent"))
+    if account is None or (isinstance(account, str) and account == NET_WORTH and account not in rules.account_index):
+        name, accounts = "net worth", range(rules.stock_count)
+    else:
+        name, accounts = account, range(rules.account(account), rules.account(account) + 1)
+    booked = keeper.read_units_sum(ids, dict.fromkeys(accounts, 1))
+    if peak(booked) >= LIMIT:
+        raise AmountError(f"a net worth is too large to reconcile: {range_rule(rules.decimals)}")
+    booked = booked.astype(np.int64)
+    gaps = _one_for_each(to_units(values, rules.decimals, "value"), ids, "values") - booked
+    allowed = _one_for_each(to_units(tolerance, rules.decimals, "tolerance"), ids, "tolerances")
     if (allowed < 0).any():
         raise InputError("the tolerance must not be negative.")
-    failing = np.flatnonzero(np.abs(own - booked) > allowed)
-    if failing.size:
-        row = failing[0]
-        raise ReconcileError(
-            f"{keeper.roster.describe(ids[row])} has {show(booked[row], decimals)} in {keeper.rules.accounts[account]} "
-            f"by the books and {show(own[row], decimals)} by the model, a gap of "
-            f"{show(own[row] - booked[row], decimals)}.{more_rows(len(failing), len(ids), 'agents')}"
+    return Comparison(name, accounts, ids, booked, np.where(np.abs(gaps) > allowed, gaps, 0))
+
+
+def require_no_gap(keeper: Bookkeeper, comparison: Comparison, counterparty: Any) -> None:
+    if counterparty is not None:
+        raise InputError("counterparty= goes with post=, the kind under which the gaps are booked.")
+    failing, decimals = np.flatnonzero(comparison.gaps), keeper.rules.decimals
+    if not failing.size:
+        return
+    agents, gaps, booked = comparison.agents[failing], comparison.gaps[failing], comparison.booked[failing[0]]
+    message = (
+        f"{keeper.roster.describe(agents[0])} has {show(booked, decimals)} in {comparison.name} by the books and "
+        f"{show(booked + gaps[0], decimals)} by the model, a gap of {show(gaps[0], decimals)}."
+    )
+    if failing.size > 1:
+        message += more_rows(len(failing), len(comparison.agents), "agents")
+        message += largest_gap(gaps, decimals, lambda row: keeper.roster.describe(agents[row]))
+    if comparison.name == NET_WORTH:
+        message += f"\n{_OWN_NET_WORTH}"
+    raise carrying(ReconcileError(message), agents=agents, gaps=gaps / 10**decimals)
+
+
+def closing_units(comparison: Comparison, rule: KindRule, counterparty: Any) -> Integers:
+    """The amounts with which a post of this kind closes the gaps."""
+    if comparison.name == NET_WORTH:
+        raise InputError(_OWN_NET_WORTH)
+    own, other = (
+        sum(times for account, times in side.effects if account in comparison.accounts) if side else 0
+        for side in (rule.agent, rule.counterparty)
+    )
+    if abs(own) != 1:
+        raise InputError(
+            f'kind "{rule.name}" moves its agent\'s {comparison.name} by {own} times the amount, so it cannot close a '
+            "gap. Name a kind that raises or lowers it by the amount."
         )
+    if len(np.unique(comparison.agents)) < len(comparison.agents):
+        raise InputError("an agent is named twice, and its gap would be posted twice.")
+    if other and counterparty is not None and comparison.gaps.any():
+        parties = whole_numbers(counterparty, "counterparty")
+        if (both := comparison.agents[np.isin(comparison.agents, parties)]).size:
+            raise InputError(f"agent {both[0]} is also the counterparty, so the others' gaps would become its own.")
+    return comparison.gaps * own
 
 
 def revaluation_units(keeper: Bookkeeper, rule: KindRule, agents: Any, to: Any, by: Any) -> Integers:

@@ -53,7 +53,9 @@ def read_state(store: Store, manifest: Manifest, roster: Roster, table: str) -> 
         for batch in read_batches(store.read(file.path)):
             own = roster.owns(to_numpy(batch["agent"])) if "agent" in batch.schema.names else slice(None)
             for name in batch.schema.names:
-                parts.setdefault(name, []).append(to_numpy(batch[name])[own])
+                column = batch[name]  # numpy has no missing integer, so those with NULLs come back as floats
+                values = column.to_numpy(zero_copy_only=False) if column.null_count else to_numpy(column)
+                parts.setdefault(name, []).append(values[own])
     if len({len(chunks) for chunks in parts.values()}) > 1:
         raise InputError(f'the ranks saved the state "{table}" with different columns, so its rows do not line up.')
     columns = {name: np.concatenate(chunks) for name, chunks in parts.items()}

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import InputError, LedgerError, UsageError, reworded
 from .._run.columns import Piece
-from .._run.manifest import SERIES, ColumnTypes, Manifest
+from .._run.manifest import SERIES, ColumnTypes, Declared, Manifest
 from .._run.store import Folder, Memory, Store
 from . import restoring, retirement, settlement, starting
 from .amounts import Integers
@@ -33,7 +33,7 @@ _INTERRUPTED = "a call was interrupted, so the open period may be half done. Clo
 class Session:
     def __init__(self, comm: Any, deferred: bool) -> None:
         self.team = Team(ranks_of(comm), self._undo_period, self._end_unfinished)
-        self.deferred = deferred or comm is not None
+        self.comm, self.deferred = comm, deferred or comm is not None
         self.stopped: str | None = None  # why no more can be posted
         self.ended = self._restored = False
         self._closers: list[Callable[[], None]] = [self.team.ranks.release]
@@ -47,6 +47,26 @@ class Session:
     def reopen(self, path: str | PathLike[str], settings: Any) -> None:
         with self._starting():
             self._begin(*starting.reopen_store(path, settings, self.team))
+
+    def branch(self, path: str | PathLike[str] | None, settings: Any) -> "Session":
+        source, manifest = self._committed("branch")
+        session = Session(self.comm, self.deferred)
+        with session._starting():
+            session._begin(*starting.copy_store(source, manifest, path, settings, session.team))
+        return session
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For `pickle` and `copy.deepcopy`, which get the open period too."""
+        if self.store.path or self.team.size > 1:
+            place = f"writes to {self.store.path}" if self.store.path else "is spread over MPI ranks"
+            raise UsageError(
+                f"this ledger {place}, so it cannot be copied or pickled. ledger.branch() gives an independent ledger "
+                "at the last closed period: in memory, or with branch(path) in a new folder."
+            )
+        if self.keeper.depth:
+            raise UsageError("a ledger cannot be copied or pickled inside atomic().")
+        self.committer.wait_for_thread()
+        return vars(self) | {"comm": None}
 
     @contextmanager
     def _starting(self) -> Iterator[None]:
@@ -63,7 +83,7 @@ class Session:
         self.keeper = Bookkeeper(self.rules, self.roster, self.deferred)
         self.committer = Committer(store, manifest, self.team)
         self._closers.insert(0, self.committer.release)
-        self._agreed_series = dict(manifest.series)
+        self._agreed_series = manifest.series
         self._spilled_legs: list[Integers] = []  # unsettled legs whose journal rows have gone to disk
         self.team.each("Ledger", lambda: restoring.restore(self.keeper, store, manifest))
         self._restored = True
@@ -74,6 +94,13 @@ class Session:
     @property
     def period(self) -> int:
         return self.committer.open.period
+
+    @property
+    def declared(self) -> Declared:
+        return self.committer.open.declared
+
+    def declare(self, **changes: Any) -> None:
+        self.committer.open.declared = self.declared._replace(**changes)
 
     def require_running(self) -> None:
         if self.stopped:
@@ -169,7 +196,7 @@ class Session:
 
         def prepare() -> dict[str, ColumnTypes]:
             self._keep_state(state)
-            return {name: one for name, one in self.manifest.series.items() if one != self._agreed_series.get(name)}
+            return {name: one for name, one in self.declared.series.items() if one != self._agreed_series.get(name)}
 
         self._agree_on_series(self.team.each(call, prepare))
         self.settle(call)
@@ -191,7 +218,7 @@ class Session:
             if "agent" in types:
                 self._require_own(name, piece.columns["agent"])
             if types and ("agent" in types or self.team.rank == 0):
-                self.committer.open.state[name] = piece, types
+                self.committer.open.state[name] = piece, {n: "text" if t == "null" else t for n, t in types.items()}
 
     def _require_own(self, table: str, agents: Any) -> None:
         """If every rank saved every agent's row, each would come back once for each rank."""
@@ -210,7 +237,8 @@ class Session:
                         series[name] = merged_types(series.get(name, {}), types)
                     except InputError as error:
                         raise InputError(f'the ranks disagree about the series "{name}": {error}') from None
-            self._agreed_series, self.manifest.series = series, dict(series)
+            self._agreed_series = series
+            self.declare(series=series)
 
     def _remember_opening(self) -> None:
         self._retired: list[Any] = []
@@ -230,13 +258,24 @@ class Session:
         tables = self.committer.open.tables
         for name in set(tables) - {"agents"}:
             del tables[name]
+        self.declare(series=self._agreed_series)
+
+    def commit(self, call: str) -> None:
+        with self.collective(call):
+            self.team.each(call, lambda: None)
+            self.committer.commit(queries=True)
 
     def snapshot(self) -> tuple[Store, Manifest]:
-        """The closed periods, for reading."""
+        """The closed periods, for reading. A stored view may name a series or attribute that began in the open one."""
+        store, manifest = self._committed("books")
         if not self.ended:
-            with self.collective("books"):
-                self.team.each("books", lambda: None)
-                self.committer.commit()
+            manifest.declare(self.declared)
+        return store, manifest
+
+    def _committed(self, call: str) -> tuple[Store, Manifest]:
+        if not self.ended:
+            with self.collective(call):
+                self.commit(call)
                 self._pool_memory()
         if isinstance(self.store, Memory):
             return Memory(dict(self.store.files)), self.manifest.model_copy(deep=True)

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from .._chart.chart import Chart
 from .._errors import InputError, RunError, UsageError
-from .._run.manifest import Manifest
+from .._run.manifest import FORMAT_VERSION, Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
 from .._version import __version__
 from .team import Team
@@ -113,7 +113,6 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         for name in folder.unlisted(manifest):
             if is_uncommitted(name, manifest):
                 folder.remove(name)
-        manifest.finished = False
         folder.write(MANIFEST, manifest.to_json())
 
     try:
@@ -122,13 +121,40 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         team.each("reopen", lambda: loaded.append(load()))
         _require_one_folder(folder, team)
         manifest = loaded[0]
-        manifest.ranks, manifest.versions = team.size, _versions()
+        _take_up(manifest, team)
         _on_first_rank(team, resume)
     except BaseException:
         folder.unlock()
         raise
-    manifest.finished = False
     return folder, manifest
+
+
+def copy_store(
+    source: Store, manifest: Manifest, path: str | PathLike[str] | None, settings: Any, team: Team
+) -> tuple[Store, Manifest]:
+    """A new run that holds the committed periods of another. `manifest` becomes the new one's."""
+    _take_up(manifest, team)
+    if settings is not None:
+        manifest.settings = _as_json(settings)
+    store = create_store(path, manifest.model_copy(update={"periods": 0, "files": []}), team)
+
+    def copy() -> None:
+        for file in manifest.files if path is None else manifest.files[team.rank :: team.size]:
+            store.write(file.path, read_verified(source, file))
+
+    try:
+        team.each("branch", copy)
+        _on_first_rank(team, lambda: store.write(MANIFEST, manifest.to_json()))
+    except BaseException:
+        store.unlock()
+        raise
+    return store, manifest
+
+
+def _take_up(manifest: Manifest, team: Team) -> None:
+    """Mark a run as being written, by this release. An older format is a case of the present one."""
+    manifest.format_version, manifest.finished = FORMAT_VERSION, False
+    manifest.ranks, manifest.versions = team.size, _versions()
 
 
 def how_to_continue(folder: Folder) -> str:

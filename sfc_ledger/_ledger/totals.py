@@ -1,4 +1,4 @@
-"""Sums that do not depend on the order of their terms, and splits whose parts add up."""
+"""Sums that do not depend on the order of their terms."""
 
 from fractions import Fraction
 from typing import Any
@@ -75,32 +75,3 @@ def combine(parts: list[Subtotals]) -> list[Any]:
         return totals if type(totals[0]) is int else [float(total) for total in totals]
     except OverflowError:
         raise AmountError("the sum is too large for a float.") from None
-
-
-def split_units(total: int, weights: Any) -> Integers:
-    """Shares of `total` by largest remainder, with ties to the earlier weight, so that they sum to it exactly."""
-    whole = _whole_weights(weights)
-    if total < 0:
-        return -split_units(-total, weights)
-    if int(whole.max()) * max(total, len(whole)) >= 2**63:
-        whole = whole.astype(object)
-    scaled, divisor = whole * total, whole.sum()
-    parts: Integers = (scaled // divisor).astype(np.int64)
-    parts[np.argsort(-(scaled % divisor), kind="stable")[: total - int(parts.sum())]] += 1
-    return parts
-
-
-def _whole_weights(weights: Any) -> NDArray[Any]:
-    """Integers in exactly the weights' proportions."""
-    array = np.atleast_1d(as_array(weights, "weights"))
-    try:
-        floats = array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise AmountError("weights must be numbers.") from None
-    if not (np.isfinite(floats) & (floats >= 0)).all() or not floats.any():
-        raise AmountError("weights must be finite and not negative, and at least one must be above 0.")
-    if array.dtype.kind in "ib":
-        return array.astype(np.int64)
-    fractions, exponents = np.frexp(floats)
-    shifts = (exponents - exponents.min()).astype(object)
-    return np.asarray((fractions * 2.0**53).astype(np.int64).astype(object) << shifts)

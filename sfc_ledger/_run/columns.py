@@ -98,11 +98,16 @@ def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
         return _rare_column(parts, kind, decimals)
     dtype = np.int32 if kind.startswith("id") else np.int64
     arrow_type = pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(dtype)
-    chunks = [
-        pa.nulls(rows, arrow_type) if values is None else _array(arrow_type, rows, _memory(values, rows, dtype))
-        for rows, values in parts
-    ]
-    return pa.chunked_array(chunks, arrow_type)
+    return pa.chunked_array([_integers(arrow_type, dtype, rows, values) for rows, values in parts], arrow_type)
+
+
+def _integers(arrow_type: Any, dtype: Any, rows: int, values: Any) -> Any:
+    if values is None:
+        return pa.nulls(rows, arrow_type)
+    if isinstance(values, np.ndarray) and values.dtype == object:
+        present = [value is not None for value in values.tolist()]
+        return _array(arrow_type, rows, np.where(present, values, 0).astype(dtype), _bits(present))
+    return _array(arrow_type, rows, _memory(values, rows, dtype))
 
 
 def _memory(values: Any, rows: int, dtype: Any) -> Any:

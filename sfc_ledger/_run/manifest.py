@@ -1,14 +1,14 @@
 """The manifest: what a run is, and which files belong to it. Replacing it is what commits."""
 
 import json
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, StringConstraints, ValidationError
 
 from .._chart.chart import Chart
 from .._errors import ChartError, DamagedRunError, RunError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # The library's own tables, and the types of their columns as `columns.py` names them. Agents also have attributes.
 TABLES: dict[str, dict[str, str]] = {
@@ -30,7 +30,7 @@ SERIES, STATE = "series/", "state/"  # what the names of a model's own tables st
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
 Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
-ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text"]]
+ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text", "null"]]  # "null" until a value fixes one
 
 
 class StoredFile(BaseModel):
@@ -50,6 +50,21 @@ class StoredFile(BaseModel):
 class StoredView(BaseModel):
     sql: str
     by_period: bool = False
+
+
+class Declared(NamedTuple):
+    """What a model adds to a manifest as it runs. A change makes a new one, so each period keeps its own."""
+
+    attributes: ColumnTypes
+    series: dict[str, ColumnTypes]
+    views: dict[str, StoredView]
+    audits: dict[str, StoredView]
+    figures: list[dict[str, Any]]
+
+    def columns_of(self, table: str) -> dict[str, str]:
+        if table.startswith(SERIES):
+            return {"period": "id", **self.series[table.removeprefix(SERIES)]}
+        return {**TABLES[table], **(self.attributes if table == "agents" else {})}
 
 
 class Manifest(BaseModel):
@@ -74,9 +89,14 @@ class Manifest(BaseModel):
         return [file for file in self.files if file.table == table]
 
     def columns_of(self, table: str) -> dict[str, str]:
-        if table.startswith(SERIES):
-            return {"period": "id", **self.series[table.removeprefix(SERIES)]}
-        return {**TABLES[table], **(self.attributes if table == "agents" else {})}
+        return self.declared().columns_of(table)
+
+    def declared(self) -> Declared:
+        return Declared(*(getattr(self, name) for name in Declared._fields))
+
+    def declare(self, declared: Declared) -> None:
+        for name, value in declared._asdict().items():
+            setattr(self, name, value)
 
     def to_json(self) -> bytes:
         return self.model_dump_json(indent=1).encode() + b"\n"

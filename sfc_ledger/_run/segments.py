@@ -3,12 +3,12 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import partial
 
 from .columns import Piece, to_parquet
-from .manifest import STATE, Manifest, StoredFile
+from .manifest import STATE, Declared, StoredFile
+from .pending import PendingFile
 from .store import Store, new_file_name
 
 _ORDER = {"journal": "kind", "balances": "account"}
@@ -19,9 +19,10 @@ class PeriodData:
     """All that one rank stores about one period."""
 
     period: int
+    declared: Declared
     tables: defaultdict[str, list[Piece]] = field(default_factory=lambda: defaultdict(list))
     state: dict[str, tuple[Piece, Mapping[str, str]]] = field(default_factory=dict)
-    spills: list[Future[StoredFile]] = field(default_factory=list)  # parts of its journal that are written already
+    spills: list[PendingFile] = field(default_factory=list)  # parts of its journal that are written already
 
     def rows(self) -> int:
         return sum(piece.rows for pieces in self.tables.values() for piece in pieces)
@@ -31,7 +32,7 @@ class PeriodData:
 class SegmentWriter:
     store: Store
     rank: int
-    manifest: Manifest
+    decimals: int
 
     def write(self, periods: Sequence[PeriodData]) -> list[StoredFile]:
         return [task() for task in self.tasks(periods)]
@@ -46,7 +47,8 @@ class SegmentWriter:
         for table in sorted(tables, key=lambda table: (table != "journal", table)):  # the largest first
             pieces = [piece for period in periods for piece in period.tables.get(table, ()) if piece.rows]
             if pieces:
-                tasks.append(partial(self.write_table, table, pieces, self.manifest.columns_of(table), first, last))
+                columns = periods[-1].declared.columns_of(table)
+                tasks.append(partial(self.write_table, table, pieces, columns, first, last))
         for name, (piece, types) in periods[-1].state.items():
             tasks.append(partial(self.write_table, STATE + name, [piece], types, last, last))
         return tasks
@@ -54,7 +56,8 @@ class SegmentWriter:
     def write_table(
         self, table: str, pieces: Sequence[Piece], types: Mapping[str, str], first: int, last: int
     ) -> StoredFile:
-        data = to_parquet(pieces, types, self.manifest.chart.decimals, _ORDER.get(table))
+        typed = {name: kind for name, kind in types.items() if kind != "null"}  # a reader fills in the others
+        data = to_parquet(pieces, typed, self.decimals, _ORDER.get(table))
         path = new_file_name(table, first, self.rank)
         self.store.write(path, data)
         return StoredFile(

@@ -1,0 +1,84 @@
+"""Amounts shared in proportion to weights, by largest remainder, so that the parts sum to them exactly."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import AmountError, InputError
+from .amounts import Integers, as_array, extremes, peak, whole_numbers
+
+Exact = NDArray[Any]  # int64, or Python's integers where that could wrap
+
+
+def split_units(totals: Integers, weights: Any, by: Any) -> Integers:
+    """A caller's amounts over its weights. `by` gives each weight's amount."""
+    whole = _whole_weights(weights)
+    if by is None:
+        if totals.ndim:
+            raise InputError("to split several amounts at once, give by=, the number of each weight's amount.")
+        if not whole.any():
+            raise AmountError("at least one weight must be above 0.")
+        return split(totals.reshape(1), whole, np.zeros(len(whole), np.int64))
+    totals, labels = np.atleast_1d(totals), np.atleast_1d(whole_numbers(by, "by"))
+    if len(labels) != len(whole):
+        raise InputError(f"there are {len(whole):,} weights, and by has {len(labels):,} entries.")
+    if labels.size and not 0 <= (ends := extremes(labels))[0] <= ends[1] < len(totals):
+        raise InputError(f"by numbers the {len(totals):,} amounts from 0; found {ends[0]} to {ends[1]}.")
+    if (lost := np.flatnonzero((totals != 0) & (sums_by(whole, labels, len(totals)) == 0))).size:
+        raise AmountError(f"amount {lost[0]} has no weight above 0, so nobody would get it.")
+    return split(totals, whole, labels)
+
+
+def split(totals: Integers, weights: Exact, labels: Integers) -> Integers:
+    """Each weight's share of the total that its label names. Ties favour the earlier weight."""
+    sizes = np.abs(totals)
+    parts, remainders = divide(sizes[labels], weights, sums_by(weights, labels, len(totals))[labels])
+    left = sizes - sums_by(parts, labels, len(totals)).astype(np.int64)
+    rows = np.flatnonzero(remainders > 0)
+    rows = rows[np.argsort(-remainders[rows], kind="stable")]
+    rows = rows[np.argsort(labels[rows], kind="stable")]
+    counts = np.bincount(labels[rows], minlength=len(totals))
+    places = np.arange(len(rows)) - np.repeat(counts.cumsum() - counts, counts)
+    parts[rows[places < np.repeat(left, counts)]] += 1
+    return parts * np.sign(totals)[labels]
+
+
+def sums_by(values: Exact, labels: Integers, groups: int) -> Exact:
+    wide = values.dtype == object or (peak(values) * len(values) >= 2**61 and np.abs(values).sum(dtype=float) >= 2**61)
+    sums = np.zeros(groups, object if wide else np.int64)
+    np.add.at(sums, labels, values.astype(object) if wide else values)
+    return sums
+
+
+def divide(totals: Integers, weights: Exact, divisors: Exact) -> tuple[Integers, Exact]:
+    """The quotients and remainders of total × weight ÷ divisor, for totals from 0 up and weights up to the divisor.
+
+    The product seldom fits 64 bits. But floats give the quotient to 51 bits, and what is then left over does fit, so
+    int64 finds it exactly though it wraps on the way.
+    """
+    divisors = np.maximum(divisors, 1)
+    if divisors.dtype == object or peak(totals) * peak(weights) >= 2**112:
+        products = totals.astype(object) * weights
+        return (products // divisors).astype(np.int64), products % divisors
+    quotients = (totals * (weights / divisors)).astype(np.int64)
+    corrections, remainders = np.divmod(totals * weights - quotients * divisors, divisors)
+    return quotients + corrections, remainders
+
+
+def _whole_weights(weights: Any) -> Exact:
+    """Integers in exactly the weights' proportions."""
+    array = np.atleast_1d(as_array(weights, "weights"))
+    try:
+        floats = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise AmountError("weights must be numbers.") from None
+    if not (np.isfinite(floats) & (floats >= 0)).all():
+        raise AmountError("weights must be finite and not negative, and at least one must be above 0.")
+    if array.dtype.kind in "ib":
+        return array.astype(np.int64)
+    if ((floats < 2**53) & (floats == np.rint(floats))).all():
+        return floats.astype(np.int64)
+    fractions, exponents = np.frexp(floats)
+    shifts = (exponents - exponents.min()).astype(object)
+    return np.asarray((fractions * 2.0**53).astype(np.int64).astype(object) << shifts)
