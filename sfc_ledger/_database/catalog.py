@@ -42,7 +42,7 @@ class Catalog:
     def on_builtins(self, sql: str) -> str:
         """One of the library's own queries, made to read the built-in relations wherever they stand."""
         aside = {name: f"select * from {self._aside[name]}" for name in sources_of(sql) if name in self._aside}
-        return with_stand_ins(sql, aside) if aside else sql
+        return with_stand_ins(sql, aside)
 
     def views(self, *, builtin: bool) -> dict[str, str]:
         """The SELECT of each built-in view and audit, or of each stored one."""
@@ -55,6 +55,8 @@ class Catalog:
 
 def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
     """A query in which each of these names means its SELECT. The text is wrapped, since to edit it takes a parser."""
+    if not stand_ins:
+        return sql
     clauses = ", ".join(f'"{name}" as not materialized ({select})' for name, select in stand_ins.items())
     comment = f"-- {description_of(sql)}\n" * bool(description_of(sql))
     return f"{comment}with {clauses}\nselect * from (\n{sql}\n) as wrapped"

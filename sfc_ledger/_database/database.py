@@ -46,7 +46,7 @@ class Database:
             self._views.add(catalog)
             if schema != "main":
                 self._views.build_all()
-        self.connection.execute("use main")
+        self.connection.execute("use main; set lock_configuration = true")  # last, since it forbids `use` too
 
     def _load(self, store: Store, manifest: Manifest, catalog: Catalog) -> None:
         for name, table in manifest_relations(manifest, catalog).items():
@@ -171,8 +171,7 @@ def _sealed_connection(paths: list[Path]) -> duckdb.DuckDBPyConnection:
     connection.execute(
         f"""set global python_enable_replacements = false; set global parquet_metadata_cache = true;
         set global enable_external_file_cache = false; set allowed_paths = [{allowed}];
-        set enable_external_access = false; set global allowed_configs = ['schema', 'search_path'];
-        set lock_configuration = true"""
+        set enable_external_access = false"""
     )
     return connection
 

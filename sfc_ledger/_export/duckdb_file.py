@@ -12,7 +12,7 @@ from .._database.relations import quote_name, quote_text
 from .._errors import InputError, StorageError
 from .._run.schemas import description_of
 from .new_file import drafted
-from .payload import Table, define_stored_views, mark
+from .payload import Table, define_stored_views, definition, mark
 
 _OLDEST_READER = "v1.0.0"  # the drivers in DBeaver and R are often well behind
 _CONTENTS = """
@@ -75,7 +75,7 @@ def _fill(connection: duckdb.DuckDBPyConnection, books: Books, tables: list[Tabl
 
 def _copy(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
     name = quote_name(table.name)
-    connection.execute(f"create table {name} ({table.definition()})")
+    connection.execute(f"create table {name} ({definition(table.columns)})")
     connection.execute(f"comment on table {name} is {quote_text(f'{table.entry.description} {mark(table.name)}')}")
     for column in table.columns:
         comment = quote_text(mark(f"{table.name}.{column}"))

@@ -31,8 +31,9 @@ class Table(NamedTuple):
     rows: int
     batches: Iterable[Any]  # read as they are needed, once
 
-    def definition(self) -> str:
-        return ", ".join(f"{quote_name(name)} {sql_type}" for name, sql_type in self.columns.items())
+
+def definition(columns: dict[str, str]) -> str:
+    return ", ".join(f"{quote_name(name)} {sql_type}" for name, sql_type in columns.items())
 
 
 def tables_of(books: Books) -> list[Table]:

@@ -1,19 +1,18 @@
 """Loading a run into a schema of PostgreSQL, in one transaction."""
 
-import io
 from collections.abc import Callable
 
 import psycopg
-import pyarrow.csv
 from sqlalchemy import URL
 
 from .._books.books import Books
 from .._database.catalog import Catalog
 from .._database.relations import quote_name
-from .._errors import InputError, StorageError
+from .._errors import StorageError
 from .address import connect
 from .payload import Table, define_stored_views
 from .postgres_schema import Schema
+from .postgres_tables import MOST_COLUMNS, load_table
 from .postgres_vetting import Vetting
 
 # Rows arrive in runs of one kind and period, which is all that a BRIN index needs, and it costs next to nothing.
@@ -36,13 +35,12 @@ def load(
         with connection:
             schema = Schema(connection, name)
             grants = schema.claim(replace)
+            holders = {table.name: load_table(schema, table) for table in tables}
             for table in tables:
-                _copy(schema, table)
-            for table in tables:
-                _index(schema, table, announce)
+                _index(schema, table, holders[table.name], announce)
             for view, sql in Catalog(books._manifest).views(builtin=True).items():
                 schema.create_view(view, sql)
-            vetting = Vetting(schema, announce)
+            vetting = Vetting(books, schema, announce)
             faults = define_stored_views(books, vetting.try_to_define)
             schema.restore(grants)
     except psycopg.errors.LockNotAvailable:
@@ -50,25 +48,21 @@ def load(
     except psycopg.Error as error:
         reason = error.diag.message_primary or "the connection was lost"
         raise StorageError(f'PostgreSQL could not load the schema "{name}": {reason}. Nothing was changed.') from None
-    return faults | vetting.doubts
+    cut = {table.name: _why_cut(table, holders[table.name]) for table in tables if len(table.columns) > MOST_COLUMNS}
+    return cut | faults | vetting.doubts
 
 
-def _copy(schema: Schema, table: Table) -> None:
-    for column in table.columns:
-        if not column.isprintable() or len(column.encode()) > 63:  # PostgreSQL would cut it short
-            raise InputError(f"{column!r:.80} of {table.name} cannot name a column in PostgreSQL.")
-    schema.create_table(table)
-    options = pyarrow.csv.WriteOptions(include_header=False)  # it quotes all text, so only a NULL is empty
-    with schema.connection.cursor().copy(f"copy {schema.place(table.name)} from stdin (format csv)") as copy:
-        for batch in table.batches:
-            pyarrow.csv.write_csv(batch, text := io.BytesIO(), options)
-            copy.write(text.getbuffer())
+def _why_cut(table: Table, parts: list[str]) -> str:
+    return (
+        f"shows only the first {MOST_COLUMNS:,} of its {len(table.columns):,} columns, which is PostgreSQL's limit. "
+        f'All are in the tables "{parts[0]}" to "{parts[-1]}".'
+    )
 
 
-def _index(schema: Schema, table: Table, announce: Callable[[str], object]) -> None:
+def _index(schema: Schema, table: Table, holders: list[str], announce: Callable[[str], object]) -> None:
     for suffix, method in _INDEXES.get(table.entry.builtin or "", {}).items():
         announce(f"indexing {table.name} by {suffix}")
         index = f"{table.name} by {suffix}"
-        schema.run(f"create index {quote_name(index)} on {schema.place(table.name)} using {method}")
+        schema.run(f"create index {quote_name(index)} on {schema.place(holders[0])} using {method}")
         schema.sign("index", index)
-    schema.run(f"analyze {schema.place(table.name)}")
+    schema.run(f"analyze {', '.join(map(schema.place, holders))}")

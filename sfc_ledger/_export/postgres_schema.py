@@ -1,5 +1,6 @@
 """The export's schema on PostgreSQL. All that it creates is signed in its comment, and only that is ever dropped."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import psycopg
@@ -8,7 +9,7 @@ from psycopg.sql import Literal
 from .._database.relations import quote_name
 from .._errors import InputError
 from .._run.schemas import description_of
-from .payload import Table, mark
+from .payload import definition, mark
 
 _RELATIONS = """
     select c.oid, c.relname, c.relkind::text, coalesce(obj_description(c.oid, 'pg_class'), '')
@@ -25,6 +26,12 @@ _COLUMNS = """
     select c.relname || '.' || a.attname, coalesce(col_description(c.oid, a.attnum), '')
     from pg_class c join pg_attribute a on a.attrelid = c.oid
     where c.oid = any(%(own)s::oid[]) and c.relkind = 'r' and a.attnum > 0 and not a.attisdropped
+"""
+_COLUMN_NAMES = """
+    select c.relname, array_agg(a.attname::text order by a.attnum)
+    from pg_class c join pg_attribute a on a.attrelid = c.oid
+    where c.oid = any(%s::oid[]) and c.relkind in ('r', 'v') and a.attnum > 0
+    group by c.relname
 """
 _GRANTS = """
     select c.relname, g.privilege_type, case g.grantee when 0 then 'public' else g.grantee::regrole::text end,
@@ -105,11 +112,17 @@ class Schema:
                     f"grant {privilege} on {self.place(relation)} to {grantee}{' with grant option' * may_pass_on}"
                 )
 
-    def create_table(self, table: Table) -> None:
-        self.run(f"create table {self.place(table.name)} ({table.definition()})")
-        self.sign("table", table.name, table.entry.description)
-        for column in table.columns:
-            self._comment(f"column {self.place(table.name)}.{quote_name(column)}", mark(f"{table.name}.{column}"))
+    def columns_of(self, relations: Iterable[str]) -> dict[str, list[str]]:
+        """The columns of those of these names that the export has made so far."""
+        wanted = set(relations)
+        oids = [oid for oid, (name, _) in self.exported().items() if name in wanted]
+        return dict(self.run(_COLUMN_NAMES, [oids]))
+
+    def create_table(self, name: str, columns: dict[str, str], description: str) -> None:
+        self.run(f"create table {self.place(name)} ({definition(columns)})")
+        self.sign("table", name, description)
+        for column in columns:
+            self._comment(f"column {self.place(name)}.{quote_name(column)}", mark(f"{name}.{column}"))
 
     def create_view(self, name: str, sql: str) -> None:
         self.run(f"create view {self.place(name)} as {sql}")

@@ -10,6 +10,8 @@ from contextlib import suppress
 
 import psycopg
 
+from .._books.books import Books
+from .postgres_case import create_view_ignoring_case
 from .postgres_schema import Schema
 
 TRIAL_SECONDS = 2  # a view is run for this long, to meet the faults that only its rows bring out
@@ -34,8 +36,8 @@ class _Refused(Exception):
 
 
 class Vetting:
-    def __init__(self, schema: Schema, announce: Callable[[str], object]) -> None:
-        self._schema, self._announce = schema, announce
+    def __init__(self, books: Books, schema: Schema, announce: Callable[[str], object]) -> None:
+        self._books, self._schema, self._announce = books, schema, announce
         self.doubts: dict[str, str] = {}  # about views that were admitted
 
     def try_to_define(self, name: str, sql: str) -> str | None:
@@ -43,7 +45,7 @@ class Vetting:
         self._announce(f"trying {name}")
         try:
             with self._schema.connection.transaction():
-                self._schema.create_view(name, sql)
+                create_view_ignoring_case(self._schema, name, sql, self._books._columns)
                 functions = self._require_harmless(name)
                 self._try_out(name)
         except _Refused as refusal:

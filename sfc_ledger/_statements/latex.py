@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -10,31 +9,10 @@ from typing import Any
 import pandas as pd
 
 from .labels import rewritten
+from .latex_letters import escaped
 
 LONG = 40  # rows, beyond which a table runs over pages
 _OWN_OPTIONS = {"caption", "label", "position", "longtable", "encoding"}
-_GREEK = {
-    letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-}
-_ESCAPES = {
-    **{special: "\\" + special for special in "&%$#_{}"},
-    **{special: f"{{{special}}}" for special in "[]*`"},  # after \\ or !, these would be read as part of it
-    **{letter: rf"$\{name.lower() if letter.islower() else name.title()}$" for letter, name in _GREEK.items()},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "−": "$-$",
-}
-
-
-def escaped(text: str) -> str:
-    letters = (_ESCAPES.get(c, c if c.isprintable() else " ") for c in unicodedata.normalize("NFC", text))
-    return re.sub("-(?=-)", "-{}", "".join(letters))
 
 
 def write_table(statement: pd.DataFrame, cells: pd.DataFrame, target: Any, options: dict[str, Any]) -> str | None:

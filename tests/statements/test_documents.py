@@ -4,6 +4,7 @@ import csv
 import io
 import shutil
 import subprocess
+import unicodedata
 from decimal import Decimal
 
 import openpyxl
@@ -13,9 +14,11 @@ import shop
 
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
+from sfc_ledger._statements.latex_letters import escaped
 
 FORMULAS = ["=1+1", "+1", "-2+3", "@SUM(A1)", " =2"]
 AWKWARD = ["#N/A", "a\r=3", "bell\a", "[R&D] 5% $_^~{}", r"\input{x} <|> --", '*"Zoë" α !`', "two\n\nlines"]
+PLACES = "Αθήνα, Śląsk, Þór, «Việt», Hải Phòng, Ħamrun, Gəncə, CO₂"
 LARGE = Decimal("123456789.123456789")
 
 
@@ -96,11 +99,35 @@ def test_latex_compiles(books, statement, tmp_path):
     tables = [statement("--format", "latex", *words)[1] for words in ([], ["--agent", AWKWARD[3]])]
     others = (books.gdp_by("=group", 1), books.who_to_whom(), books.stock_flow(), books.who_to_whom(0))
     tables += [other.to_latex(longtable=long) for other in others for long in (False, True)]
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
+    blocks = [range(0xA0, 0x400), range(0x1E00, 0x2000), range(0xFB00, 0xFB07)]  # all that is Latin or Greek
+    letters = [
+        chr(code) for block in blocks for code in block if not unicodedata.name(chr(code), "").startswith("COPT")
+    ]
+    names = [PLACES, *("".join(letters[start : start + 25]) for start in range(0, len(letters), 25))]
+    with sfc.Ledger(shop.chart()) as ledger:
+        ledger.post("production", ledger.add_agents("firms", len(names), names=names), None, 1)
+    tables += [ledger.books().gdp_by("name").to_latex(), ledger.books().balance_sheet(agent=PLACES).to_latex()]
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}\listoftables"
     (tmp_path / "all.tex").write_text("\n".join([preamble, *tables, r"\end{document}"]), encoding="utf-8")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout
+    for _ in range(2):  # the second pass reads the captions back
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+        assert done.returncode == 0, done.stdout
+    assert "Missing character" not in (tmp_path / "all.log").read_text(errors="replace")
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("Zoë, Москва", "Zoë, Москва"),
+        ("Αθή", r"$\mathrm{A}$$\theta$$\acute{\eta}$"),
+        ("Ślą", r"\'{S}l{\fontencoding{T1}\selectfont\k{a}}"),
+        ("ệ CO₂", r"\d{\^{e}} CO\textsubscript{2}"),
+        ("ʃ", "{[}U+0283{]}"),
+    ],
+)
+def test_latex_spells_the_letters_that_pdflatex_lacks(text, latex):
+    assert escaped(text) == latex
 
 
 def test_the_command_writes_the_format_that_the_name_tells(books, statement, tmp_path):
