@@ -1,7 +1,7 @@
 """The agents that an import meets, by name, and the sector of each."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import repeat
 
@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._chart.parts import sectors_of, sides_of
-from .._inputs.bad_rows import MAX_REPORTED, BadRows, quoted
+from .._inputs.bad_rows import BadRows, quoted
 from .._inputs.csv_text import tidy
 from .._inputs.numerals import is_blank
 from .._inputs.table import Table
-from .sources import UNKNOWN, chart_codes
+from .chart_names import UNKNOWN, chart_codes
 from .spool import Records
 
 NOBODY = -1
@@ -40,18 +40,18 @@ class Parties:
                 self._admits[code, position] = np.isin(chart.sectors, sectors_of(side, chart.sectors))
         self._sole = np.where(self._admits.sum(axis=2) == 1, self._admits.argmax(axis=2), UNKNOWN)
 
-    def read_list(self, table: Table) -> None:
-        """Take the agents of a table with the columns `name` and `sector`."""
+    def read_list(self, table: Table, headings: Mapping[str, str]) -> None:
+        """Take the agents of a table, which has these headings for `name` and `sector`."""
         lines: dict[str, int] = {}
         sectors = [self.sectors]
         for rows in table:
-            sectors.append(chart_codes(table, rows, "sector", self._chart.sectors))
-            for line, cell in zip(rows.lines.tolist(), table.text(rows, "name").to_pylist(), strict=True):
+            sectors.append(chart_codes(table, rows, headings["sector"], "sector", self._chart.sectors))
+            for line, cell in zip(rows.lines.tolist(), table.text(rows, headings["name"]).to_pylist(), strict=True):
                 name = tidy(cell or "").strip()
                 if name and lines.setdefault(name, line) != line:
                     table.bad_rows.add(line, f"{quoted(name)} is already on {table.bad_rows.unit} {lines[name]}.")
                 elif not name and cell is not None:
-                    table.bad_rows.add(line, "the cell is empty, and needs a name.", "name")
+                    table.bad_rows.add(line, "the cell is empty, and needs a name.", headings["name"])
         self.names, self.listed = list(lines), len(lines)
         self._numbers = {name: number for number, name in enumerate(self.names)}
         self.sectors, self._witnesses = np.concatenate(sectors), np.zeros(self.listed, np.int64)
@@ -88,14 +88,20 @@ class Parties:
         self.sectors[newly_known] = sectors[telling[firsts]]
         self._witnesses[newly_known] = records["line"][telling[firsts] // len(SIDES)]
 
-    def refuse_misfits(self, records: Records, bad_rows: BadRows) -> None:
-        """Note the rows in which an agent has no sector, or one that its side does not admit."""
-        for position, side in enumerate(SIDES):
-            named = np.flatnonzero(records[side] != NOBODY)
-            sectors = self.sectors[records[side][named]]
-            bad = (sectors == UNKNOWN) | ~self._admits[records["kind"][named], position, sectors]
-            for record in np.sort(records[named[bad]], order="line")[: MAX_REPORTED + 1]:
-                bad_rows.add(record["line"], self._misfit(record[side], record["kind"], position, bad_rows.unit), side)
+    def refuse_misfits(self, records: Records, side: str, bad_rows: BadRows, heading: str) -> None:
+        """Note the rows in which the agent on this side has no sector, or one that the side does not admit."""
+        position = SIDES.index(side)
+        named = np.flatnonzero(records[side] != NOBODY)
+        agents, kinds, lines = (records[field][named] for field in (side, "kind", "line"))
+        sectors = self.sectors[agents]
+        bad = (sectors == UNKNOWN) | ~self._admits[kinds, position, sectors]
+        faults = np.where(sectors == UNKNOWN, UNKNOWN, kinds * len(self._chart.sectors) + sectors)
+
+        def describe(row: int) -> str:
+            return self._misfit(agents[row], kinds[row], position, bad_rows.unit)
+
+        for fault in np.unique(faults[bad]):
+            bad_rows.add_where(bad & (faults == fault), lines, describe, heading)
 
     def _misfit(self, agent: int, kind: int, side: int, unit: str) -> str:
         name, sectors = quoted(self.names[agent]), self._chart.sectors
@@ -116,7 +122,21 @@ class Parties:
         by_name = sorted(others, key=lambda agent: (sectors[agent], len(self.names[agent]), self.names[agent]))
         return [*range(self.listed), *by_name]
 
-    def doubts(self) -> Iterator[str]:
+    def notes(self) -> Iterator[str]:
+        yield from self._numbers_that_are_no_ids()
+        yield from self._slips()
+
+    def _numbers_that_are_no_ids(self) -> Iterator[str]:
+        for agent, name in enumerate(self.names[number] for number in self.order()):
+            if re.fullmatch("-?[0-9]+", name) and int(name) != agent:
+                yield (
+                    f'The file\'s numbers for agents are kept as names, and the run has ids of its own: "{name}" is '
+                    f"agent {agent}. Query by name: select * from journal join agents using (agent) "
+                    f"where name = '{name}'"
+                )
+                return
+
+    def _slips(self) -> Iterator[str]:
         """What may be a slip of the keyboard that has made a new agent."""
         unlisted = self.names[self.listed :]
         if self.listed and unlisted:

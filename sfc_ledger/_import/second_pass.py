@@ -1,36 +1,30 @@
 """The second pass of an import: the spooled rows are posted, and each period's closing balances are judged."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._chart.parts import overdrawers_of
-from .._errors import AmountError
-from .._inputs.bad_rows import MAX_REPORTED, BadRows, quoted
+from .._errors import AmountError, OverdraftError
+from .._inputs.bad_rows import BadRows, quoted
 from .._ledger.amounts import range_rule, show
 from .._ledger.ledger import Ledger
 from .parties import SIDES, Parties
-from .spool import Records
+from .spool import Records, Spool
+from .timeline import Period
 
 
 class Poster:
     """The rows of a period have no order, so an overdraft counts only if it is still there when the period ends."""
 
-    def __init__(self, ledger: Ledger, parties: Parties, bad_rows: BadRows) -> None:
-        self._ledger, self._parties, self._bad_rows = ledger, parties, bad_rows
+    def __init__(self, ledger: Ledger, parties: Parties, spool: Spool, bad_rows: BadRows) -> None:
+        self._ledger, self._parties, self._spool, self._bad_rows = ledger, parties, spool, bad_rows
         self._rules = ledger._rules
         self._ids = self._add_agents()
-        self._guarded = {
-            self._rules.account(name): ~np.isin(ledger.chart.sectors, allowed)
-            for name, account in ledger.chart.accounts.items()
-            if set(allowed := overdrawers_of(account, ledger.chart.sectors)) != set(ledger.chart.sectors)
-        }
-        # By account and agent: the last line of the open period that lowered the balance, or 0.
-        self._lowered = {account: np.zeros(len(self._ids), np.int64) for account in self._guarded}
-        self._overdrawn: set[tuple[int, int]] = set()
-        for account in self._guarded:  # `close_period` judges it instead of each post; the stored chart is untouched
-            self._rules.may_overdraw[account] = (True,) * len(self._rules.sectors)
+        self._by_id = np.argsort(self._ids)
+        self._overdrawn: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(self._ids), bool))
 
     def _add_agents(self) -> NDArray[np.int64]:
         parties = self._parties
@@ -41,13 +35,22 @@ class Poster:
             ids[agents] = self._ledger.add_agents(self._ledger.chart.sectors[sector], len(agents), names=names)
         return ids
 
-    def post(self, records: Records) -> None:
+    def post_period(self, period: Period, advance: Callable[[int], object]) -> None:
+        """`advance` is told of each number of rows that have been posted."""
+        try:
+            with self._ledger._judged_together():
+                for records in self._spool.period(period.keys):
+                    self._post(records)
+                    advance(len(records))
+        except OverdraftError as error:
+            for overdraft in (error, *error.others):
+                self._refuse(overdraft, period)
+
+    def _post(self, records: Records) -> None:
         shapes = records["kind"] * 4 + records["has_quantity"] * 2 + records["has_ref"]
         order = np.argsort(shapes, kind="stable")
         for positions in np.split(order, np.flatnonzero(np.diff(shapes[order])) + 1):
-            alike = records.take(positions)
-            self._post_alike(alike)
-            self._note_withdrawals(alike)
+            self._post_alike(records.take(positions))
 
     def _post_alike(self, records: Records) -> None:
         """Post rows of one kind. A refusal changes nothing, so halving finds the row that causes it."""
@@ -69,37 +72,36 @@ class Poster:
             for half in np.array_split(records, 2):
                 self._post_alike(half)
 
-    def _note_withdrawals(self, records: Records) -> None:
-        rule = self._rules.by_code[records["kind"][0]]
-        for party, side in zip(SIDES, (rule.agent, rule.counterparty), strict=True):
-            for account, times in side.effects if side else ():
-                if account in self._lowered:
-                    falls = np.sign(records["amount"]) * times < 0
-                    np.maximum.at(self._lowered[account], records[party][falls], records["line"][falls])
+    def _refuse(self, overdraft: OverdraftError, period: Period) -> None:
+        """Only an agent's first overdraft of an account is reported, since the later ones may all follow from it."""
+        account, agents = overdraft.account, self._by_id[overdraft.agents]
+        new = ~self._overdrawn[account][agents]
+        if not new.any():
+            return
+        agents, balances = agents[new], np.asarray(overdraft.balances)[new]
+        self._overdrawn[account][agents] = True
 
-    def close_period(self, label: int) -> None:
-        for account, lines in self._lowered.items():
-            agents = np.flatnonzero(lines)
-            agents = agents[self._guarded[account][self._parties.sectors[agents]]]
-            units = self._ledger.units(self._ids[agents], self._rules.accounts[account])
-            earliest = np.flatnonzero(units < 0)[np.argsort(lines[agents[units < 0]], kind="stable")]
-            for position in earliest[: 2 * MAX_REPORTED + 1]:
-                self._refuse_overdraft(label, account, int(agents[position]), int(units[position]))
-            lines[:] = 0
-        self._bad_rows.raise_if_full()
-        self._ledger.close_period()
-
-    def _refuse_overdraft(self, label: int, account: int, agent: int, units: int) -> None:
-        """Only an account's first overdraft is reported, since the later ones may all follow from it."""
-        if (account, agent) not in self._overdrawn:
-            self._overdrawn.add((account, agent))
-            sector = self._rules.sectors[self._parties.sectors[agent]]
-            self._bad_rows.add(
-                self._lowered[account][agent],
-                f"{quoted(self._parties.names[agent])} ({sector}) ends period {label} with "
-                f"{show(units, self._rules.decimals)} in {self._rules.accounts[account]}, and the chart allows it no "
-                "overdraft. This is the period's last row that draws on it.",
+        def describe(row: int) -> str:
+            sector = self._rules.sectors[self._parties.sectors[agents[row]]]
+            return (
+                f"{quoted(self._parties.names[agents[row]])} ({sector}) ends period {period.original} with "
+                f"{show(int(balances[row]), self._rules.decimals)} in {account}, and the chart allows it no "
+                "overdraft. This is the period's last row that draws on it."
             )
+
+        lines = self._last_withdrawals(self._spool.period(period.keys), self._rules.account(account))
+        self._bad_rows.add_all(lines[agents], describe, None, same_as=f"overdraft of {account}")
+
+    def _last_withdrawals(self, pieces: Iterable[Records], account: int) -> NDArray[np.int64]:
+        """For each agent, the last line that lowers its balance of the account."""
+        lines = np.zeros(len(self._ids), np.int64)
+        for records in pieces:
+            for kind in np.unique(records["kind"]):
+                rule, alike = self._rules.by_code[kind], records[records["kind"] == kind]
+                for party, side in zip(SIDES, (rule.agent, rule.counterparty), strict=True):
+                    falls = np.sign(alike["amount"]) * dict(side.effects if side else ()).get(account, 0) < 0
+                    np.maximum.at(lines, alike[party][falls], alike["line"][falls])
+        return lines
 
 
 def _exact(units: NDArray[np.int64], decimals: int) -> NDArray[np.float64 | np.object_]:

@@ -1,7 +1,7 @@
 """Checked transactions, parked on disk so that they can be posted period by period whatever their order."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import numpy as np
@@ -21,29 +21,25 @@ class Spool:
     def __init__(self, file: BinaryIO) -> None:
         self.count = 0
         self._file = file
-        self._stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by period: first record, and how many
+        self._stretches: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by key: first record, and how many
 
-    @property
-    def periods(self) -> list[int]:
-        return sorted(self._stretches)
-
-    def append(self, periods: NDArray[np.int64], records: Records) -> None:
-        """All appending comes before any reading."""
-        order = np.argsort(periods, kind="stable")
+    def append(self, keys: NDArray[np.int64], records: Records) -> None:
+        """`keys` tell the records' periods apart. All appending comes before any reading."""
+        order = np.argsort(keys, kind="stable")
         self._file.write(records.take(order).tobytes())
-        distinct, counts = np.unique(periods, return_counts=True)
-        for period, count in zip(distinct.tolist(), counts.tolist(), strict=True):
-            self._stretches[period].append((self.count, count))
+        distinct, counts = np.unique(keys, return_counts=True)
+        for key, count in zip(distinct.tolist(), counts.tolist(), strict=True):
+            self._stretches[key].append((self.count, count))
             self.count += count
 
     def everything(self) -> Iterator[Records]:
         for first in range(0, self.count, ROWS_AT_ONCE):
             yield np.frombuffer(self._read(first, ROWS_AT_ONCE), RECORD)
 
-    def period(self, period: int) -> Iterator[Records]:
-        """A period's records in the order of the file, in pieces of bounded size."""
+    def period(self, keys: Iterable[int]) -> Iterator[Records]:
+        """The records of a period, which has these keys, in pieces of bounded size."""
         piece = bytearray()
-        for first, count in self._stretches.get(period, ()):
+        for first, count in (stretch for key in keys for stretch in self._stretches.get(key, ())):
             piece += self._read(first, count)
             if len(piece) >= ROWS_AT_ONCE * RECORD.itemsize:
                 yield np.frombuffer(piece, RECORD)

@@ -3,29 +3,28 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
 from .._chart.chart import Chart
-from .._errors import InputError
+from .._errors import InputError, suggest
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.table import Table
 from .._ledger.ledger import Ledger
-from .first_pass import COLUMNS, OPTIONAL, Reader
+from .columns import AGENTS, TRANSACTIONS, Columns
+from .first_pass import OPTIONAL, Reader
 from .parties import Parties
 from .second_pass import Poster
-from .sources import open_table
 from .spool import Spool
 from .staging import staged
+from .timeline import Timeline, timeline_of
 
 if TYPE_CHECKING:
     from .._books.books import Books
-
-MAX_IDLE_PERIODS = 10_000
 
 _Path = str | os.PathLike[str]
 
@@ -36,6 +35,7 @@ class Summary:
     agents: int
     periods: int
     notes: tuple[str, ...]  # what the user may not have meant
+    calendar: str | None  # how the periods lie in the calendar, where the file has labels
 
 
 def import_run(
@@ -44,24 +44,31 @@ def import_run(
     out: _Path,
     *,
     agents: _Path | None = None,
+    columns: Mapping[str, str] | None = None,
+    kind: str | None = None,
     renumber: bool = False,
-    periods_per_year: int = 1,
+    periods_per_year: int | None = None,
     format: CsvFormat | None = None,
 ) -> "Books":
     """Turn a CSV or Parquet file of transactions into a run in the new folder `out`, and open it.
 
     The file has the columns `period, kind, agent, counterparty, amount` and optionally `quantity, ref`, with its rows
-    in any order. Agents are given by name. An agent's sector comes from the file `agents` (`name, sector`), or from
-    the kind's side when that names one sector. With `renumber`, the file's periods become 0, 1, 2 and so on, and the
-    view `imported_periods` keeps their old numbers. The yearly accounts count `periods_per_year` to a year.
+    in any order. `columns` gives the file's own headings for them, as in `{"agent": "payer"}`. `kind` is the kind of
+    all rows; it needs no saying if the chart has only one. Agents are given by name. An agent's sector comes from the
+    file `agents` (`name, sector`), or from the kind's side when that names one sector.
 
-    Raises one `InputError` that lists the bad rows, and then leaves no folder. Warns of what may be a slip, such as
-    a column that is ignored.
+    Periods are whole numbers, of which `periods_per_year` make a year (1 unless given), or labels such as 2020Q3,
+    2024-01 and 2024-01-31, whose years follow the calendar. Labels are counted from 0, as numbers are with `renumber`,
+    and the view `imported_periods` keeps what the file had.
+
+    Raises one `InputError` that lists the bad rows, and then leaves no folder. Warns of what it had to assume, and of
+    what may be a slip, such as a column that is ignored.
     """
     from .._books.open_runs import open as open_books
 
     chart = chart if isinstance(chart, Chart) else Chart.from_toml(chart)
-    for note in Import(chart, transactions, agents, renumber, periods_per_year, format).write(out).notes:
+    options = agents, Columns(columns or {}), kind, renumber, periods_per_year, format or CsvFormat()
+    for note in Import(chart, transactions, *options).write(out).notes:
         warnings.warn(note, stacklevel=2)
     return open_books(out)
 
@@ -73,32 +80,49 @@ class Import:
     chart: Chart
     transactions: _Path
     agents: _Path | None
+    columns: Columns
+    kind: str | None
     renumber: bool
-    periods_per_year: int
-    format: CsvFormat | None
+    periods_per_year: int | None
+    format: CsvFormat
     progress: bool = False
 
+    def __post_init__(self) -> None:
+        if self.kind is not None and self.kind not in self.chart.kinds:
+            raise InputError(
+                f"--kind: the chart has no kind {quoted(self.kind)}. {suggest(self.kind, self.chart.kinds)}"
+            )
+        if self.kind is not None and "kind" in self.columns.given:
+            raise InputError("--kind gives all rows one kind, and --column kind= gives each its own. Pass only one.")
+        if self.agents is None and (unused := [ours for ours in AGENTS if ours in self.columns.given]):
+            raise InputError(f"--column {unused[0]}= is for the file of --agents, and none is given.")
+
     def write(self, out: _Path) -> Summary:
-        with (
-            staged(out) as folder,
-            folder.with_name("spool").open("w+b") as file,
-            Ledger(self.chart, folder, periods_per_year=self.periods_per_year) as ledger,
-        ):
+        with staged(out) as folder, folder.with_name("spool").open("w+b") as file:
             parties, spool = Parties(self.chart), Spool(file)
-            table = open_table(self.transactions, COLUMNS, OPTIONAL, self.format)
+            table, headings = self.columns.open(self.transactions, TRANSACTIONS, self._optional(), self.format)
             notes = [*_ignored(table), *self._read_agents(parties)]
-            reader = Reader(table, self.chart, parties, spool)
+            reader = Reader(table, headings, self.chart, self.kind, parties, spool)
             self._read(table, reader)
-            periods = _periods(self.transactions, spool.periods, self.renumber)
-            self._post(ledger, Poster(ledger, parties, table.bad_rows), spool, periods)
-            table.bad_rows.raise_if_any()
-            notes += [*reader.notes(), *parties.doubts(), *_late_start(spool.periods[0], self.renumber)]
-        return Summary(spool.count - reader.empty, len(parties.names), len(periods), tuple(notes))
+            timeline = timeline_of(reader.periods, self.renumber, self.periods_per_year, self.format.date_order)
+            with Ledger(self.chart, folder, periods_per_year=timeline.per_year, warm_up=timeline.warm_up) as ledger:
+                ledger._session.manifest.year_starts = timeline.year_starts
+                self._post(ledger, Poster(ledger, parties, spool, table.bad_rows), timeline, spool.count)
+                table.bad_rows.raise_if_any()
+        notes += [*reader.notes(), *parties.notes(), *timeline.notes]
+        counts = spool.count - reader.empty, len(parties.names), len(timeline.periods)
+        return Summary(*counts, tuple(notes), timeline.calendar)
+
+    def _optional(self) -> list[str]:
+        """The columns that the file can do without, given the kinds that its rows can be of."""
+        kinds = [self.chart.kinds[self.kind]] if self.kind else self.chart.kinds.values()
+        needless = {"kind": len(kinds) == 1, "counterparty": all(kind.counterparty is None for kind in kinds)}
+        return [*OPTIONAL, *(column for column in needless if needless[column])]
 
     def _read_agents(self, parties: Parties) -> Iterator[str]:
         if self.agents is not None:
-            table = open_table(self.agents, {"name": str, "sector": str}, (), self.format)
-            parties.read_list(table)
+            table, headings = self.columns.open(self.agents, AGENTS, (), self.format)
+            parties.read_list(table, headings)
             yield from _ignored(table)
 
     def _read(self, table: Table, reader: Reader) -> None:
@@ -108,38 +132,17 @@ class Import:
                 bar.update(rows.progress - bar.n)
         reader.finish()
 
-    def _post(self, ledger: Ledger, poster: Poster, spool: Spool, periods: Sequence[int]) -> None:
-        with self._bar("posting", spool.count) as bar:
-            for period in periods:
-                for records in spool.period(period):
-                    poster.post(records)
-                    bar.update(len(records))
-                if self.renumber:
-                    ledger.record("imported_periods", {"original": period})
-                poster.close_period(period)
+    def _post(self, ledger: Ledger, poster: Poster, timeline: Timeline, rows: int) -> None:
+        with self._bar("posting", rows) as bar:
+            for period in timeline.periods:
+                poster.post_period(period, bar.update)
+                if timeline.renumbered:
+                    ledger.record("imported_periods", {"original": period.original})
+                ledger.close_period()
 
     def _bar(self, task: str, total: int) -> "tqdm[Any]":
         layout, shown = "{l_bar}{bar}| {elapsed}<{remaining}", self.progress and sys.stderr.isatty()
         return tqdm(desc=task, total=total, bar_format=layout, leave=False, disable=not shown)
-
-
-def _periods(source: _Path, found: list[int], renumber: bool) -> Sequence[int]:
-    """The file's number for each period of the run."""
-    if not found:
-        raise InputError(f"{source} has a header, but no transactions.")
-    if renumber:
-        return found
-    if found[0] < 0 or found[-1] + 1 - len(found) > MAX_IDLE_PERIODS:
-        raise InputError(
-            f"{source} has periods from {found[0]} to {found[-1]}, but a run counts them from 0, and an import may "
-            f"leave at most {MAX_IDLE_PERIODS:,} of them empty. Pass --renumber to count the file's periods from 0."
-        )
-    return range(found[-1] + 1)
-
-
-def _late_start(first: int, renumber: bool) -> Iterator[str]:
-    if first > 1 and not renumber:
-        yield f"Periods 0 to {first - 1} are empty. --renumber would count the file's periods from 0."
 
 
 def _ignored(table: Table) -> Iterator[str]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from .._errors import InputError
 from .bad_rows import quoted
 from .csv_text import ENCODING_HINT, CsvText
-from .headings import locate_twins, match_headings
+from .headings import CaseMatters, MissingColumnsError, locate_twins, match_headings
 from .text_file import UNDECODED
 
 MAX_HEADER_LINE = 100
@@ -64,36 +64,39 @@ class Opening:
         self._delimiter = delimiter
         self._pass_over_netlogo_preamble()
 
-    def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: bool) -> Layout:
-        header, matches = self._likeliest_header(columns, optional)
-        place = f"{self._path}, line {header.line}"
+    def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: CaseMatters) -> Layout:
+        header, found = self._header(columns, optional, case_matters)
+        self._refuse_data_above(header, [places[0] for name, places in found.items() if columns[name] is not str])
+        rows = self._rows_from(header.next_line, header.delimiter)
+        shift = int(self._has_row_names(rows, header.filled))
+        positions = {name: places[0] + shift for name, places in found.items()}
+        if ROW_NAMES in columns and (shift or (header.cells[0] in _NO_HEADING and any(row.cells[0] for row in rows))):
+            positions[ROW_NAMES] = 0
+        used = {place: name for name, places in found.items() for place in places}
+        last = used.get(header.filled - 1)
+        return Layout(
+            header.delimiter,
+            header.next_line,
+            positions,
+            filled=header.filled + shift,
+            width=_width(len(header.cells) + shift, rows, columns[last] if last and last not in optional else str),
+            ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
+            twins={place + shift: name for name, places in found.items() for place in places[1:]},
+        )
+
+    def _header(
+        self, names: Collection[str], optional: Collection[str], case_matters: CaseMatters
+    ) -> tuple[_Record, dict[str, list[int]]]:
+        header, matches = self._likeliest_header(names, optional)
         if not matches:
-            raise InputError(self._no_header([name for name in columns if name not in optional]))
+            raise self._no_header([name for name in names if name not in optional])
+        place = f"{self._path}, line {header.line}"
         try:
-            found = locate_twins(place, header.cells, columns, optional, case_matters=case_matters)
+            return header, locate_twins(place, header.cells, names, optional, case_matters=case_matters)
         except InputError as error:
             if UNDECODED in "".join(header.cells):
                 raise InputError(f"{error}\n  Some of them cannot be decoded. {ENCODING_HINT}") from None
             raise
-        positions = {name: places[0] for name, places in found.items()}
-        self._refuse_data_above(header, [positions[name] for name in positions if columns[name] is not str])
-        rows = self._rows_from(header.next_line, header.delimiter)
-        shift = int(self._has_row_names(rows, header.filled))
-        used = {place for places in found.values() for place in places}
-        named = shift or (header.cells[0] in _NO_HEADING and any(row.cells[0] for row in rows))
-        # An empty cell beyond the header may be the last column's, pushed there by a split such as 100,25. Only where
-        # that column is never empty is it just a delimiter that ends the row.
-        closed = any(header.filled - 1 in places and name not in optional for name, places in found.items())
-        return Layout(
-            header.delimiter,
-            header.next_line,
-            {name: position + shift for name, position in positions.items()}
-            | ({ROW_NAMES: 0} if named and ROW_NAMES in columns else {}),
-            filled=header.filled + shift,
-            width=max(len(header.cells) + shift, _usual_width(rows) if closed else 0),
-            ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
-            twins={place + shift: name for name, places in found.items() for place in places[1:]},
-        )
 
     def by_position(self, columns: Mapping[str, type]) -> Layout:
         """The data start at the first line that is mostly numbers. Headings count only if all are the wanted ones."""
@@ -108,7 +111,7 @@ class Opening:
         shift = int(numbered or self._has_row_names(rows, len(columns)))
         filled = len(columns) + shift
         positions = {name: position + shift for position, name in enumerate(columns)}
-        return Layout(first.delimiter, first.line, positions, filled, max(filled, _usual_width(rows)))
+        return Layout(first.delimiter, first.line, positions, filled, _width(filled, rows, [*columns.values()][-1]))
 
     def _pass_over_netlogo_preamble(self) -> None:
         """BehaviorSpace puts the size of the world above its table, as a row of numbers that would pass for data."""
@@ -192,13 +195,35 @@ class Opening:
                     f"{header.line}. Move them to the top, or delete line {line}."
                 )
 
-    def _no_header(self, required: list[str]) -> str:
+    def _no_header(self, required: list[str]) -> InputError:
         start = next(line.strip() for line in [*self._lines, "…"] if line.strip())
-        return (
-            f"{self._path} has no header in its first {MAX_HEADER_LINE} lines. It needs one with the columns "
-            f"{quoted(', '.join(required), 200)}, but it starts with {quoted(start, 100)}. "
+        fault = f"{self._path} has no header with the columns {quoted(', '.join(required), 200)}"
+        if other := self._other_header():
+            message = f"{fault}. Those on line {other.line} are {quoted(', '.join(other.cells), 300)}."
+            return MissingColumnsError(message, f"{self._path}, line {other.line}", other.cells, required, other.cells)
+        return InputError(
+            f"{fault} in its first {MAX_HEADER_LINE} lines. It starts with {quoted(start, 100)}. "
             "If an unusual character separates its cells, name it with --delimiter."
         )
+
+    def _other_header(self) -> _Record | None:
+        """The widest line of words that stands above a row as wide with a digit in it."""
+        best = None
+        for record in (record for records in self._candidates() for record in records):
+            if not record.numbers and record.filled > (best.filled if best else 1):
+                below = self._rows_from(record.next_line, record.delimiter)
+                if below and len(below[0].cells) >= record.filled and any(map(str.isdigit, "".join(below[0].cells))):
+                    best = record
+        return best
+
+
+def _width(headings: int, rows: list[_Record], last: type) -> int:
+    """How many cells a row may have, if those beyond the header are empty.
+
+    Such a cell may be the last column's own, pushed out by a split such as 100,25. Only where that column must hold a
+    number is it surely a mere delimiter at the end of the row.
+    """
+    return headings if last is str else max(headings, _usual_width(rows))
 
 
 def _usual_width(rows: list[_Record]) -> int:

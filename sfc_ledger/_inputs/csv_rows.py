@@ -6,7 +6,7 @@ slower but tells on which line each row starts.
 
 import csv
 import re
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
@@ -85,20 +85,20 @@ class RowCutter:
         reader = csv.reader(self._lines(), delimiter=self._layout.delimiter, skipinitialspace=True, strict=True)
         lines: list[int] = []
         rows: list[list[str]] = []
-        while self._pending and len(rows) < _ROWS_AT_ONCE:
-            line = self._line
-            try:
-                row = next(reader)
-                if not "".join(row).strip():
-                    continue
-                fault = self._misshapen(row, spans=self._line - line)
-            except csv.Error as error:
-                fault = _explain(error)
-            if fault:
-                self._bad_rows.add(line, fault)
+        misshapen: dict[int, list[tuple[int, list[str]]]] = defaultdict(list)  # by the number of cells
+        for _ in range(_ROWS_AT_ONCE):
+            if not self._pending:
                 break
-            lines.append(line)
-            rows.append(row)
+            line, row = self._line, self._next_row(reader)
+            if not "".join(row).strip():
+                continue
+            if self._fits(row):
+                lines.append(line)
+                rows.append(row)
+            else:
+                misshapen[len(row)].append((line, row))
+        for alike in misshapen.values():
+            self._refuse_misshapen(alike)
         return self._rows(
             np.array(lines, np.int64),
             lambda position: pc.utf8_trim_whitespace(pa.array([row[position] for row in rows], pa.string())),
@@ -119,24 +119,41 @@ class RowCutter:
             self._line += 1
             yield self._pending.popleft() + "\n"
 
-    def _misshapen(self, row: list[str], spans: int) -> str | None:
+    def _next_row(self, reader: Iterator[list[str]]) -> list[str]:
+        """The next row, or no cells if its quotes are at fault."""
+        line = self._line
+        try:
+            row = next(reader)
+        except csv.Error as error:
+            self._bad_rows.add(line, _explain(error))
+            return []
+        if self._line - line > 1 and self._swallows_a_row(row):
+            self._bad_rows.add(line, "a quote opens here and swallows the next row. Delete it, or close it.")
+            return []
+        return row
+
+    def _swallows_a_row(self, row: list[str]) -> bool:
         layout = self._layout
-        if spans > 1 and any(
+        return any(
             "\n" in row[position] and row[position].count(layout.delimiter) >= max(1, layout.filled - 1)
             for position in layout.positions.values()
             if position < len(row)
-        ):
-            return "a quote opens here and swallows the next row. Delete it, or close it."
-        if layout.filled <= len(row) <= layout.width and not "".join(row[layout.filled :]).strip():
-            return None
-        cells = f"{len(row)} cell{'s' if len(row) > 1 else ''}"
-        fault = f"{quoted(layout.delimiter.join(row))} has {cells}, but the table has {layout.filled} columns."
-        if len(row) > layout.filled:
-            return (
-                f"{fault} The row is longer than the header. Give every column a heading, and put quotes round a cell "
-                f"with {quoted(layout.delimiter)}."
+        )
+
+    def _fits(self, row: list[str]) -> bool:
+        layout = self._layout
+        return layout.filled <= len(row) <= layout.width and not "".join(row[layout.filled :]).strip()
+
+    def _refuse_misshapen(self, alike: list[tuple[int, list[str]]]) -> None:
+        delimiter, columns, cells = self._layout.delimiter, self._layout.filled, len(alike[0][1])
+        fault = f"has {cells} cell{'s' if cells > 1 else ''}, but the table has {columns} columns."
+        if cells > columns:
+            fault += (
+                " The row is longer than the header. "
+                f"Give every column a heading, and put quotes round a cell with {quoted(delimiter)}."
             )
-        return fault
+        lines = np.array([line for line, _ in alike])
+        self._bad_rows.add_all(lines, lambda row: f"{quoted(delimiter.join(alike[row][1]))} {fault}", None)
 
 
 def _has_plain_quotes(block: str, delimiter: str) -> bool:

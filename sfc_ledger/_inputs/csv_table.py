@@ -3,11 +3,12 @@
 import os
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .bad_rows import BadRows, quoted
@@ -16,6 +17,7 @@ from .csv_layout import Opening
 from .csv_rows import RowCutter, Rows
 from .csv_text import ENCODING_HINT, CsvText
 from .decimal_mark import DecimalMark, find_decimal_mark
+from .headings import CaseMatters
 from .numerals import mask, plain
 from .table import Table
 from .text_file import UNDECODED
@@ -31,7 +33,7 @@ class CsvTable(Table):
         *,
         optional: Collection[str] = (),
         by_position: bool = False,
-        case_matters: bool = False,
+        case_matters: CaseMatters = False,
         format: CsvFormat | None = None,
     ) -> None:
         self._format = format or CsvFormat()
@@ -61,15 +63,16 @@ class CsvTable(Table):
             )
         return plain(cells, self._decimal.mark)
 
-    def _why_no_number(self, cell: str) -> str:
-        return self._decimal.misfit(cell) or super()._why_no_number(cell)
+    def _refuse_no_numbers(self, rows: Rows, column: str, bad: NDArray[np.bool_]) -> None:
+        misfits = bad & self._decimal.misfits(rows.cells[column])
+        self.refuse(rows, column, misfits, self._decimal.why_misfit)
+        super()._refuse_no_numbers(rows, column, bad & ~misfits)
 
     @cached_property
     def _decimal(self) -> DecimalMark:
         if self._format.decimal:
             return DecimalMark(self._format.decimal, "was asked for")
-        malformed = BadRows(self._text.path)  # the main pass will stop at the same row
-        pieces = takewhile(lambda _: not malformed.full, RowCutter(self._text, self._layout, malformed))
+        pieces = RowCutter(self._text, self._layout, BadRows(self._text.path))  # the main pass reports bad rows
         return find_decimal_mark(pieces, self._numeric or self.columns, self._layout.delimiter)
 
     def _refuse_undecoded(self, rows: Rows) -> None:

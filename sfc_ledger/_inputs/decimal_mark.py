@@ -28,10 +28,11 @@ class DecimalMark:
             return np.zeros(len(cells), bool)
         return mask(pc.match_substring_regex(cells, rf"^[-+−(]?[1-9]\d{{0,2}}[{self.doubted}]\d{{3}}[-)]?$"))
 
-    def misfit(self, cell: str) -> str | None:
-        """What to say of a cell that would be a number with the other mark."""
-        if plain(pa.array([cell]), "," if self.mark == "." else ".").null_count:
-            return None
+    def misfits(self, cells: pa.Array) -> NDArray[np.bool_]:
+        """Which cells would be numbers with the other mark."""
+        return mask(plain(cells, "," if self.mark == "." else ".").is_valid())
+
+    def why_misfit(self, cell: str) -> str:
         return (
             f"{quoted(cell)} is not a number with a decimal {_NAMES[self.mark]}, which {self.reason}. "
             "Use one decimal mark throughout; --decimal names it."

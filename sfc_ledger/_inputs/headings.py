@@ -8,6 +8,18 @@ from .._errors import InputError, suggest
 from .bad_rows import quoted
 from .csv_text import tidy
 
+CaseMatters = bool | Collection[str]  # for all names, for none, or for these
+
+
+class MissingColumnsError(InputError):
+    """A table has `headings`, but none for the names `missing`. No name has taken the `spare` ones."""
+
+    def __init__(
+        self, message: str, place: str, headings: Sequence[str], missing: Sequence[str], spare: Sequence[str]
+    ) -> None:
+        super().__init__(message)
+        self.place, self.headings, self.missing, self.spare = place, headings, missing, spare
+
 
 def fold(name: str) -> str:
     """A name without its letter case, spaces, underscores, dots and hyphens."""
@@ -15,7 +27,7 @@ def fold(name: str) -> str:
 
 
 def match_headings(
-    headings: Sequence[str], names: Collection[str], *, case_matters: bool = False
+    headings: Sequence[str], names: Collection[str], *, case_matters: CaseMatters = False
 ) -> dict[str, list[int]]:
     """For each name that is there, the positions of the headings that fit it.
 
@@ -31,25 +43,22 @@ def match_headings(
     found = {}
     for name in names:
         loose = folded[fold(name)] if rivals[fold(name)] == 1 else []
-        found[name] = (exact[name] or loose) if case_matters else (loose or exact[name])
+        strict = case_matters if isinstance(case_matters, bool) else name in case_matters
+        found[name] = (exact[name] or loose) if strict else (loose or exact[name])
     return {name: positions for name, positions in found.items() if positions}
 
 
 def locate_twins(
-    place: str, headings: Sequence[str], names: Collection[str], optional: Collection[str], *, case_matters: bool
+    place: str, headings: Sequence[str], names: Collection[str], optional: Collection[str], *, case_matters: CaseMatters
 ) -> dict[str, list[int]]:
     """The positions of the columns of each name, or an error for the names that are missing."""
     found = match_headings(headings, names, case_matters=case_matters)
     taken = {position for positions in found.values() for position in positions}
     spare = [heading for position, heading in enumerate(headings) if position not in taken and heading.strip()]
-    faults = [
-        f"there is no column {quoted(name)}.{_offer(name, spare)}"
-        for name in names
-        if name not in found and name not in optional
-    ]
-    if faults:
-        listing = f"The columns are {quoted(', '.join(headings), 300)}."
-        raise InputError(f"{place}: " + "\n  ".join([*faults[:20], listing]))
+    if missing := [name for name in names if name not in found and name not in optional]:
+        faults = [f"there is no column {quoted(name)}.{offer(name, spare)}" for name in missing[:20]]
+        message = f"{place}: " + "\n  ".join([*faults, f"The columns are {quoted(', '.join(headings), 300)}."])
+        raise MissingColumnsError(message, place, headings, missing, spare)
     return found
 
 
@@ -78,6 +87,7 @@ def unequal_twins(name: str, first: int, second: int, difference: str = "") -> s
     )
 
 
-def _offer(name: str, spare: list[str]) -> str:
-    offer = suggest(name, [heading[:60] for heading in spare[:2000]])
-    return f" {offer}" if offer.startswith("Did") else ""
+def offer(name: str, spare: Sequence[str]) -> str:
+    """A further sentence that offers a heading like the name, if there is one."""
+    words = suggest(name, [heading[:60] for heading in spare[:2000]])
+    return f" {words}" if words.startswith("Did") else ""

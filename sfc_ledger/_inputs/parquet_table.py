@@ -15,7 +15,7 @@ from .._errors import InputError
 from . import numerals
 from .bad_rows import BadRows, quoted
 from .csv_rows import Rows
-from .headings import locate_twins
+from .headings import CaseMatters, locate_twins
 from .table import Table
 from .text_file import open_file
 
@@ -32,11 +32,18 @@ def is_parquet(path: str | os.PathLike[str]) -> bool:
 class ParquetTable(Table):
     """Every column is turned into text, which loses nothing and lets one set of rules judge all types."""
 
-    def __init__(self, path: str | os.PathLike[str], columns: Collection[str], optional: Collection[str]) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        columns: Collection[str],
+        optional: Collection[str],
+        *,
+        case_matters: CaseMatters = False,
+    ) -> None:
         self._path = path
         with self._opened() as file:
             schema, self.size = file.schema_arrow, file.metadata.num_rows
-        found = locate_twins(str(path), schema.names, columns, optional, case_matters=False)
+        found = locate_twins(str(path), schema.names, columns, optional, case_matters=case_matters)
         self._positions = {name: places[0] for name, places in found.items()}
         self._twins = {place: name for name, places in found.items() for place in places[1:]}
         self._fields = {name: schema.field(position) for name, position in self._positions.items()}

@@ -36,7 +36,7 @@ class LabelError(InputError):
 
     def __init__(self, label: str, fault: str) -> None:
         super().__init__(f"{quoted(label)} {fault}")
-        self.label = label
+        self.label, self.fault = label, fault
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ def _on_calendar(moments: dict[str, Moment], per_year: int | None) -> Periods:
     frequency = per_year or (_spacing(days) if written == DAYS else written)
     weekday = first.toordinal() % 7 if _are_weekly(days) else 4  # or else from Monday to Sunday, named by the Thursday
     numbers = {label: _number(moment.day, frequency, weekday) for label, moment in moments.items()}
-    guess = f"Going by the spacing of the dates, a period is a {UNITS[frequency]}."
+    guess = f"Going by the spacing of the dates, a period is a {UNITS[frequency]}. --periods-per-year can set it."
     return Periods(numbers, frequency, (guess,) if written == DAYS and not per_year else (), weekday)
 
 

@@ -34,7 +34,7 @@ class Table(ABC):
         self.bad_rows.raise_if_any()
 
     def scan(self) -> Iterator[Rows]:
-        """One pass, which raises only once there are more bad rows than can be reported."""
+        """One pass, which raises only once there are more faults than can be reported."""
         for rows in self._pieces():
             if len(rows.lines):
                 self._refuse_unequal_twins(rows)
@@ -52,8 +52,10 @@ class Table(ABC):
     def _to_units(self, numbers: pa.Array, column: str, decimals: int) -> tuple[pa.Array, NDArray[np.bool_]]:
         return numerals.to_units(numbers, decimals, limit=10**18)
 
-    def _why_no_number(self, cell: str) -> str:
-        return f"{quoted(cell)} is not a number." if cell else "the cell is empty, and needs a number."
+    def _refuse_no_numbers(self, rows: Rows, column: str, bad: NDArray[np.bool_]) -> None:
+        empty = mask(pc.equal(rows.cells[column], ""))
+        self.refuse(rows, column, bad & empty, lambda _: "the cell is empty, and needs a number.")
+        self.refuse(rows, column, bad & ~empty, lambda cell: f"{quoted(cell)} is not a number.")
 
     def text(self, rows: Rows, column: str) -> pa.Array:
         """The cells, with null for those that are too long."""
@@ -90,7 +92,7 @@ class Table(ABC):
         return values, int(rounded.sum())
 
     def refuse(self, rows: Rows, column: str, bad: NDArray[np.bool_], describe: Callable[[str], str]) -> None:
-        """Note the masked cells as bad, each in the words that `describe` gives for its text."""
+        """Note the masked cells as having one fault, each in the words that `describe` gives for its text."""
         self.bad_rows.add_where(bad, rows.lines, lambda row: describe(rows.cells[column][row].as_py()), column)
 
     def _refuse_unequal_twins(self, rows: Rows) -> None:
@@ -112,5 +114,6 @@ class Table(ABC):
         numbers = self._plain(Rows(rows.lines, {column: cells}), column)
         if numbers.null_count:
             bad = mask(numbers.is_null()) & mask(cells.is_valid())
-            self.refuse(rows, column, bad & ~allowed(cells) if allowed else bad, self._why_no_number)
+            if (bad := bad & ~allowed(cells) if allowed else bad).any():
+                self._refuse_no_numbers(rows, column, bad)
         return numbers
