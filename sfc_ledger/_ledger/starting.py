@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from .._chart.chart import Chart
-from .._errors import InputError, RunError, UsageError
+from .._errors import InputError, UsageError
 from .._run.manifest import FORMAT_VERSION, Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
 from .._version import __version__
+from .shared_folder import shared_folder
 from .team import Team
 
 
@@ -59,55 +60,28 @@ def create_store(path: str | PathLike[str] | None, manifest: Manifest, team: Tea
         raise UsageError("the ranks gave different charts or paths. Every rank must create the same ledger.")
     if path is None:
         return Memory()
-    folder = Folder(path)
-
-    def create() -> None:
-        folder.create()
-        folder.write(MANIFEST, manifest.to_json())
-
-    def look() -> None:
-        if not folder.has_manifest():
-            raise RunError(f"rank {team.rank} cannot see {folder.shown}. All ranks need one shared folder.")
-
-    try:
-        _on_first_rank(team, create)
-        team.each("Ledger", look)
-        _require_one_folder(folder, team)
-    except BaseException:
-        folder.unlock()
-        raise
+    with shared_folder(path, Folder.create, team, "Ledger") as folder:
+        _on_first_rank(team, lambda: folder.write(MANIFEST, manifest.to_json()))
     return folder
 
 
-def _require_one_folder(folder: Folder, team: Team) -> None:
-    """Paths may differ between machines, so compare what the ranks find there."""
-    found = team.each("Ledger", lambda: (folder.shown, hashlib.sha256(folder.read(MANIFEST)).digest()))
-    for rank, (shown, digest) in enumerate(found):
-        if digest != found[0][1]:
-            raise RunError(
-                f"{shown} on rank {rank} is another run than {found[0][0]} on rank 0. All ranks need one shared folder."
-            )
-
-
-def _on_first_rank(team: Team, act: Callable[[], object]) -> None:
-    team.each("Ledger", act if team.rank == 0 else lambda: None)
+def _on_first_rank(team: Team, act: Callable[[], Any]) -> Any:
+    """Every rank gets the result."""
+    return team.each("Ledger", act if team.rank == 0 else lambda: None)[0]
 
 
 def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[Folder, Manifest]:
     """Lock a run, check its files, mark it unfinished and clear away what a killed writer left."""
-    folder = Folder(path)
 
-    def claim() -> None:
+    def claim(folder: Folder) -> None:
         folder.manifest()  # so that no lock is left in a folder that is not a run
         folder.lock()
 
-    def load() -> Manifest:
-        manifest = folder.manifest()
+    def check() -> None:
         for file in manifest.files[team.rank :: team.size]:
             read_verified(folder, file)
         if settings is not None:
             manifest.settings = _as_json(settings)
-        return manifest
 
     def resume() -> None:
         for name in folder.unlisted(manifest):
@@ -115,17 +89,11 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
                 folder.remove(name)
         folder.write(MANIFEST, manifest.to_json())
 
-    try:
-        _on_first_rank(team, claim)
-        loaded: list[Manifest] = []
-        team.each("reopen", lambda: loaded.append(load()))
-        _require_one_folder(folder, team)
-        manifest = loaded[0]
+    with shared_folder(path, claim, team, "reopen") as folder:
+        manifest: Manifest = _on_first_rank(team, folder.manifest)  # another machine's cache may hold an older one
+        team.each("reopen", check)
         _take_up(manifest, team)
         _on_first_rank(team, resume)
-    except BaseException:
-        folder.unlock()
-        raise
     return folder, manifest
 
 

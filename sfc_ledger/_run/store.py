@@ -5,17 +5,25 @@ import hashlib
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from .._errors import DamagedRunError, RunError, StorageError
+from .lock import acquire
 from .manifest import STATE, Manifest, StoredFile, parse_manifest
 
 MANIFEST, LOCK, DRAFT = "manifest.json", ".lock", ".tmp"
 _OUR_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
+_IN_MEMORY = "To run a model again and again, as in a notebook, give no path: sfc.Ledger(chart) keeps it in memory."
+_WRITERS: "WeakValueDictionary[Path, Folder]" = WeakValueDictionary()  # the folders that this process has locked
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)  # seconds
+
+T = TypeVar("T")
 
 
 def new_file_name(table: str, first_period: int, rank: int) -> str:
@@ -55,12 +63,13 @@ class Folder:
         self.shown = os.fspath(path)  # as the user wrote it, for messages
         self.path = Path(path).expanduser().resolve()
         self._lock: Any = None
-        self._given_up = False
+        self._given_up = self._is_new = False
 
     def create(self) -> None:
         """Make the folder and become its one writer. Nothing is touched if it holds files."""
         if self.path.exists() and not self.path.is_dir():
             raise RunError(f"{self.shown} is a file. A run needs a new or empty folder.")
+        self._is_new = not self.path.exists()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -70,33 +79,71 @@ class Folder:
         self._require_empty()  # another writer may have come and gone in between
 
     def _require_empty(self) -> None:
-        if any(entry.name not in (LOCK, MANIFEST + DRAFT) for entry in self.path.iterdir()):
-            self.unlock()
-            advice = " It holds a run: Ledger.reopen(path) continues that one." if self.has_manifest() else ""
-            raise RunError(
-                f"{self.shown} already holds files, which are never overwritten. "
-                f"Choose a new folder, or delete this one.{advice}"
-            )
+        if all(entry.name in (LOCK, MANIFEST + DRAFT) for entry in self.path.iterdir()):
+            return
+        self.unlock()
+        refusal = f"{self.shown} already holds files, which are never overwritten."
+        if not self.has_manifest():
+            raise RunError(f"{refusal} Choose a new folder, or delete this one.")
+        ways = "Or choose a new folder, or delete this one. Ledger.reopen(path) continues its run."
+        if self.path in _WRITERS:
+            ways = "Or choose a new folder: an earlier ledger of this process still has this one open."
+        raise RunError(f"{refusal} They are a run. {_IN_MEMORY} {ways}")
 
     def lock(self) -> None:
-        from filelock import FileLock, Timeout  # slow to import, and only writers need it
-
-        lock = FileLock(self.path / LOCK, timeout=0, thread_local=False)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise RunError(
-                f"{self.shown} is being written by another ledger. A run has one writer at a time."
-            ) from None
-        except (OSError, NotImplementedError) as error:
-            raise RunError(f"cannot lock {self.shown} for writing: {error}") from None
-        self._lock = lock
+        if earlier := _WRITERS.get(self.path):
+            if (self.path / LOCK).exists():
+                raise RunError(
+                    f"{self.shown} is being written by an earlier ledger of this process, and a run has one writer at "
+                    f"a time. Call close() on that one first, or restart Python. {_IN_MEMORY}"
+                )
+            earlier.unlock()  # its folder was deleted, and it must not write into the new one
+        self._lock = acquire(self.path / LOCK, self.shown)
+        _WRITERS[self.path] = self
 
     def unlock(self) -> None:
         self._given_up = True
         if self._lock:
+            _WRITERS.pop(self.path, None)
             self._lock.release()
             self._lock = None
+
+    def abandon(self) -> None:
+        """Give up a start that has failed, and leave nothing of it behind."""
+        if not self._lock:
+            return
+        with suppress(OSError):
+            (self.path / (MANIFEST + DRAFT)).unlink()
+        self.unlock()
+        with suppress(OSError):
+            if self._is_new and not self.has_manifest():
+                (self.path / LOCK).unlink(missing_ok=True)
+                self.path.rmdir()
+
+    def leave_mark(self) -> bytes:
+        """Random bytes by which other machines can tell this folder from any copy. The next manifest replaces them."""
+        mark, draft = secrets.token_bytes(16), self.path / (MANIFEST + DRAFT)
+        with self._storing(MANIFEST, draft):
+            draft.write_bytes(mark)
+        return mark
+
+    def has_mark(self, mark: bytes) -> bool:
+        try:
+            return (self.path / (MANIFEST + DRAFT)).read_bytes() == mark
+        except OSError:
+            return False
+
+    def is_hidden_by_a_cache(self) -> bool:
+        """Whether a folder lists a name on the way to the mark, yet looking that name up fails.
+
+        Listing a folder also makes NFS check what it has cached about the names in it.
+        """
+        mark = self.path / (MANIFEST + DRAFT)
+        for place in [*reversed(mark.parents[:-1]), mark]:
+            with suppress(OSError):
+                if place in place.parent.iterdir() and not os.path.lexists(place):
+                    return True
+        return False
 
     def has_manifest(self) -> bool:
         return self.path.is_dir() and any(entry.name == MANIFEST for entry in self.path.iterdir())
@@ -122,7 +169,7 @@ class Folder:
 
     def read(self, name: str) -> bytes:
         try:
-            return self.locate(name).read_bytes()
+            return _patiently(self.locate(name).read_bytes)
         except OSError as error:
             raise DamagedRunError(f"cannot read {name} in {self.shown}: {error.strerror}.") from None
 
@@ -132,7 +179,8 @@ class Folder:
         with self._storing(name, draft):
             if not target.parent.is_dir():
                 for folder in reversed(Path(name).parents[:-1]):
-                    (self.path / folder).mkdir(exist_ok=True)
+                    with suppress(FileExistsError):  # exist_ok would ask a cache that may not know the folder yet
+                        (self.path / folder).mkdir()
                     _sync_folder((self.path / folder).parent)
             with draft.open("wb") as file:
                 file.write(data)
@@ -140,7 +188,7 @@ class Folder:
                 os.fsync(file.fileno())
             if self._given_up:  # a thread has outlived its ledger, and the folder may have a new writer
                 raise OSError(errno.ECANCELED, "the ledger has stopped")
-            draft.replace(target)
+            _patiently(lambda: draft.replace(target))
             _sync_folder(target.parent)
 
     @contextmanager
@@ -157,7 +205,7 @@ class Folder:
 
     def remove(self, name: str) -> None:
         try:
-            (self.path / name).unlink(missing_ok=True)
+            _patiently(lambda: (self.path / name).unlink(missing_ok=True))
         except OSError as error:
             raise StorageError(f"cannot remove {name} from {self.shown}: {error.strerror}.") from None
 
@@ -175,6 +223,15 @@ def read_verified(store: Store, file: StoredFile) -> bytes:
     if hashlib.sha256(data).hexdigest() != file.sha256:
         raise DamagedRunError(f"{file.path} has changed since it was committed. `sfc-ledger audit` lists the faults.")
     return data
+
+
+def _patiently(act: Callable[[], T]) -> T:
+    """Windows refuses to replace or remove a file while a reader has it open, or to open one meanwhile."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return act()
+        time.sleep(pause)
+    return act()
 
 
 def _sync_folder(folder: Path) -> None:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 
 import sfc_ledger as sfc
 
-from . import launch, options
+from . import options, surroundings
 from .text_table import text_table
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ..study.results import means_title, results_of
     from ..study.saved import saved_audit
 
-    if launch.launched_ranks() not in (None, 1):
+    if surroundings.launched_ranks() not in (None, 1):
         raise sfc.InputError("experiments gives each run one core by itself. Start it without mpiexec or srun.")
     members = _members(arguments)
     _run_all(members, arguments.out, arguments.jobs or _cores())

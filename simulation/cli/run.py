@@ -11,12 +11,13 @@ examples:
 """
 
 import argparse
-import shlex
+import sys
 from pathlib import Path
 
 import sfc_ledger as sfc
+from sfc_ledger._quoting import command_line
 
-from . import launch, options
+from . import launch, options, surroundings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,16 +31,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     comm = launch.world(arguments.ranks, arguments.words)
 
+    from ..running.agreeing import on_all_ranks
     from ..running.job import Job
     from ..running.stopping import Stopped
     from .summary import summary
 
-    changes, csv_format = options.changes_from(arguments), sfc.CsvFormat.from_arguments(arguments)
+    changes = on_all_ranks(comm, lambda: options.changes_from(arguments))
+    csv_format = on_all_ranks(comm, lambda: sfc.CsvFormat.from_arguments(arguments))
+    going_on = command_line("sfc-sim", *arguments.words, *([] if arguments.resume else ["--resume"]))
+    if surroundings.ctrl_c_kills_ranks() and launch.is_first_rank():
+        print(f"Ctrl-C ends Open MPI's ranks at once. To go on from the last commit:\n  {going_on}", file=sys.stderr)
     try:
         Job(arguments.experiment, arguments.out, changes, arguments.resume, csv_format).run(comm, progress=True)
     except Stopped as stop:
-        command = shlex.join(["sfc-sim", *arguments.words, *([] if arguments.resume else ["--resume"])])
-        raise KeyboardInterrupt(f"{stop}, which are saved. To go on:\n  {command}") from None
+        raise KeyboardInterrupt(f"{stop}, which are saved. To go on:\n  {going_on}") from None
     if launch.is_first_rank():
         print(summary(arguments.out))
     return 0

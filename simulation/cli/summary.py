@@ -1,20 +1,24 @@
 """What `sfc-sim run` prints at the end."""
 
-import shlex
 from pathlib import Path
 
-from ..running.out_folder import open_run
+import sfc_ledger as sfc
+from sfc_ledger._quoting import command_line
+
+from ..economies import model_of_run
 from .text_table import text_table
 
 _MOST_ROWS = 30
 
 
 def summary(out: Path) -> str:
-    model, books = open_run(out)
+    books = sfc.open(out)
+    model = model_of_run(books.settings)
+    assert model, "the run has just been written"
     title, headings, rows, notes, next_query = model.summary(books)
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] + [""] * (len(headings) - 1)]
-    folder = shlex.quote(str(out))
+    folder = command_line(out)
     advice = (
         f"The books of {books.periods:,} months are in {out}. Try next:\n"
         f'  sfc-ledger sql {folder} "{next_query}"\n'

@@ -5,22 +5,21 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 import sfc_ledger as sfc
 
-from ..economies import choose, model_of
+from ..economies import choose, model_of, model_of_run
 from ..settings.choosing import build_scenario
 from ..settings.policy_loading import name_of
-from .out_folder import discard_empty_run, holds_files, open_run, run_to_replace
+from .agreeing import on_all_ranks, on_first_rank, require_same_settings
+from .out_folder import Earlier, discard_empty_run, holds_files, run_to_replace, run_to_resume
 from .prepared import Prepared, prepare
 from .progress import progress_bar
 from .resuming import policy_was_edited, require_same_inputs, require_same_scenario, resumed_settings
 from .stopping import Stopped, stop_requests
-
-_T = TypeVar("_T")
 
 
 def run(
@@ -62,22 +61,39 @@ class Job:
 
     def run(self, comm: Any = None, progress: bool = False) -> "sfc.Ledger":
         """Returns the closed ledger. Raises `Stopped` after Ctrl-C."""
-        prepared, earlier = _on_all_ranks(comm, self.prepare)
+        prepared, earlier = self.prepare(comm)
         ledger = self._open_ledger(prepared, earlier, comm)
         with stop_requests(patient=ledger.size > 1) as requests, ledger:
             _run_months(ledger, prepared, requests, progress and ledger.rank == 0)
         return ledger
 
-    def prepare(self) -> tuple[Prepared, "sfc.Books | None"]:
+    def prepare(self, comm: Any = None) -> tuple[Prepared, Earlier | None]:
         """The checked run, and the one in `out` that it continues or, if that has no month, replaces. Only reads."""
-        if self._has_run_to_continue() and self.out is not None:
-            return self._prepare_to_continue(self.out)
-        model, chosen = choose(self.experiment, self._named_changes())
-        prepared = prepare(build_scenario(model.scenario, chosen), self.csv_format, self.changes.get("policy"))
-        return prepared, None if self.out is None else run_to_replace(self.out)
+        earlier = on_first_rank(comm, self._look_in_out)
+        prepared = on_all_ranks(comm, lambda: self._prepare(earlier))
+        require_same_settings(comm, prepared.settings)
+        return prepared, earlier
 
-    def _prepare_to_continue(self, out: Path) -> tuple[Prepared, "sfc.Books"]:
-        begun, earlier = open_run(out)
+    def _look_in_out(self) -> Earlier | None:
+        """A job script may always ask to resume: with an experiment named and nothing written yet, the run begins."""
+        if not self.resume:
+            return None if self.out is None else run_to_replace(self.out)
+        if self.out is None:
+            raise sfc.InputError("resume needs `out`, the folder of the run.")
+        if holds_files(self.out):
+            return run_to_resume(self.out)
+        if self.experiment is None:
+            raise sfc.InputError(f"there is no run to resume in {self.out}. To begin one, name an experiment.")
+        return None
+
+    def _prepare(self, earlier: Earlier | None) -> Prepared:
+        if self.resume and earlier and self.out:
+            return self._prepare_to_continue(earlier, self.out)
+        model, chosen = choose(self.experiment, self._named_changes())
+        return prepare(build_scenario(model.scenario, chosen), self.csv_format, self.changes.get("policy"))
+
+    def _prepare_to_continue(self, earlier: Earlier, out: Path) -> Prepared:
+        begun = model_of_run(earlier.settings)
         stored, named = earlier.settings, self.experiment is not None
         model, chosen = choose(self.experiment, self._named_changes(), default=None if named else begun)
         scenario = build_scenario(model.scenario, resumed_settings(stored, chosen, named or model is not begun))
@@ -88,31 +104,19 @@ class Job:
         prepared = prepare(scenario, csv_format, self.changes.get("policy"))
         if earlier.periods:
             require_same_inputs(stored, prepared, out)
-        return prepared, earlier
+        return prepared
 
     def _named_changes(self) -> Mapping[str, Any]:
         """A policy that was passed as an object is stored by its name."""
         policy = self.changes.get("policy")
         return self.changes if policy is None else {**self.changes, "policy": name_of(policy)}
 
-    def _has_run_to_continue(self) -> bool:
-        """A job script may always ask to resume: with an experiment named and nothing written yet, the run begins."""
-        if not self.resume:
-            return False
-        if self.out is None:
-            raise sfc.InputError("resume needs `out`, the folder of the run.")
-        if holds_files(self.out):
-            return True
-        if self.experiment is None:
-            raise sfc.InputError(f"there is no run to resume in {self.out}. To begin one, name an experiment.")
-        return False
-
-    def _open_ledger(self, prepared: Prepared, earlier: "sfc.Books | None", comm: Any) -> "sfc.Ledger":
+    def _open_ledger(self, prepared: Prepared, earlier: Earlier | None, comm: Any) -> "sfc.Ledger":
         out, is_first_rank = self.out, comm is None or comm.Get_rank() == 0
         if earlier is None or out is None:
             return _new_ledger(prepared, out, comm)
         if not earlier.periods:
-            _on_all_ranks(comm, lambda: discard_empty_run(out) if is_first_rank else None)
+            on_first_rank(comm, lambda: discard_empty_run(out))
             return _new_ledger(prepared, out, comm)
         if is_first_rank and policy_was_edited(earlier.settings, prepared):
             print(
@@ -148,18 +152,3 @@ def _run_months(ledger: "sfc.Ledger", prepared: Prepared, stop_requests: list[in
             economy.run_month(month)
             economy.close_month(month)
             bar.update()
-
-
-def _on_all_ranks(comm: Any, prepare: Callable[[], _T]) -> _T:
-    """Before there is a ledger to do it, see that input which one rank cannot use stops them all."""
-    if comm is None:
-        return prepare()
-    try:
-        prepared = prepare()
-    except (sfc.LedgerError, OSError) as error:
-        comm.allgather(str(error))
-        raise
-    for rank, failure in enumerate(comm.allgather(None)):
-        if failure is not None:
-            raise sfc.InputError(f"rank {rank}: {failure}")
-    return prepared

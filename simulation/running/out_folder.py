@@ -2,28 +2,35 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import sfc_ledger as sfc
 
 from ..economies import model_of_run
-from ..interface import Model
 
 _MANIFEST, _LOCK = "manifest.json", ".lock"
 
 
+class Earlier(NamedTuple):
+    """The run that a folder holds."""
+
+    settings: dict[str, Any]
+    periods: int
+
+
 def holds_files(out: Path) -> bool:
-    return out.is_dir() and any(entry.name != _LOCK for entry in out.iterdir())
+    """A lock and a draft of the manifest are what a start leaves that is killed at once."""
+    return out.is_dir() and any(entry.name not in (_LOCK, _MANIFEST + ".tmp") for entry in out.iterdir())
 
 
-def open_run(out: Path) -> tuple[Model[Any], "sfc.Books"]:
+def run_to_resume(out: Path) -> Earlier:
     books = sfc.open(out)
-    if (model := model_of_run(books.settings)) is None:
+    if model_of_run(books.settings) is None:
         raise sfc.InputError(f"{out} is not a run of this model, so it cannot be resumed.")
-    return model, books
+    return Earlier(dict(books.settings), books.periods)
 
 
-def run_to_replace(out: Path) -> "sfc.Books | None":
+def run_to_replace(out: Path) -> Earlier | None:
     """A run of this model with no committed month holds nothing, and may be replaced. Any other run is refused."""
     if not (out / _MANIFEST).is_file():
         return None
@@ -36,9 +43,10 @@ def run_to_replace(out: Path) -> "sfc.Books | None":
     if books.periods:
         raise sfc.RunError(
             f"{out} already holds a run, with {books.periods:,} of its {books.settings['months']:,} months done. "
-            "Choose another folder, or add --resume (in Python, resume=True) to continue an unfinished run."
+            "Choose another folder, or add --resume (in Python, resume=True) to continue an unfinished run. "
+            "In Python, a run without `out` stays in memory, and can be repeated at will."
         )
-    return books
+    return Earlier(dict(books.settings), 0)
 
 
 def discard_empty_run(out: Path) -> None:

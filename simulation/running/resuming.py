@@ -1,11 +1,11 @@
 """The settings of a resumed run: the stored ones, which whatever is given again must agree with."""
 
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import sfc_ledger as sfc
+from sfc_ledger._quoting import command_line
 
 from ..economies import model_of_run
 from ..settings.policy_loading import names_own_code
@@ -19,7 +19,7 @@ def resumed_settings(stored: Mapping[str, Any], chosen: Mapping[str, Any], exper
     if experiment_named:
         return {key: stored[key] for key in _SET_APART} | dict(chosen)
     if "policy" not in chosen and names_own_code(stored.get("policy", "")):
-        flag = shlex.quote(f"policy={stored['policy']}")
+        flag = command_line(f"policy={stored['policy']}")
         raise sfc.InputError(
             f'this run has the policy "{stored["policy"]}". A run folder is never trusted to name code to run, '
             f"so give the policy again: --set {flag} (in Python, the argument `policy`)."

@@ -1,9 +1,12 @@
-"""Ctrl-C, and a scheduler's SIGTERM, as a wish to stop that all ranks honour at the end of the same month."""
+"""Ctrl-C, SIGTERM and SIGUSR1, as a wish to stop that all ranks honour at the end of the same month."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+# Open MPI answers the first two by killing its ranks within a second, but passes the third on. Windows lacks it.
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)]
 
 
 class Stopped(KeyboardInterrupt):
@@ -20,7 +23,7 @@ def stop_requests(*, patient: bool) -> Iterator[list[int]]:
             raise KeyboardInterrupt
         received.append(number)
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = _SIGNALS if threading.current_thread() is threading.main_thread() else []
     earlier = {number: signal.signal(number, note) for number in numbers}
     try:
         yield received

@@ -47,9 +47,9 @@ def test_a_part_imports_only_from_those_before_it(part):
     assert MAY_IMPORT[part] <= set(list(MAY_IMPORT)[: list(MAY_IMPORT).index(part)])
 
 
-def test_only_the_command_reaches_past_the_librarys_public_names():
-    private = {part for part in PARTS for name in imported_by(part) if name.startswith("sfc_ledger._")}
-    assert private == {"cli"}
+def test_only_the_shell_and_its_quoting_are_taken_from_the_librarys_private_names():
+    private = {name for part in PARTS for name in imported_by(part) if name.startswith("sfc_ledger._")}
+    assert private == {"sfc_ledger._cli.shell.Program", "sfc_ledger._quoting.command_line"}
 
 
 def test_the_firms_know_nothing_of_a_planner():
