@@ -8,7 +8,7 @@ import sfc_ledger
 PACKAGE = Path(sfc_ledger.__file__).parent
 # A part may import only those of earlier rows.
 LAYERS = [
-    ["_errors", "_version", "_lazy", "_printing"],
+    ["_errors", "_version", "_quoting", "_lazy", "_printing"],
     ["_inputs"],
     ["_chart"],
     ["_run"],
