@@ -13,7 +13,7 @@ from .._chart.chart import Chart
 from .._chart.parts import sectors_of, sides_of
 from .._inputs.bad_rows import BadRows, quoted
 from .._inputs.csv_text import tidy
-from .._inputs.numerals import is_blank
+from .._inputs.numerals import DASH, is_blank
 from .._inputs.table import Table
 from .chart_names import UNKNOWN, chart_codes
 from .spool import Records
@@ -144,6 +144,8 @@ class Parties:
                 f"{len(unlisted):,} of the agents, such as {quoted(unlisted[0])}, are not in the --agents file. "
                 "Their sectors come from the chart's kinds."
             )
+        if dash := next((name for name in unlisted if re.match(DASH, name)), None):
+            yield f"{quoted(dash)} is kept as the name of an agent, though it may stand for 0 or for nobody."
         spellings: dict[str, str] = {}
         for number, name in enumerate(self.names):
             twin = spellings.setdefault(" ".join(name.casefold().split()), name)

@@ -7,6 +7,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from .._chart.legs import legs_of
+from .._chart.parts import debit_sign
 from .._errors import AmountError, OverdraftError
 from .._inputs.bad_rows import BadRows, quoted
 from .._ledger.amounts import range_rule, show
@@ -21,7 +23,7 @@ class Poster:
 
     def __init__(self, ledger: Ledger, parties: Parties, spool: Spool, bad_rows: BadRows) -> None:
         self._ledger, self._parties, self._spool, self._bad_rows = ledger, parties, spool, bad_rows
-        self._rules = ledger._rules
+        self._chart, self._kinds = ledger.chart, list(ledger.chart.kinds.items())
         self._ids = self._add_agents()
         self._by_id = np.argsort(self._ids)
         self._overdrawn: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(self._ids), bool))
@@ -32,7 +34,7 @@ class Poster:
         for sector, group in groupby(parties.order(), key=parties.sectors.tolist().__getitem__):
             agents = list(group)
             names = [parties.names[agent] for agent in agents]
-            ids[agents] = self._ledger.add_agents(self._ledger.chart.sectors[sector], len(agents), names=names)
+            ids[agents] = self._ledger.add_agents(self._chart.sectors[sector], len(agents), names=names)
         return ids
 
     def post_period(self, period: Period, advance: Callable[[int], object]) -> None:
@@ -55,19 +57,19 @@ class Poster:
     def _post_alike(self, records: Records) -> None:
         """Post rows of one kind. A refusal changes nothing, so halving finds the row that causes it."""
         first = records[0]
-        rule = self._rules.by_code[first["kind"]]
+        name, kind = self._kinds[first["kind"]]
         try:
             self._ledger.post(
-                rule.name,
+                name,
                 self._ids[records["agent"]],
-                self._ids[records["counterparty"]] if rule.counterparty else None,
+                self._ids[records["counterparty"]] if kind.counterparty else None,
                 units=records["amount"],
-                quantity=_exact(records["quantity"], self._rules.decimals) if first["has_quantity"] else None,
+                quantity=_exact(records["quantity"], self._chart.decimals) if first["has_quantity"] else None,
                 ref=records["ref"] if first["has_ref"] else None,
             )
         except AmountError:
             if len(records) == 1:
-                self._bad_rows.add(first["line"], f"a balance would grow too large: {range_rule(self._rules.decimals)}")
+                self._bad_rows.add(first["line"], f"a balance would grow too large: {range_rule(self._chart.decimals)}")
                 self._bad_rows.raise_if_any()
             for half in np.array_split(records, 2):
                 self._post_alike(half)
@@ -82,24 +84,28 @@ class Poster:
         self._overdrawn[account][agents] = True
 
         def describe(row: int) -> str:
-            sector = self._rules.sectors[self._parties.sectors[agents[row]]]
+            sector = self._chart.sectors[self._parties.sectors[agents[row]]]
             return (
                 f"{quoted(self._parties.names[agents[row]])} ({sector}) ends period {period.original} with "
-                f"{show(int(balances[row]), self._rules.decimals)} in {account}, and the chart allows it no "
+                f"{show(int(balances[row]), self._chart.decimals)} in {account}, and the chart allows it no "
                 "overdraft. This is the period's last row that draws on it."
             )
 
-        lines = self._last_withdrawals(self._spool.period(period.keys), self._rules.account(account))
+        lines = self._last_withdrawals(self._spool.period(period.keys), account)
         self._bad_rows.add_all(lines[agents], describe, None, same_as=f"overdraft of {account}")
 
-    def _last_withdrawals(self, pieces: Iterable[Records], account: int) -> NDArray[np.int64]:
+    def _last_withdrawals(self, pieces: Iterable[Records], account: str) -> NDArray[np.int64]:
         """For each agent, the last line that lowers its balance of the account."""
         lines = np.zeros(len(self._ids), np.int64)
         for records in pieces:
-            for kind in np.unique(records["kind"]):
-                rule, alike = self._rules.by_code[kind], records[records["kind"] == kind]
-                for party, side in zip(SIDES, (rule.agent, rule.counterparty), strict=True):
-                    falls = np.sign(alike["amount"]) * dict(side.effects if side else ()).get(account, 0) < 0
+            for code in np.unique(records["kind"]):
+                alike = records[records["kind"] == code]
+                legs = [leg for leg in legs_of(self._kinds[code][1], self._chart.accounts) if leg.account == account]
+                for party in SIDES:
+                    rise = sum(leg.sign for leg in legs if leg.party == party) * debit_sign(
+                        self._chart.accounts[account]
+                    )
+                    falls = np.sign(alike["amount"]) * rise < 0
                     np.maximum.at(lines, alike[party][falls], alike["line"][falls])
         return lines
 

@@ -102,12 +102,13 @@ def _late_start(first: int, per_year: int) -> Iterator[str]:
 
 
 def _closed_gaps(numbers: list[int]) -> Iterator[str]:
-    if len({later - earlier for earlier, later in pairwise(numbers)}) > 1:
+    if _unpacked(numbers, MONTHS):
+        yield "The periods look like months, but are only counted. With --periods-per-year 12 they follow the calendar."
+    elif len({later - earlier for earlier, later in pairwise(numbers)}) > 1:
         earlier, later = max(pairwise(numbers), key=lambda pair: pair[1] - pair[0])
-        months = " If they are months, add --periods-per-year 12." if _unpacked(numbers, MONTHS) else ""
         yield (
             f"The file's periods are unevenly spaced, and --renumber leaves no idle ones: {later} comes right after "
-            f"{earlier}.{months}"
+            f"{earlier}."
         )
 
 

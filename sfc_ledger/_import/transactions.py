@@ -15,6 +15,7 @@ from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.table import Table
 from .._ledger.ledger import Ledger
+from .._run.store import MANIFEST, Folder
 from .columns import AGENTS, TRANSACTIONS, Columns
 from .first_pass import OPTIONAL, Reader
 from .parties import Parties
@@ -101,14 +102,14 @@ class Import:
         with staged(out) as folder, folder.with_name("spool").open("w+b") as file:
             parties, spool = Parties(self.chart), Spool(file)
             table, headings = self.columns.open(self.transactions, TRANSACTIONS, self._optional(), self.format)
-            notes = [*_ignored(table), *self._read_agents(parties)]
+            notes = [*_passed_over(table), *self._read_agents(parties)]
             reader = Reader(table, headings, self.chart, self.kind, parties, spool)
             self._read(table, reader)
             timeline = timeline_of(reader.periods, self.renumber, self.periods_per_year, self.format.date_order)
             with Ledger(self.chart, folder, periods_per_year=timeline.per_year, warm_up=timeline.warm_up) as ledger:
-                ledger._session.manifest.year_starts = timeline.year_starts
                 self._post(ledger, Poster(ledger, parties, spool, table.bad_rows), timeline, spool.count)
                 table.bad_rows.raise_if_any()
+            _store_calendar(Folder(folder), timeline)
         notes += [*reader.notes(), *parties.notes(), *timeline.notes]
         counts = spool.count - reader.empty, len(parties.names), len(timeline.periods)
         return Summary(*counts, tuple(notes), timeline.calendar)
@@ -123,7 +124,7 @@ class Import:
         if self.agents is not None:
             table, headings = self.columns.open(self.agents, AGENTS, (), self.format)
             parties.read_list(table, headings)
-            yield from _ignored(table)
+            yield from _passed_over(table)
 
     def _read(self, table: Table, reader: Reader) -> None:
         with self._bar("checking", table.size) as bar:
@@ -145,6 +146,17 @@ class Import:
         return tqdm(desc=task, total=total, bar_format=layout, leave=False, disable=not shown)
 
 
-def _ignored(table: Table) -> Iterator[str]:
+def _store_calendar(folder: Folder, timeline: Timeline) -> None:
+    """A ledger's years are all of one length, and the calendar's are not: a log may begin in July."""
+    if timeline.year_starts:
+        folder.write(MANIFEST, folder.manifest().model_copy(update={"year_starts": timeline.year_starts}).to_json())
+
+
+def _passed_over(table: Table) -> Iterator[str]:
+    if table.shifted:
+        yield (
+            f"The rows of {table.bad_rows.source} have one cell more than its header. "
+            "The first is taken for a row name, as R writes it."
+        )
     if table.ignored:
         yield f"These columns of {table.bad_rows.source} are ignored: {quoted(', '.join(table.ignored), 200)}."

@@ -30,6 +30,7 @@ class Layout:
     width: int  # and may have empty ones after them, up to this many in all
     ignored: tuple[str, ...] = ()
     twins: dict[int, str] = field(default_factory=dict)  # the places of further columns under a wanted heading
+    shifted: bool = False  # by R's row names
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class Opening:
             width=_width(len(header.cells) + shift, rows, columns[last] if last and last not in optional else str),
             ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
             twins={place + shift: name for name, places in found.items() for place in places[1:]},
+            shifted=bool(shift),
         )
 
     def _header(

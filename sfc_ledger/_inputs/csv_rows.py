@@ -150,7 +150,7 @@ class RowCutter:
         if cells > columns:
             fault += (
                 " The row is longer than the header. "
-                f"Give every column a heading, and put quotes round a cell with {quoted(delimiter)}."
+                f"Put quotes round a cell with {quoted(delimiter)}, and give every column a heading, row names too."
             )
         lines = np.array([line for line, _ in alike])
         self._bad_rows.add_all(lines, lambda row: f"{quoted(delimiter.join(alike[row][1]))} {fault}", None)

@@ -42,7 +42,7 @@ class CsvTable(Table):
         self._layout = opening.by_position(columns) if by_position else opening.by_name(columns, optional, case_matters)
         self.columns = tuple(self._layout.positions)
         self._positions, self._twins = self._layout.positions, self._layout.twins
-        self.ignored = self._layout.ignored
+        self.ignored, self.shifted = self._layout.ignored, self._layout.shifted
         self.size = Path(path).stat().st_size
         self.bad_rows = BadRows(path)
         self._numeric = [column for column in self.columns if columns[column] is not str]

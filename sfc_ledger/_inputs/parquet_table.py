@@ -1,5 +1,6 @@
 """A Parquet file as a table that is read in pieces. Its rows count from 1."""
 
+import json
 import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -79,6 +80,7 @@ class ParquetTable(Table):
         return pa.array(np.where(fits, units, 0).astype(np.int64), mask=~fits), rounded
 
     def _as_text(self, values: pa.Array, column: str) -> pa.Array:
+        values = _with_period_labels(values, self._fields[column])
         try:
             exact = values.cast(pa.float64()) if pa.types.is_floating(values.type) else values
             text = exact.cast(pa.string())
@@ -96,3 +98,19 @@ class ParquetTable(Table):
                 yield pq.ParquetFile(file, page_checksum_verification=True)
             except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
                 raise InputError(f"{self._path} is damaged or cut short, and cannot be read: {error}") from None
+
+
+def _with_period_labels(values: pa.Array, field: pa.Field) -> pa.Array:
+    """pandas stores a Period as a count from 1970, so that 2020Q3 would pass for the number 202."""
+    metadata = field.metadata or {}
+    if getattr(values.type, "extension_name", None) == "pandas.period":  # once pandas has registered its type
+        frequency, counts = values.type.freq, values.storage
+    elif metadata.get(b"ARROW:extension:name") == b"pandas.period":
+        frequency, counts = json.loads(metadata[b"ARROW:extension:metadata"])["freq"], values
+    else:
+        return values
+    import pandas as pd
+
+    encoded = counts.dictionary_encode()
+    labels = [str(pd.Period(ordinal=count, freq=frequency)) for count in encoded.dictionary.to_pylist()]
+    return pa.array(labels, pa.string()).take(encoded.indices)

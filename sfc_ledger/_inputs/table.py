@@ -24,6 +24,7 @@ class Table(ABC):
     bad_rows: BadRows
     columns: tuple[str, ...]  # the wanted ones that it has
     ignored: tuple[str, ...]  # its other ones
+    shifted = False  # whether each row starts with a name for which the header has no cell
     _positions: dict[str, int]
     _twins: dict[int, str]  # the positions of further columns under a wanted heading
     size: int  # what `Rows.progress` reaches at the end

@@ -134,6 +134,7 @@ def test_figures_are_exact_and_may_be_absent(imported):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:The file's numbers")
 def test_names_stay_text_and_listed_agents_keep_their_order(imported):
     names = ['Zoë "Z" O\'Neil', "x'); drop table agents; --", "NA", "007", "=1+1"]
     cells = ['"' + name.replace('"', '""') + '"' for name in names]
@@ -147,6 +148,7 @@ def test_names_stay_text_and_listed_agents_keep_their_order(imported):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:The file's numbers")
 def test_an_id_written_as_a_float_is_the_same_agent(imported):
     books = imported(["0,wages,100000,3.0,5", "0,purchase,3,1e+05,5"])
     assert table(books, "select name from agents order by agent") == [("3",), ("100000",)]
@@ -162,7 +164,8 @@ def test_likely_slips_are_noted(imported):
 
 
 def test_renumbering_keeps_the_original_periods(imported):
-    books = imported(["202501,wages,Acme,Ann,2", "202412,wages,Acme,Ann,1"], renumber=True)
+    with pytest.warns(UserWarning, match="look like months"):
+        books = imported(["202501,wages,Acme,Ann,2", "202412,wages,Acme,Ann,1"], renumber=True)
     query = "select period, original, amount from journal join imported_periods using (period) order by period"
     assert table(books, query) == [(0, 202412, 1), (1, 202501, 2)]
 
@@ -210,6 +213,14 @@ def test_a_refused_import_leaves_nothing(imported, folder, rows, agents, message
     with pytest.raises(sfc.InputError, match=message):
         imported(rows, "runs/new", agents=agents)
     assert not [path for path in folder.iterdir() if path.is_dir()]
+
+
+def test_an_overdraft_is_reported_once_with_its_count_and_by_the_files_label(imported):
+    rows = ["2020Q1,wages,Acme,Ann,1", "2020Q2,wages,Acme,Ann,1"]
+    rows += [f"2020Q{quarter},wages,Acme,H{n},-1" for quarter in (2, 3) for n in range(70)]
+    with pytest.raises(sfc.InputError, match=r'(?s)line 4: "H0".*period 2020Q2 with -1.00.*in 70 rows') as error:
+        imported(rows)
+    assert str(error.value).count("overdraft") == 1
 
 
 def test_an_existing_folder_is_used_only_if_empty(imported, folder):

@@ -169,7 +169,7 @@ def test_what_is_no_file_is_refused(tmp_path):
 def test_bad_rows_are_reported_together_and_a_repeated_fault_once(read):
     with pytest.raises(sfc.InputError, match=r"(?s)3 bad rows.*line 5.*line 6.*line 8"):
         read(CLEAN + "2,A,x\n3,A\n\nx,A,1\n")
-    with pytest.raises(sfc.InputError, match="(?s)has 500 bad rows.*This fault is in 500 rows") as error:
+    with pytest.raises(sfc.InputError, match=r"(?s)has 500 bad rows.*This fault is in 500 rows") as error:
         read(CLEAN + "2,A,x\n" * 500)
     assert str(error.value).count("not a number") == 1
 
