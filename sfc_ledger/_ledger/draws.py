@@ -16,6 +16,16 @@ _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _NUMBERED_PURPOSES = 16
 
 
+class Streams:
+    """Some agents' streams of random numbers, from `Draws.streams`. Index them as you would the ids."""
+
+    def __init__(self, seed: int, keys: Words) -> None:
+        self._seed, self._keys = seed, keys
+
+    def __getitem__(self, rows: Any) -> "Streams":
+        return Streams(self._seed, self._keys[rows])
+
+
 class Draws:
     """Each draw depends on the seed, a purpose, an agent and a period alone, so any rank may make it, at any time.
 
@@ -62,14 +72,23 @@ class Draws:
         bounds = np.cumsum(np.ones(len(options)) if weights is None else _weights(weights, len(options)))
         return _shaped(options[np.searchsorted(bounds / bounds[-1], _fractions(words), side="right")], scalar)
 
+    def streams(self, agents: Any) -> Streams:
+        """Pass the result, or a part such as `streams[rows]`, as `agents`: the same draws then take half the time."""
+        ids = whole_numbers(agents, "agent")
+        keys: Words = ids.reshape(-1).view(np.uint64) * _GOLDEN_GAMMA + (self._key + _GOLDEN_GAMMA)
+        return Streams(self._seed, _mix(keys).reshape(ids.shape))
+
     def _words(self, purpose: Any, agents: Any, period: Any) -> tuple[Words, bool]:
         """Each agent has a splitmix64 stream, and a period and a purpose name a place in it."""
-        ids, periods = whole_numbers(agents, "agent"), whole_numbers(period, "period")
-        if ids.size != periods.size and 1 not in (ids.size, periods.size):
-            raise InputError(f"there are {ids.size:,} agents and {periods.size:,} periods. Give one, or one for each.")
-        streams = _mix(np.add(np.atleast_1d(ids).view(np.uint64) * _GOLDEN_GAMMA, self._key + _GOLDEN_GAMMA))
-        places = np.atleast_1d(periods).view(np.uint64) * np.uint64(_NUMBERED_PURPOSES) + _number(purpose)
-        return _mix(streams + places * _GOLDEN_GAMMA), not (ids.ndim or periods.ndim)
+        streams = agents if isinstance(agents, Streams) else self.streams(agents)
+        keys, periods = streams._keys, whole_numbers(period, "period")
+        if streams._seed != self._seed:
+            raise InputError(f"these streams were made by Draws({streams._seed}), and not by {self!r}.")
+        if keys.size != periods.size and 1 not in (keys.size, periods.size):
+            raise InputError(f"there are {keys.size:,} agents and {periods.size:,} periods. Give one, or one for each.")
+        places = periods.reshape(-1).view(np.uint64) * np.uint64(_NUMBERED_PURPOSES) + _number(purpose)
+        words: Any = keys + places * _GOLDEN_GAMMA
+        return _mix(words), not (keys.ndim or periods.ndim)
 
 
 def _number(purpose: Any) -> np.uint64:

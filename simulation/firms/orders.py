@@ -9,11 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+import sfc_ledger as sfc
+
 from ..arrays import Floats, Ints
 from ..settings.scenario import Scenario
 from .classes import LONGEST_ORDER
-from .draws import EVERY_FIRM, Draws, Purpose, whole_number
+from .draws import Purpose, whole_number
 from .population import Population
+
+EVERY_FIRM = slice(None)
 
 
 class Orders(NamedTuple):
@@ -31,7 +35,8 @@ class OrderSource(ABC):
     def __init__(self, scenario: Scenario, population: Population, ids: Ints) -> None:
         classes, of = population.classes, population.class_of(ids)
         self._scenario = scenario
-        self._draws = Draws(scenario.seed, ids)
+        self._draws = sfc.Draws(scenario.seed)
+        self._streams = self._draws.streams(ids)
         self._productivity = classes.productivity[of]
         self._largest = classes.largest_order[of]
         self._shortest, self._longest = classes.min_duration[of], classes.max_duration[of]
@@ -46,7 +51,7 @@ class OrderSource(ABC):
         rate = self._scenario.failure_rate
         if rate in (0, 1):
             return np.full(len(firms), int(rate))
-        survived = np.log(1 - self._draws.uniform(Purpose.FAILURE, month, firms))
+        survived = np.log(1 - self._draw(Purpose.FAILURE, month, firms))
         per_month = math.log1p(-rate)
         return (np.maximum(survived, per_month * 2 * LONGEST_ORDER) / per_month).astype(np.int64) + 1
 
@@ -54,8 +59,12 @@ class OrderSource(ABC):
     def _scale(self, month: int | Ints, firms: Ints | slice) -> Floats:
         """The economy's demand: what multiplies each firm's largest order in that month."""
 
+    def _draw(self, purpose: int | str, month: int | Ints, firms: Ints | slice = EVERY_FIRM) -> Floats:
+        uniform: Floats = self._draws.uniform(purpose, self._streams[firms], month)
+        return uniform
+
     def _terms(self, month: int | Ints, firms: Ints | slice) -> tuple[Floats, Ints]:
-        least, draw = self._scenario.min_order_share, self._draws.uniform
+        least, draw = self._scenario.min_order_share, self._draw
         largest = self._largest[firms] * self._scale(month, firms)
         quantity = largest * (least + (1 - least) * draw(Purpose.QUANTITY, month, firms))
         duration = whole_number(draw(Purpose.DURATION, month, firms), self._shortest[firms], self._longest[firms])

@@ -1,6 +1,7 @@
 """The firms at the start: drawn by class, or read from a `firms_file`."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import sfc_ledger as sfc
 from ..arrays import Floats, Ints
 from ..settings.input_table import InputTable
 from .classes import MOST_CAPITAL, MOST_WORKERS, Classes
-from .draws import Draws, Purpose, whole_number
+from .draws import Purpose, whole_number
 
 FIRM_COLUMNS: dict[str, type] = {"firm": int, "class": int, "labour": int, "capital": float, "review_interval": int}
 
@@ -39,13 +40,14 @@ class Population(ABC):
 
 class DrawnPopulation(Population):
     def __init__(self, classes: Classes, counts: Ints, seed: int) -> None:
-        self.classes, self.counts, self._seed = classes, counts, seed
+        self.classes, self.counts, self._draws = classes, counts, sfc.Draws(seed)
 
     def class_of(self, ids: Ints) -> Ints:
         return np.searchsorted(self.counts.cumsum(), ids, side="right")
 
     def endowment(self, ids: Ints) -> Endowment:
-        classes, of, draw = self.classes, self.class_of(ids), Draws(self._seed, ids).uniform
+        classes, of = self.classes, self.class_of(ids)
+        draw = partial(self._draws.uniform, agents=self._draws.streams(ids))
         return Endowment(
             whole_number(draw(Purpose.LABOUR), classes.min_labour[of], classes.max_labour[of]),
             classes.min_capital[of] + draw(Purpose.CAPITAL) * (classes.max_capital - classes.min_capital)[of],

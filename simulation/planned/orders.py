@@ -39,10 +39,10 @@ class TiltedOrders(OrderSource):
 
     def share_sold(self, month: int) -> Floats:
         least = self._min_share_sold
-        return least + (1 - least) * self._draws.uniform(_Purpose.SHARE_SOLD, month)
+        return least + (1 - least) * self._draw(_Purpose.SHARE_SOLD, month)
 
     def share_granted(self, month: int) -> Floats:
-        return self._draws.uniform(_Purpose.SHARE_GRANTED, month)
+        return self._draw(_Purpose.SHARE_GRANTED, month)
 
     def largest_need(self) -> Ints:
         """For each firm, a number of workers that no order passes, under any tilt."""

@@ -50,6 +50,15 @@ def test_draws_have_their_distributions_and_are_uncorrelated():
     assert np.abs(np.corrcoef(series) - np.eye(5)).max() < 2 * bound
 
 
+def test_streams_and_their_parts_give_the_draws_of_their_agents():
+    draws, ids = sfc.Draws(3), np.array([8, 0, 2**40, 5])
+    for rows in (slice(None), [3, 3, 0], ids > 5, 2, []):
+        np.testing.assert_equal(draws.normal("a", draws.streams(ids)[rows], 4), draws.normal("a", ids[rows], 4))
+    assert isinstance(draws.uniform("a", draws.streams(ids)[2]), float)
+    with pytest.raises(sfc.InputError, match=r"made by Draws\(3\)"):
+        sfc.Draws(4).uniform("a", draws.streams(ids))
+
+
 def test_draws_never_change():
     """Worked out in Python's own integers, since a released model's results rest on them."""
 

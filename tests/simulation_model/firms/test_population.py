@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+import sfc_ledger as sfc
+import simulation
 from simulation.firms.classes import PUBLISHED_CLASSES
-from simulation.firms.draws import Draws, Purpose
+from simulation.firms.draws import Purpose
 from simulation.planned.prices import opening_price
 from simulation.planned.setup import set_up
 from simulation.settings.inputs import Inputs
@@ -60,10 +62,16 @@ def test_an_order_fails_as_if_a_coin_were_tossed_each_month():
 def test_draws_of_neighbouring_seeds_firms_months_and_purposes_are_uncorrelated():
     ids = np.arange(50_000)
     draws = [
-        Draws(seed, ids + shift).uniform(purpose, month)
+        sfc.Draws(seed).uniform(purpose, ids + shift, month)
         for seed in (1, 2)
         for shift in (0, 1)
         for month in (0, 1)
         for purpose in (Purpose.QUANTITY, Purpose.DURATION)
     ]
     assert np.abs(np.corrcoef(draws) - np.eye(len(draws))).max() < 5 / len(ids) ** 0.5
+
+
+def test_a_seed_gives_the_digest_that_it_gave_in_the_first_release():
+    """The random policy uses every purpose."""
+    digest = simulation.run("random", firms=200, months=60).digest()
+    assert digest == "f7e9f135a0560576a32816cc3dbfbe08fd3eeaa664bd8fc5a720a93c2d3f9e93"
