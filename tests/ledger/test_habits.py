@@ -157,6 +157,19 @@ def test_a_ledger_on_disk_says_to_branch(tmp_path, clone):
         clone({"ledger": ledger})
 
 
+def test_a_model_on_disk_is_copied_with_a_branch_in_its_ledgers_place(tmp_path):
+    with warmed_up(tmp_path) as ledger:
+        twin = copy.deepcopy({"ledger": ledger}, {id(ledger): ledger.branch()})
+    assert digest_after(twin["ledger"], 1) == shop.run(months=3).digest()
+
+
+def test_a_cell_that_is_run_twice_is_offered_a_ledger_in_memory(tmp_path):
+    with warmed_up(tmp_path), pytest.raises(sfc.RunError, match="give no path"):
+        warmed_up(tmp_path)
+    with pytest.raises(sfc.RunError, match="give no path"):
+        warmed_up(tmp_path)
+
+
 def test_an_overdraft_carries_its_agents_and_names_the_largest():
     with warmed_up(months=0) as ledger, pytest.raises(sfc.OverdraftError) as refusal:
         ledger.post("wear", [2, 0, 1], None, [9, 1, 0])
