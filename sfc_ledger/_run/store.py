@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import secrets
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,7 +22,7 @@ MANIFEST, LOCK, DRAFT = "manifest.json", ".lock", ".tmp"
 _OUR_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
 _IN_MEMORY = "To run a model again and again, as in a notebook, give no path: sfc.Ledger(chart) keeps it in memory."
 _WRITERS: "WeakValueDictionary[Path, Folder]" = WeakValueDictionary()  # the folders that this process has locked
-_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)  # seconds
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0) if sys.platform == "win32" else ()  # seconds
 
 T = TypeVar("T")
 
@@ -82,20 +83,19 @@ class Folder:
         if all(entry.name in (LOCK, MANIFEST + DRAFT) for entry in self.path.iterdir()):
             return
         self.unlock()
-        refusal = f"{self.shown} already holds files, which are never overwritten."
-        if not self.has_manifest():
-            raise RunError(f"{refusal} Choose a new folder, or delete this one.")
-        ways = "Or choose a new folder, or delete this one. Ledger.reopen(path) continues its run."
+        refusal = f"{self.shown} already holds files, which are never overwritten. Choose a new folder"
         if self.path in _WRITERS:
-            ways = "Or choose a new folder: an earlier ledger of this process still has this one open."
-        raise RunError(f"{refusal} They are a run. {_IN_MEMORY} {ways}")
+            raise RunError(f"{refusal}: an earlier ledger of this process has this one open.\n{_IN_MEMORY}")
+        if self.has_manifest():
+            raise RunError(f"{refusal}, delete this one, or continue its run with Ledger.reopen(path).\n{_IN_MEMORY}")
+        raise RunError(f"{refusal}, or delete this one.")
 
     def lock(self) -> None:
         if earlier := _WRITERS.get(self.path):
             if (self.path / LOCK).exists():
                 raise RunError(
                     f"{self.shown} is being written by an earlier ledger of this process, and a run has one writer at "
-                    f"a time. Call close() on that one first, or restart Python. {_IN_MEMORY}"
+                    f"a time. Call close() on that one first, or restart Python.\n{_IN_MEMORY}"
                 )
             earlier.unlock()  # its folder was deleted, and it must not write into the new one
         self._lock = acquire(self.path / LOCK, self.shown)
