@@ -1,81 +1,137 @@
-"""Series that carry a bound on their rounding error through arithmetic."""
+"""Working out a formula for all periods at once, with a bound on what the rounding of its variables can do to it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .formula import Formula, Read
+
 Floats = NDArray[np.float64]
 
 FLOAT_ERROR = 4 * float(np.finfo(np.float64).eps)
-SOLVER_ERROR = 1e-7  # relative: no figure is trusted further, since solvers stop early and some tools use float32
 
 
 @dataclass(frozen=True)
 class Figures:
-    """A value for each period, and how far rounding may have moved it."""
+    """A value for each period, and how far rounding may have moved it.
+
+    `shifts` holds what the rounding of each figure that was read does to the value, with its sign. So a figure that
+    enters a sum once with + and once with − excuses nothing. `rest` bounds all other error.
+    """
 
     value: Floats
-    error: Floats
+    rest: Floats
+    shifts: Mapping[Read, Floats] = field(default_factory=dict)
+
+    @property
+    def error(self) -> Floats:
+        return sum((abs(shift) for shift in self.shifts.values()), self.rest)
 
     def __neg__(self) -> "Figures":
-        return Figures(-self.value, self.error)
+        return Figures(-self.value, self.rest, self._scaled(-1.0))
 
     def __add__(self, other: "Figures") -> "Figures":
-        return Figures(self.value + other.value, self.error + other.error)
-
-    def __sub__(self, other: "Figures") -> "Figures":
-        return self + -other
+        return Figures(self.value + other.value, self.rest + other.rest, _merged(self.shifts, other.shifts))
 
     def __mul__(self, other: "Figures") -> "Figures":
-        return Figures(self.value * other.value, abs(self.value) * other.error + abs(other.value) * self.error)
+        rest = abs(self.value) * other.rest + abs(other.value) * self.rest + self.error * other.error
+        return Figures(self.value * other.value, rest, _merged(self._scaled(other.value), other._scaled(self.value)))
 
     def __truediv__(self, other: "Figures") -> "Figures":
-        value = self.value / other.value
-        return Figures(value, (self.error + abs(value) * other.error) / abs(other.value))
+        curvature = other.error**2 / np.maximum(abs(other.value) - other.error, 0)
+        inverse = Figures(1 / other.value, (other.rest + curvature) / other.value**2, other._scaled(-(other.value**-2)))
+        quotient = self * inverse
+        return Figures(self.value / other.value, quotient.rest, quotient.shifts)
 
-    def __pow__(self, other: "Figures") -> "Figures":
-        value = np.where(np.isnan(self.value + other.value), np.nan, self.value**other.value)  # NaN**0 would be 1
-        by_base = abs(other.value * self.value ** (other.value - 1)) * self.error
-        by_exponent = abs(value * np.log(abs(self.value))) * other.error
-        return Figures(value, np.nan_to_num(by_base, posinf=0) + np.nan_to_num(by_exponent, posinf=0))
-
-    def lagged(self, periods: int) -> "Figures":
-        unknown = np.full(min(periods, len(self.value)), np.nan)
-        value, error = (np.concatenate([unknown, each])[: len(each)] for each in (self.value, self.error))
-        return Figures(value, error)
+    def _scaled(self, factor: Floats | float) -> dict[Read, Floats]:
+        return {read: shift * factor for read, shift in self.shifts.items()}
 
 
-def exact(values: Floats) -> Figures:
-    return Figures(values, FLOAT_ERROR * abs(values))
+def _merged(first: Mapping[Read, Floats], second: Mapping[Read, Floats]) -> dict[Read, Floats]:
+    return {**first, **{read: first[read] + shift if read in first else shift for read, shift in second.items()}}
 
 
-def as_rounded(series: Mapping[str, Floats]) -> dict[str, Figures]:
-    """Give each series the error that the digits of the whole table suggest.
+def _through(function: Callable[..., NDArray[np.generic]]) -> Callable[..., Figures]:
+    """Any other function, whose error is found by trying the ends of each argument's range."""
 
-    A table whose figures stop at 6 or 7 significant digits, or at 2 to 12 decimals, is taken to be rounded there. A
-    series that never needs 4 digits, such as a rate of 0.025, is taken to be a parameter, and exact.
+    def apply(*arguments: Figures) -> Figures:
+        value = function(*(each.value for each in arguments)).astype(float)
+        value[np.isnan(sum(each.value for each in arguments))] = np.nan  # or else NaN^0 would be 1, and NaN < 1 be 0
+        corners = product(*((each.value - each.error, each.value + each.error) for each in arguments))
+        return Figures(value, reduce(np.fmax, (abs(function(*at) - value) for at in corners), np.zeros(len(value))))
+
+    return apply
+
+
+def _chosen(condition: Figures, yes: Figures, no: Figures) -> Figures:
+    """Where rounding may have decided the condition, either branch may be the true one."""
+    holds = condition.value != 0
+    value = np.where(np.isnan(condition.value), np.nan, np.where(holds, yes.value, no.value))
+    in_doubt = (condition.error > 0) & (condition.error >= abs(condition.value))
+    other_branch = np.where(in_doubt, np.nan_to_num(abs(yes.value - no.value) + yes.error + no.error), 0)
+    shifts = {
+        read: np.where(holds, yes.shifts.get(read, 0), no.shifts.get(read, 0)) for read in {**yes.shifts, **no.shifts}
+    }
+    return Figures(value, np.where(holds, yes.rest, no.rest) + other_branch, shifts)
+
+
+_FUNCTIONS: dict[str, Callable[..., Figures]] = {
+    "negate": operator.neg,
+    "if": _chosen,
+    "exp": _through(np.exp),
+    "log": _through(np.log),
+    "sqrt": _through(np.sqrt),
+    "abs": _through(np.abs),
+}
+_OPERATORS: dict[str, Callable[[Figures, Figures], Figures]] = {
+    "sum": operator.add,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": _through(np.power),
+    "min": _through(np.minimum),
+    "max": _through(np.maximum),
+    "<": _through(np.less),
+    "<=": _through(np.less_equal),
+    ">": _through(np.greater),
+    ">=": _through(np.greater_equal),
+    "==": _through(np.equal),
+    "!=": _through(np.not_equal),
+}
+
+
+@dataclass(frozen=True)
+class Series:
+    """The variables of one run, or of several end to end. `age` counts each row's place in its run from 0.
+
+    `errors` holds how far each figure may be off. A variable that is not in it is exact.
     """
-    table = np.concatenate(list(series.values()))
-    digits = next((digits for digits in (6, 7) if _fits(table, _last_digit(table, digits))), None)
-    places = next((places for places in range(13) if _fits(table, 10.0**-places)), 0)
-    figures = {}
-    for name, values in series.items():
-        error = SOLVER_ERROR * abs(values)
-        if not _fits(values, _last_digit(values, 3)):
-            error = np.maximum(error, _last_digit(values, digits) / 2 if digits else 0)
-            error = np.maximum(error, 10.0**-places / 2 if places >= 2 else 0)
-        figures[name] = Figures(values, error)
-    return figures
 
+    values: Mapping[str, Floats]
+    age: NDArray[np.int64]
+    errors: Mapping[str, Floats] = field(default_factory=dict)
 
-def _last_digit(values: Floats, digits: int) -> Floats:
-    """What one unit of the last of so many significant digits is worth."""
-    return np.asarray(10.0 ** (np.floor(np.log10(abs(values))) - digits + 1))
+    def rows(self, lag: int) -> NDArray[np.int64]:
+        """The row that each row reads at this lag. A lag before a run's first row reads that row."""
+        return np.arange(len(self.age)) - np.minimum(self.age, lag)
 
+    def evaluate(self, formula: Formula) -> Figures:
+        """Call it under `np.errstate(all="ignore")`: what has no value becomes NaN or an infinity."""
+        if formula.action == "number":
+            return Figures(np.full(len(self.age), formula.number), np.zeros(len(self.age)))
+        if formula.action == "variable":
+            return self._read(formula.name, formula.lag)
+        parts = map(self.evaluate, formula.parts)
+        if formula.action in _FUNCTIONS:
+            return _FUNCTIONS[formula.action](*parts)
+        return reduce(_OPERATORS[formula.action], parts)
 
-def _fits(values: Floats, step: Floats | float) -> bool:
-    """Whether every value is a multiple of its step. Zeros and NaNs say nothing."""
-    steps = values / step
-    return not np.any(abs(steps - np.rint(steps)) > FLOAT_ERROR * abs(steps))
+    def _read(self, name: str, lag: int) -> Figures:
+        rows = self.rows(lag) if lag else slice(None)
+        value = self.values[name][rows]
+        shifts = {(name, lag): self.errors[name][rows]} if name in self.errors else {}
+        return Figures(value, np.where(value == np.rint(value), 0, FLOAT_ERROR * abs(value)), shifts)

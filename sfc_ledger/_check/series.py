@@ -1,21 +1,32 @@
 """Testing a model's series against its matrices."""
 
-import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
-from .figures import Figures, Floats, as_rounded, exact
-from .identities import ZeroSum, read_matrices
-from .variables import Variables, from_file, from_frame
-from .verdict import Check, Gap
+from .._inputs.toml_file import read_toml
+from .accounts import draw_up
+from .allowance import allow_rounding
+from .figures import Series
+from .formula import PERIOD
+from .gaps import Mask, Total, add_up, find_gaps, require_tolerance
+from .identities import ZeroSum, zero_sums
+from .matrices import read_matrices, refuse
+from .precision import PLACEHOLDER, judge
+from .variables import Variables, read_variables
+from .verdict import Check, counted
 
-_DUST = 1e-12  # of the largest cell so far: what float arithmetic leaves in a variable that should be 0
+_JUMP = (
+    "A lag cannot reach across that. Give one row for each period. If the file holds several runs, name the column "
+    "that tells them apart with --by. If these rows are successive periods after all, number them 0, 1, 2 and so on."
+)
 
 
 def check(
@@ -24,74 +35,131 @@ def check(
     *,
     tolerance: float | None = None,
     format: CsvFormat | None = None,
+    by: str | Sequence[str] = (),
 ) -> Check:
     """Test that every line and every sector of a model's matrices sums to zero in every period.
 
     `matrices` is a TOML file, or a dict of the same shape. `series` is a DataFrame or a CSV file, with a row for each
-    period and a column for each variable; flows are tested from its second row. `tolerance` is the largest gap that
-    passes, in the units of the series. Without it, each sum is allowed what the rounding of its own figures can
-    explain. A NaN that enters a sum is a fault.
+    period and a column for each variable. `by` names the column or columns that tell its runs apart, unless they have
+    a usual name such as `run`. `tolerance` is the largest gap that passes, in the units of the series. Without it,
+    each sum is allowed what the rounding of its own figures can explain. A NaN that enters a sum is a fault.
 
     The result has `ok` and `findings`, and prints as a report. Raises `InputError` if either input cannot be read.
     """
-    if tolerance is not None and not 0 <= tolerance < math.inf:
-        raise InputError(f"the tolerance must be a finite number, 0 or more, but it is {tolerance}.")
-    sums = read_matrices(matrices)
-    variables = _read(series, sums, format)
+    require_tolerance(tolerance)
+    sums, has_opening = _read_sums(matrices)
+    needed = _names([each for each in sums if each.matrix != "hidden"]) or _names(sums)
+    optional = set(_names(sums)) - set(needed)
+    by = [by] if isinstance(by, str) else by or ()
+    variables = read_variables(series, _names(sums), optional=optional, by=by, format=format)
+    untested = [each for each in sums if any(name not in variables.values for name, _ in each.reads)]
+    trial = _Trial([each for each in sums if each not in untested], variables, tolerance, has_opening)
     with np.errstate(all="ignore"):
-        totals = _totals(sums, variables, tolerance)
-    found = [gap for each, total in zip(sums, totals, strict=True) if (gap := _first_gap(each, total, variables))]
-    found.sort(key=lambda pair: pair[0])
-    return Check(tuple(gap for _, gap in found), len(sums), len(variables.periods))
+        result = trial.verdict()
+    notes = (f"The hidden equation {quoted(each.line)} is not tested, for want of a column." for each in untested)
+    return replace(result, notes=(*result.notes, *notes))
 
 
-def _read(series: object, sums: list[ZeroSum], format: CsvFormat | None) -> Variables:
-    names = list(dict.fromkeys(name for each in sums for cell in each.cells for name, _ in cell.reads))
-    if isinstance(series, pd.DataFrame):
-        source, variables = "series", from_frame(series, names)
-    elif isinstance(series, str | os.PathLike):
-        source, variables = str(series), from_file(series, names, format)
-    else:
-        raise InputError(f"series must be a pandas DataFrame or the path of a CSV file, not {type(series).__name__}.")
-    needed = 1 + max(each.first_row for each in sums)
-    if len(variables.periods) < needed:
-        raise InputError(
-            f"{source} has too few rows of data: {len(variables.periods)}, where these matrices need {needed} or more."
-        )
-    return variables
+def _read_sums(matrices: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[list[ZeroSum], bool]:
+    """The sums, and whether the first row of a run is only its opening state."""
+    source, tables = ("matrices", matrices) if isinstance(matrices, Mapping) else (matrices, read_toml(matrices))
+    faults: list[str] = []
+    written = read_matrices(tables, faults)
+    refuse(source, faults)
+    sums = zero_sums(draw_up(written, faults))
+    if not set(_names(sums)) - {PERIOD}:
+        faults.append("there is nothing to test: no cell under [balance_sheet] or [transactions] names a variable.")
+    refuse(source, faults)
+    return sums, written.is_model or any(each.reach for each in sums if each.is_flow)
 
 
-def _totals(sums: list[ZeroSum], variables: Variables, tolerance: float | None) -> list[Figures]:
-    """Each sum, with the largest gap that passes as its error."""
-    periods = len(variables.periods)
-    series = {name: exact(values) for name, values in variables.values.items()}
-    if tolerance is None:
-        series = as_rounded(variables.values)
-    largest: Floats = np.zeros(periods)
-    totals = []
-    for each in sums:
-        total = exact(np.zeros(periods))
-        for cell in each.cells:
-            figures = cell.evaluate(series, periods)
-            total += figures
-            size = np.nan_to_num(abs(figures.value), posinf=0)
-            size[: each.first_row] = 0
-            largest = np.maximum(largest, size)
-        totals.append(total)
-    slack = _DUST * np.maximum.accumulate(largest) if tolerance is None else tolerance
-    return [Figures(total.value, total.error + slack) for total in totals]
+def _names(sums: Sequence[ZeroSum]) -> list[str]:
+    return list(dict.fromkeys(name for each in sums for name, _ in each.reads))
 
 
-def _first_gap(each: ZeroSum, total: Figures, variables: Variables) -> tuple[int, Gap] | None:
-    passes = np.isfinite(total.value) & (abs(total.value) <= total.error)
-    failing = each.first_row + np.flatnonzero(~passes[each.first_row :])
-    if not len(failing):
-        return None
-    row = int(failing[0])
-    reads = dict.fromkeys(read for cell in each.cells for read in cell.reads)
-    missing = tuple(
-        f"{name}[-{lag}]" if lag else name for name, lag in reads if not np.isfinite(variables.values[name][row - lag])
-    )
-    periods = tuple(variables.periods[later] for later in failing)
-    gap, allowed = float(total.value[row]), float(total.error[row])
-    return row, Gap(each.matrix, each.line, each.sector, periods[0], gap, allowed, periods, missing)
+@dataclass(frozen=True)
+class _Trial:
+    sums: list[ZeroSum]
+    variables: Variables
+    tolerance: float | None
+    has_opening: bool
+
+    def verdict(self) -> Check:
+        timeline = self.variables.timeline
+        self._require_rows()
+        series, totals, precision, notes = self._measure()
+        self._refuse_jumps(totals)
+        self._refuse_reversal(totals)
+        if timeline.jumps and any(each.reach for each in self.sums):
+            notes.append(f"{self.variables.jump(timeline.jumps[0])} Each row is taken for one period all the same.")
+        findings = find_gaps(totals, series, timeline.periods, timeline.runs)
+        periods = int(series.age.max()) + 1
+        return Check(findings, len(self.sums), periods, len(timeline.runs), precision, (*self.variables.notes, *notes))
+
+    def _measure(self) -> tuple[Series, list[Total], str, list[str]]:
+        """The series, the totals with their allowances, what these rest on, and notes."""
+        values, timeline = self.variables.values, self.variables.timeline
+        flows = self._rows_with_flows()
+
+        def tested(each: ZeroSum) -> Mask:
+            return (series.age >= each.reach) & (flows if each.is_flow else True)
+
+        if self.tolerance is not None:
+            series = Series(values, timeline.age)
+            totals = [total.allowing(self.tolerance) for total in add_up(self.sums, series, tested)[0]]
+            return series, totals, f"any gap up to {self.tolerance:g} passes", []
+        runs = list(timeline.runs.values())
+        precision = judge({name: values[name] for name in values if name != PERIOD}, runs)
+        series = Series(values, timeline.age, precision.errors)
+        totals, rounded = allow_rounding(*add_up(self.sums, series, tested), series, precision, runs)
+        notes = [
+            f"Some gaps pass only if the rounding of the table has changed {' or '.join(rounded)}. "
+            "Write more digits, or give --tolerance, to be sure."
+        ] * bool(rounded)
+        if any(_looks_like_rounding_to_units(total, series) for total in totals):
+            notes.append("Whole numbers are taken to be exact. If they are rounded, give --tolerance.")
+        return series, totals, precision.words, notes
+
+    def _rows_with_flows(self) -> Mask:
+        """A first row has flows only if no flow needs a lag, and none of them is left without a value."""
+        names = _names([each for each in self.sums if each.is_flow])
+        sizes = [abs(self.variables.values[name]) for name in names]
+        blank = np.any([np.isnan(each) | (each == PLACEHOLDER) for each in sizes], axis=0)
+        age = self.variables.timeline.age
+        return np.asarray((age > 0) | ~((self.has_opening | blank) & (age.max() > 0)))
+
+    def _require_rows(self) -> None:
+        rows = int(self.variables.timeline.age.max()) + 1
+        needed = 1 + max(max(each.reach, self.has_opening and each.is_flow) for each in self.sums)
+        if rows < needed:
+            where = " in each run" if len(self.variables.timeline.runs) > 1 else ""
+            raise InputError(
+                f"{self.variables.source.name} has too few rows of data: {counted(rows, 'row')}{where}, "
+                f"where these matrices need {needed} or more."
+            )
+
+    def _refuse_jumps(self, totals: Sequence[Total]) -> None:
+        """A sum that fails where it looks back across a missing or repeated period shows no leak."""
+        spoilt = [(total.sum.reach, failing) for total in totals if (failing := total.failing).any()]
+        for row in self.variables.timeline.jumps:
+            if any(failing[row : row + reach].any() for reach, failing in spoilt):
+                raise InputError(f"{self.variables.jump(row)} {_JUMP}")
+
+    def _refuse_reversal(self, totals: Sequence[Total]) -> None:
+        timeline = self.variables.timeline
+        if timeline.dated or not any(total.sum.reach and total.failing.any() for total in totals):
+            return
+        rows = np.concatenate([np.arange(run.start, run.stop)[::-1] for run in timeline.runs.values()])
+        backwards = replace(self.variables, values={name: each[rows] for name, each in self.variables.values.items()})
+        if not any(total.failing.any() for total in replace(self, variables=backwards)._measure()[1]):
+            raise InputError(
+                f"{self.variables.source.name}: the rows seem to be newest first, since the sums hold only from the "
+                'last row upwards. Put the oldest first, or number the periods in a column "period".'
+            )
+
+
+def _looks_like_rounding_to_units(total: Total, series: Series) -> bool:
+    gaps = abs(total.figures.value[total.failing])
+    if not (len(gaps) and gaps.min() <= len(total.sum.reads) / 2):
+        return False
+    return all(np.all(np.nan_to_num(series.values[name]) % 1 == 0) for name, _ in total.sum.reads)

@@ -1,86 +1,130 @@
-"""A model's variables and the labels of its periods, from a CSV file or a DataFrame."""
+"""Finding a model's variables, its runs and its time among the columns of a table."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, suggest
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
-from .._inputs.csv_table import CsvTable
-from .._inputs.headings import locate_columns
+from .._inputs.csv_layout import ROW_NAMES
+from .._inputs.headings import fold, match_headings
+from .clocks import Clock, counts_evenly, is_ambiguous, is_time_name, named_clocks, read_clock
 from .figures import Floats
+from .formula import PERIOD
+from .sources import Source, open_source
+from .timeline import Rows, Timeline, arrange, split_runs, tells_apart
+from .verdict import RunLabel
 
-_CLOCKS = ("period", "time", "date", "year", "quarter", "month", "step", "tick")
+_RUN_NAMES = ("run", "[runnumber]", "runnumber", "runid", "scenario", "seed", "replication")
 
 
 @dataclass(frozen=True)
 class Variables:
-    periods: list[int | str]
+    """`values` are in the order of the timeline, with NaN for an infinity, which a division could make vanish."""
+
+    source: Source
     values: dict[str, Floats]
+    timeline: Timeline
+    notes: tuple[str, ...]
+
+    def jump(self, row: int) -> str:
+        periods = self.timeline.periods
+        return (
+            f"{self.source.place(self.timeline.order[row])}: period {periods[row]} follows period {periods[row - 1]}."
+        )
 
 
-def from_file(path: str | os.PathLike[str], names: Sequence[str], format: CsvFormat | None) -> Variables:
-    columns: dict[str, type] = dict.fromkeys(_CLOCKS, str) | dict.fromkeys(names, float)
-    table = CsvTable(path, columns, optional=set(_CLOCKS) - set(names), case_matters=True, format=format)
-    pieces = {name: [np.empty(0)] for name in names}
-    clocks: dict[str, list[object]] = {clock: [] for clock in _CLOCKS if clock in table.columns}
-    lines: list[int] = []
-    for rows in table:
-        lines += rows.lines.tolist()
-        for name in names:
-            pieces[name].append(table.floats(rows, name, gaps=True))
-        for clock, labels in clocks.items():
-            labels += rows.cells[clock].to_pylist()
-    periods = _periods(clocks, range(len(lines)), f"{path}, line", lines)
-    return Variables(periods, {name: _finite(np.concatenate(pieces[name])) for name in names})
+def read_variables(
+    series: object,
+    names: Sequence[str],
+    *,
+    optional: Collection[str] = (),
+    by: Sequence[str] = (),
+    format: CsvFormat | None = None,
+) -> Variables:
+    source = open_source(series, names, {*optional, PERIOD}, format)
+    headings = _headings(source, names)
+    run_headings = _run_headings(source, by, headings.values())
+    others = [heading for heading in source.headings[:1] if heading and heading not in headings.values()]
+    times = [name for name in source.headings if is_time_name(name) and not (is_ambiguous(name) and name in names)]
+    text = source.load(headings.values(), dict.fromkeys([*run_headings, *times, *others]))
+    clocks = named_clocks({heading: text[heading] for heading in times if heading not in run_headings})
+    _refuse_time_as_variable(source, headings, clocks)
+    numbers = source.numbers(set(headings.values()))
+    if not (rows := len(next(iter({**numbers, **text}.values()), ()))):
+        raise InputError(f"{source.name} has too few rows of data: 0.")
+    runs = split_runs([text[heading] for heading in run_headings if by or _names_runs(text[heading])], rows)
+    unnamed = [
+        read_clock(name, text[name]) for name in [*others, ROW_NAMES] if name in text and name not in run_headings
+    ]
+    timeline = _timeline(runs, clocks, unnamed)
+    values = {name: _finite(numbers[heading])[timeline.order] for name, heading in headings.items()}
+    if PERIOD in names and PERIOD not in values:
+        values[PERIOD] = timeline.age.astype(float)
+    return Variables(source, values, timeline, (*_spellings(headings), *timeline.notes))
 
 
-def from_frame(frame: pd.DataFrame, names: Sequence[str]) -> Variables:
-    headings = [str(heading) for heading in frame.columns]
-    wanted = dict.fromkeys([*_CLOCKS, *names])
-    positions = locate_columns("series", headings, wanted, set(_CLOCKS) - set(names), case_matters=True)
-    clocks = {clock: frame.iloc[:, positions[clock]].tolist() for clock in _CLOCKS if clock in positions}
-    if "period" not in clocks and frame.index.name == "period":
-        clocks["period"] = frame.index.tolist()
-    periods = _periods(clocks, frame.index.tolist(), "series, row", range(len(frame)))
-    return Variables(periods, {name: _floats(frame.iloc[:, positions[name]], name) for name in names})
+def _headings(source: Source, names: Sequence[str]) -> dict[str, str]:
+    """The heading of each variable that has a column."""
+    found = {}
+    for name, positions in match_headings(source.headings, names, case_matters=True).items():
+        found[name], *rivals = dict.fromkeys(source.headings[position] for position in positions)
+        if rivals:
+            raise InputError(
+                f"{source.name}: there is no column {quoted(name)}, and both {quoted(found[name])} and "
+                f"{quoted(rivals[0])} could be meant. Spell it as the file does."
+            )
+    return found
 
 
-def _floats(column: "pd.Series[float]", name: str) -> Floats:
-    try:
-        if column.dtype.kind in "mMc":
-            raise TypeError(f"its type is {column.dtype}")
-        return _finite(np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan), np.float64))
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"series: the column {quoted(name)} does not hold numbers: {error}.") from None
+def _run_headings(source: Source, by: Sequence[str], variables: Collection[str]) -> list[str]:
+    if not by:
+        return [heading for heading in source.headings if fold(heading) in _RUN_NAMES and heading not in variables]
+    found = _headings(source, by)
+    for name in by:
+        if name not in found:
+            raise InputError(f"{source.name}: --by names no column: {quoted(name)}. {suggest(name, source.headings)}")
+    return list(found.values())
+
+
+def _names_runs(cells: Sequence[str]) -> bool:
+    """A column that never changes names no run, and nor does one that always does, such as a seed for each step."""
+    return 1 < len(set(cells)) < len(cells)
+
+
+def _refuse_time_as_variable(source: Source, headings: Mapping[str, str], clocks: Sequence[Clock]) -> None:
+    for name, heading in headings.items():
+        if name not in (heading, PERIOD) and any(clock.heading == heading for clock in clocks):
+            raise InputError(
+                f"{source.name}: there is no column {quoted(name)}. The column {quoted(heading)} is the time.\n"
+                f"  The columns are {quoted(', '.join(source.headings), 300)}."
+            )
+
+
+def _timeline(runs: dict[RunLabel, Rows], named: list[Clock], unnamed: list[Clock]) -> Timeline:
+    """By the best column that is named as time is, or else by the first column or the row names."""
+    if named:
+        distinct = [clock for clock in named if tells_apart(clock, runs)]
+        moving = [clock for clock in named if len(set(clock.labels)) > 1]
+        if clock := next(iter([*distinct, *moving]), None):
+            return arrange(runs, clock, dated=True)
+    for clock in unnamed:
+        is_row_number = clock.heading == ROW_NAMES and all(isinstance(label, int) for label in clock.labels)
+        if is_row_number and len(runs) > 1:
+            break  # it counts through all runs, in whatever order their rows were mixed
+        if clock.heading == ROW_NAMES or counts_evenly(clock):
+            return arrange(runs, clock, dated=False)
+    return arrange(runs, None, dated=False)
 
 
 def _finite(values: Floats) -> Floats:
-    """An infinity becomes NaN, which no division can make vanish."""
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _periods(
-    clocks: Mapping[str, Sequence[object]], fallback: Sequence[object], place: str, rows: Sequence[int]
-) -> list[int | str]:
-    """The `period` column, or else the first other clock that tells the rows apart, or else `fallback`."""
-    if "period" not in clocks:
-        distinct = (labels for labels in clocks.values() if len(set(labels)) == len(labels))
-        return [_label(label) for label in next(distinct, fallback)]
-    periods = [_label(label) for label in clocks["period"]]
-    for row, before, period in zip(rows[1:], periods, periods[1:], strict=False):
-        if isinstance(before, int) and isinstance(period, int) and period <= before:
-            raise InputError(
-                f"{place} {row}: period {period} follows period {before}. "
-                "Give one run of the model, with one row for each period, oldest first."
-            )
-    return periods
-
-
-def _label(period: object) -> int | str:
-    text = str(period).removesuffix(".0").removesuffix(",0")
-    return int(text) if text.removeprefix("-").isdecimal() and len(text) < 19 else str(period)
+def _spellings(headings: Mapping[str, str]) -> list[str]:
+    pairs = [f"{quoted(name)} from {quoted(heading)}" for name, heading in headings.items() if name != heading]
+    return [f"The file spells some names otherwise. Make sure that it is right to read {', '.join(pairs)}."] * bool(
+        pairs
+    )

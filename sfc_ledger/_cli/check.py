@@ -9,7 +9,8 @@ MATRICES.toml gives each cell as arithmetic on the columns of SERIES.csv, which 
     Interest = { Households = "R[-1] * Bh[-1]", Government = "-R[-1] * Bs[-1]" }
     "Change in cash" = { Households = "-d(Hh)", Government = "d(Hs)" }
 
-Flows are tested from the second row. The exit status is 0 if all is well, 1 on a gap or a NaN, and 2 on bad input.
+A file of several runs is checked run by run.
+The exit status is 0 if all is well, 1 on a gap or a NaN, and 2 on bad input.
 """
 
 import argparse
@@ -27,6 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the largest gap that passes, in the units of the series (default: what rounding can explain)",
     )
     add_date_order(parser)
+    parser.add_argument(
+        "--by",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column that tells runs apart; repeatable (default: run, [run number], scenario and seed)",
+    )
     CsvFormat.add_arguments(parser)
 
 
@@ -34,6 +42,6 @@ def run(arguments: argparse.Namespace) -> int:
     from .._check.series import check
 
     format = CsvFormat.from_arguments(arguments)
-    result = check(arguments.matrices, arguments.series, tolerance=arguments.tolerance, format=format)
+    result = check(arguments.matrices, arguments.series, tolerance=arguments.tolerance, format=format, by=arguments.by)
     print(result)
     return 0 if result.ok else 1

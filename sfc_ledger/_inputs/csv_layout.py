@@ -31,6 +31,7 @@ class Layout:
     ignored: tuple[str, ...] = ()
     twins: dict[int, str] = field(default_factory=dict)  # the places of further columns under a wanted heading
     shifted: bool = False  # by R's row names
+    headings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Opening:
             ignored=tuple(cell for position, cell in enumerate(header.cells) if cell and position not in used),
             twins={place + shift: name for name, places in found.items() for place in places[1:]},
             shifted=bool(shift),
+            headings=tuple(header.cells),
         )
 
     def _header(

@@ -43,6 +43,7 @@ class CsvTable(Table):
         self.columns = tuple(self._layout.positions)
         self._positions, self._twins = self._layout.positions, self._layout.twins
         self.ignored, self.shifted = self._layout.ignored, self._layout.shifted
+        self.headings = self._layout.headings
         self.size = Path(path).stat().st_size
         self.bad_rows = BadRows(path)
         self._numeric = [column for column in self.columns if columns[column] is not str]

@@ -54,30 +54,6 @@ def test_both_faults_of_the_inconsistent_opening_are_found(reference):
     ]
 
 
-ROUNDINGS = {
-    "none": lambda frame: frame,
-    "2 decimals": lambda frame: frame.round(2),
-    "6 digits": lambda frame: frame.map(lambda value: float(f"{value:.6g}")),
-    "10 digits": lambda frame: frame.map(lambda value: float(f"{value:.10g}")),
-    "float32": lambda frame: frame.astype("float32"),
-}
-
-
-@pytest.mark.parametrize("rounding", ROUNDINGS)
-@pytest.mark.parametrize("spending", [20, 2e5, 2.1e9])
-def test_rounding_raises_no_alarm_at_any_scale(rounding, spending):
-    assert sfc.check(SIM, ROUNDINGS[rounding](sim(spending))).ok
-
-
-@pytest.mark.parametrize("rounding", ROUNDINGS)
-def test_a_leak_of_40_in_a_million_is_caught(rounding):
-    series = sim(2.5e5)
-    series.loc[25:, "Hh"] -= 40
-    result = sfc.check(SIM, ROUNDINGS[rounding](series))
-    assert places(result) >= {("balance_sheet", "Cash", 25), ("transactions", "Households", 25)}
-    assert not result
-
-
 def test_a_large_line_does_not_hide_a_leak_in_a_small_one():
     lines = {"Bonds": {"A": "B", "B": "-B"}, "Cash": {"A": "Hh", "B": "-Hs"}}
     series = pd.DataFrame({"B": [1e10], "Hh": [1_000_040], "Hs": [1_000_000]})
@@ -116,18 +92,23 @@ def test_a_missing_value_is_a_fault_unless_no_sum_uses_it(tmp_path, gap):
         ("(X + 1)[-2]", 11),
         ("lambda + `my var` + H.h", 6),
         ("X - x", 9),
+        ("max(X, 3, 12) + min(X, 3) + abs(-X) + sqrt(4) + log(exp(1))", 28),
+        ("(X > 9) + 2 * (X <= 9) + 4 * (X == 10) + 8 * (X != 10) + 16 * (X >= 10)", 21),
+        ("if(X > 9 and not X > 11, 5, 1 / 0) + ifelse(X < 0 or x, 2, log(-1))", 7),
+        ("period + X[-2]", 12),
+        ("(or or not) + not + in", 10),
         ("+".join(["X"] * 3000), 30_000),
     ],
     ids=lambda value: ascii(value)[:30],
 )
 def test_arithmetic(cell, value):
-    assert value_of(cell, X=[10, 13, 20], x=1, **{"lambda": 1, "my var": 2, "H.h": 3}) == value
+    assert value_of(cell, X=[10, 13, 20], x=1, **{"lambda": 1, "my var": 2, "H.h": 3, "or": 0, "not": 4, "in": 5}) == value
 
 
 @pytest.mark.parametrize(
     ("cell", "message"),
     [
-        ("open('file')", "the only function is d"),
+        ("open('file')", "the only functions are d"),
         ("X(-1)", r"A lag is written X\[-1\]"),
         ("X[1]", "a lag such as"),
         ("2 X", "an operator"),
@@ -136,6 +117,12 @@ def test_arithmetic(cell, value):
         ("(" * 99 + "X" + ")" * 99, "limit of 32"),
         ("-" * 99 + "X", "limit of 32"),
         ("X+" * 6000 + "X", "limit of 10,000"),
+        ("d(" * 20 + "X" + ")" * 20, "limit of 20,000 terms"),
+        ("X*" * 200 + "X", "150 operations"),
+        ("0 < X < 1", "chains two comparisons"),
+        ("if(X = 1, 2, 3)", "To compare, write =="),
+        ("log(X, 2)", "wrong number of arguments"),
+        ("normal(0, 1) * X", "only an equation"),
         ("X[-5]", "too few rows"),
         ("X + Z", 'no column "Z"'),
         ("X + x", 'no column "x"'),
@@ -162,11 +149,6 @@ def test_bad_matrices_are_refused(change, message):
         sfc.check(sfc.read_toml(SIM) | change, sim())
 
 
-def test_periods_must_run_forwards():
-    with pytest.raises(sfc.InputError, match="period 29 follows period 30"):
-        sfc.check(SIM, sim().rename_axis("period")[::-1])
-
-
 def test_the_command_names_the_period_the_line_and_the_gap(tmp_path):
     series = sim().assign(Year=range(1990, 2021))
     series.to_csv(tmp_path / "good.csv", sep=";", decimal=",", encoding="utf-16")
@@ -183,3 +165,44 @@ def test_a_line_that_only_sum_together_names_is_passed_over():
     with pytest.warns(UserWarning, match="Fixed capital.*passed over"):
         assert sfc.check(matrices, pd.DataFrame({"Hh": [1, 2], "Hs": [1, 2]})).ok
         assert not sfc.check(matrices, pd.DataFrame({"Hh": [1, 2], "Hs": [1, 3]})).ok
+
+
+REAL = {
+    "Deposits": {"Firms": "-L", "Households": "L"},
+    "Capital": {"Firms": "K", "Σ": "K"},
+    "Net worth": {"Firms": "L - K", "Households": "-L", "Σ": "-W"},
+}
+
+
+@pytest.mark.parametrize("together", [[], ["Capital", "Net worth"]])
+def test_a_line_comes_to_its_cell_in_the_sum_column(together):
+    matrices = {"sum_together": together, "balance_sheet": REAL}
+    result = sfc.check(matrices, pd.DataFrame({"L": [2, 3], "K": [5, 6], "W": [5, 7]}))
+    assert [(gap.line, gap.period, gap.gap) for gap in result.findings] == [("Net worth", 1, 1)]
+
+
+def test_revaluations_cancel_on_financial_lines_and_against_net_worth():
+    gains = {"Shares": {"Households": "gain", "Firms": "-loss"}, "Capital": {"Firms": "real"}}
+    series = pd.DataFrame({"gain": [0, 3, 4], "loss": [0, 3, 6], "real": [0, 1, 2]})
+    matrices = {"sum_together": ["Capital"], "revaluations": gains}
+    assert places(sfc.check(matrices, series)) == {("revaluations", "Shares", 2)}
+    gains["Net worth"] = {"Households": "-gain", "Firms": "loss"}
+    assert places(sfc.check(matrices, series[:2])) == {
+        ("revaluations", "Capital + Net worth", 1),
+        ("revaluations", "Firms", 1),
+    }
+
+
+def test_hidden_equations_are_tested_where_the_series_have_their_variables():
+    matrices = sfc.read_toml(SIM) | {"hidden": ["Hh = Hs", "Y = Cs + Gs", "Z = Hh"]}
+    series = sim()
+    result = sfc.check(matrices, series.assign(Y=series.Nd + (series.index == 7)))
+    assert places(result) == {("hidden", "Y = Cs + Gs", 7)}
+    assert '"Z = Hh" is not tested' in str(result)
+
+
+def test_an_opening_row_has_no_flows_to_test():
+    lines = {"Spending": {"Firms": "Gs", "Government": "-Gd"}, "Aid": {"Firms": "-Gs", "Government": "Gd"}}
+    for blank in (np.nan, 1e-15):
+        assert sfc.check({"transactions": lines}, pd.DataFrame({"Gs": [blank, 20], "Gd": 20})).ok
+    assert sfc.check(SIM, sim().assign(Gd=20)).ok

@@ -1,0 +1,114 @@
+"""Telling which column of a table is its time, and how many periods lie between two of its labels."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._inputs.calendar_labels import DAY_FIRST, MONTH_FIRST
+from .._inputs.headings import fold
+from .._inputs.period_labels import LabelError, read_periods
+from .figures import Floats
+from .verdict import Label
+
+# In order of preference. A column under one of the last two names may as well be taxes or capital.
+_NAMES = (
+    *("period", "[step]", "time", "date", "year", "quarter", "month", "step", "tick", "timeperiod", "timestep"),
+    *("periods", "years", "steps", "ticks", "dateid", "dateid01", "obs", "qdate", "mdate", "qtr"),
+    *("iteration", "t", "k"),
+)
+_PARTS_OF_YEAR = {"month": (12, "{}-{:02}"), "quarter": (4, "{}Q{}"), "qtr": (4, "{}Q{}")}
+_YEAR = r"((?:1[89]|2[01])\d\d)"
+_COMPACT = {  # labels that would pass for plain numbers, and their usual spellings
+    _YEAR + r"[-.,:_]?([1-4])": r"\1Q\2",
+    _YEAR + r"[.:_]?(0[1-9]|1[0-2])": r"\1-\2",
+    _YEAR + r"(0[1-9]|1[0-2])([0-3]\d)": r"\1-\2-\3",
+}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Each row's label, and its time counted in periods. `times` is None if the labels cannot be read."""
+
+    heading: str
+    labels: list[Label]
+    times: Floats | None
+
+
+def is_time_name(heading: str) -> bool:
+    return fold(heading) in _NAMES
+
+
+def is_ambiguous(heading: str) -> bool:
+    return fold(heading) in _NAMES[-2:]
+
+
+def read_clock(heading: str, cells: Sequence[str]) -> Clock:
+    distinct = list(dict.fromkeys(cells))
+    times, labels = _times(distinct), dict(zip(distinct, map(label_of, distinct), strict=True))
+    return Clock(heading, [labels[cell] for cell in cells], np.array([times[c] for c in cells]) if times else None)
+
+
+def named_clocks(columns: Mapping[str, Sequence[str]]) -> list[Clock]:
+    """The columns that are named as time is, best first. A year and its quarter or month make one."""
+    headings = sorted(filter(is_time_name, columns), key=lambda heading: _NAMES.index(fold(heading)))
+    clocks = [read_clock(heading, columns[heading]) for heading in headings]
+    for place, year in enumerate(clocks):
+        if fold(year.heading) == "year" and (joined := _with_part_of_year(year, columns)):
+            clocks[place] = joined
+    return [clock for clock in clocks if not is_ambiguous(clock.heading) or counts_evenly(clock)]
+
+
+def counts_evenly(clock: Clock) -> bool:
+    """Whether its values go up as time does: mostly by one, or always by the same."""
+    if clock.times is None:
+        return False
+    steps = np.diff(np.unique(clock.times))
+    if all(isinstance(label, int) for label in clock.labels):
+        return bool(len(steps) and 2 * np.sum(steps == 1) >= len(steps)) or (len(steps) > 2 and np.ptp(steps) == 0)
+    return _number(str(clock.labels[0])) is None or (len(steps) > 2 and bool(np.ptp(steps) < 0.02))
+
+
+def label_of(cell: str) -> Label:
+    text = re.sub(r"[.,]0+$", "", cell)
+    return int(text) if text.removeprefix("-").isdecimal() and len(text) < 19 else cell
+
+
+def _with_part_of_year(year: Clock, columns: Mapping[str, Sequence[str]]) -> Clock | None:
+    by_name = {fold(heading): cells for heading, cells in columns.items()}
+    for name, (count, form) in _PARTS_OF_YEAR.items():
+        parts = [label_of(cell.lstrip("QqMm")) for cell in by_name.get(name, ())]
+        if len(set(parts)) > 1 and all(part in range(1, count + 1) for part in parts):
+            return read_clock(year.heading, [form.format(*pair) for pair in zip(year.labels, parts, strict=True)])
+    return None
+
+
+def _times(labels: list[str]) -> dict[str, float] | None:
+    whole = [str(label_of(label)) for label in labels]
+    for pattern, usual in _COMPACT.items():
+        if all(re.fullmatch(pattern, label) for label in whole):
+            whole = [re.sub(pattern, usual, label) for label in whole]
+            break
+    readings = []
+    for order in (DAY_FIRST, MONTH_FIRST):  # of 01/02/2024, the one that gives a run without gaps
+        with suppress(LabelError):
+            numbers = read_periods(whole, date_order=order).numbers
+            readings.append([float(numbers[label]) for label in whole])
+    times = min(readings, key=lambda reading: np.ptp(reading or [0])) if readings else _fractions(labels)
+    return dict(zip(labels, times, strict=True)) if times else None
+
+
+def _fractions(labels: list[str]) -> list[float] | None:
+    """Times such as 2020.25, in units of their usual step."""
+    numbers = [number for label in labels if (number := _number(label)) is not None]
+    if len(numbers) < len(labels) or len(set(numbers)) < 2:
+        return None
+    steps = np.sort(np.diff(np.unique(numbers)))
+    return [float(number / steps[(len(steps) - 1) // 2]) for number in numbers]
+
+
+def _number(label: str) -> float | None:
+    plain = label.replace(",", ".")
+    return float(plain) if re.fullmatch(r"-?\d{1,18}\.?\d*([eE][-+]?\d\d?)?", plain) else None
