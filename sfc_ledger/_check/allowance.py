@@ -21,7 +21,8 @@ def allow_rounding(
     for total in totals:
         plain, doubts = _allowances(total, series, precision)
         strict = total.allowing(plain + dust)
-        lenient = strict.allowing(_excused(strict, doubts, series, runs))
+        doubts = {name: _excused(strict, name, doubt, series, runs) for name, doubt in doubts.items()}
+        lenient = strict.allowing(sum(doubts.values(), np.zeros(len(dust))))
         saved = strict.failing & ~lenient.failing
         rounded |= {name for name, doubt in doubts.items() if np.any(doubt[saved] > 0)}
         allowed.append(lenient)
@@ -42,18 +43,17 @@ def _allowances(total: Total, series: Series, precision: Precision) -> tuple[Flo
     return plain, {name: doubt for name, doubt in doubts.items() if np.any(doubt > 0)}
 
 
-def _excused(strict: Total, doubts: dict[str, Floats], series: Series, runs: list[slice]) -> Floats:
+def _excused(strict: Total, name: str, doubt: Floats, series: Series, runs: list[slice]) -> Floats:
     """A rounded rate leaves a gap that grows with what it multiplies. One that opens at a stroke is not of its making.
 
-    So the doubts count in a run unless the sum held, far more closely, just before it first failed.
+    So the doubt counts in a run unless the sum held, far more closely, just before it first failed.
     """
-    failing, gap = strict.failing, abs(strict.figures.value)
-    doubt = sum(doubts.values(), np.zeros(len(gap)))
-    shown = [series.values[name][series.rows(lag)] for name, lag in strict.sum.reads if name in doubts]
-    for run in runs if doubts and failing.any() else ():
+    failing, gap, excused = strict.failing, abs(strict.figures.value), doubt.copy()
+    shown = [series.values[name][series.rows(lag)] for other, lag in strict.sum.reads if other == name]
+    for run in runs if failing.any() else ():
         row = run.start + int(np.argmax(failing[run]))
         if row > run.start and strict.tested[row - 1] and all(each[row] == each[row - 1] for each in shown):
             unexplained, most_before = gap[row] - strict.allowed[row], gap[row - 1] + strict.allowed[row - 1]
             if unexplained * doubt[row - 1] > 2 * most_before * doubt[row]:
-                doubt[run] = 0
-    return doubt
+                excused[run] = 0
+    return excused

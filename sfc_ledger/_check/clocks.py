@@ -45,16 +45,16 @@ def is_ambiguous(heading: str) -> bool:
     return fold(heading) in _NAMES[-2:]
 
 
-def read_clock(heading: str, cells: Sequence[str]) -> Clock:
+def read_clock(heading: str, cells: Sequence[str], date_order: str | None = None) -> Clock:
     distinct = list(dict.fromkeys(cells))
-    times, labels = _times(distinct), dict(zip(distinct, map(label_of, distinct), strict=True))
+    times, labels = _times(distinct, date_order), dict(zip(distinct, map(label_of, distinct), strict=True))
     return Clock(heading, [labels[cell] for cell in cells], np.array([times[c] for c in cells]) if times else None)
 
 
-def named_clocks(columns: Mapping[str, Sequence[str]]) -> list[Clock]:
+def named_clocks(columns: Mapping[str, Sequence[str]], date_order: str | None) -> list[Clock]:
     """The columns that are named as time is, best first. A year and its quarter or month make one."""
     headings = sorted(filter(is_time_name, columns), key=lambda heading: _NAMES.index(fold(heading)))
-    clocks = [read_clock(heading, columns[heading]) for heading in headings]
+    clocks = [read_clock(heading, columns[heading], date_order) for heading in headings]
     for place, year in enumerate(clocks):
         if fold(year.heading) == "year" and (joined := _with_part_of_year(year, columns)):
             clocks[place] = joined
@@ -85,14 +85,14 @@ def _with_part_of_year(year: Clock, columns: Mapping[str, Sequence[str]]) -> Clo
     return None
 
 
-def _times(labels: list[str]) -> dict[str, float] | None:
+def _times(labels: list[str], date_order: str | None) -> dict[str, float] | None:
     whole = [str(label_of(label)) for label in labels]
     for pattern, usual in _COMPACT.items():
         if all(re.fullmatch(pattern, label) for label in whole):
             whole = [re.sub(pattern, usual, label) for label in whole]
             break
     readings = []
-    for order in (DAY_FIRST, MONTH_FIRST):  # of 01/02/2024, the one that gives a run without gaps
+    for order in [date_order] if date_order else [DAY_FIRST, MONTH_FIRST]:  # the one that leaves fewest gaps wins
         with suppress(LabelError):
             numbers = read_periods(whole, date_order=order).numbers
             readings.append([float(numbers[label]) for label in whole])

@@ -80,9 +80,16 @@ def judge(columns: Mapping[str, Floats], runs: Sequence[slice]) -> Precision:
         if name in parameters:
             like = usual if shown.decimals else usual_amount
             shown = _Digits(max(shown.decimals, like.decimals), like.significant)
-        errors[name] = shown.error(values) + SOLVER_ERROR * abs(values) + PLACEHOLDER * (abs(values) == PLACEHOLDER)
+        errors[name] = shown.error(values) + _unseen_error(values)
         descriptions[name] = ["exact"] if name in parameters else shown.descriptions(sizes[name])
     return Precision(errors, parameters, _words(descriptions))
+
+
+def _unseen_error(values: Floats) -> Floats:
+    """What no digits show. A small whole number has none, so that a dummy leaves no doubt in `if(X == 1, …)`."""
+    sizes = abs(values)
+    whole = (sizes == np.rint(sizes)) & (sizes < 10**_FEWEST_DIGITS)
+    return np.where(whole, 0, np.where(sizes == PLACEHOLDER, sizes, SOLVER_ERROR * sizes))
 
 
 def _telling(values: Floats) -> Floats:

@@ -72,9 +72,9 @@ class _Frame:
 
     def __init__(self, frame: pd.DataFrame, names: Sequence[str], optional: Collection[str]) -> None:
         levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
-        self._frame = frame.reset_index(levels) if levels else frame
-        self._row_names = frame.index
+        self._frame = frame.copy().reset_index(levels) if levels else frame
         self.headings = [tidy(str(heading)).strip() for heading in self._frame.columns]
+        self._row_names = (self._frame.iloc[:, 0] if self.headings[:1] == [""] else frame.index).tolist()
         locate_twins(self.name, self.headings, names, optional, case_matters=True)
 
     def load(self, numeric: Collection[str], textual: Collection[str]) -> dict[str, list[str]]:

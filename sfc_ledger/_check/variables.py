@@ -50,14 +50,17 @@ def read_variables(
     others = [heading for heading in source.headings[:1] if heading and heading not in headings.values()]
     times = [name for name in source.headings if is_time_name(name) and not (is_ambiguous(name) and name in names)]
     text = source.load(headings.values(), dict.fromkeys([*run_headings, *times, *others]))
-    clocks = named_clocks({heading: text[heading] for heading in times if heading not in run_headings})
+    order = format.date_order if format else None
+    clocks = named_clocks({heading: text[heading] for heading in times if heading not in run_headings}, order)
     _refuse_time_as_variable(source, headings, clocks)
     numbers = source.numbers(set(headings.values()))
-    if not (rows := len(next(iter({**numbers, **text}.values()), ()))):
+    if not (rows := max([0, *map(len, numbers.values()), *map(len, text.values())])):
         raise InputError(f"{source.name} has too few rows of data: 0.")
     runs = split_runs([text[heading] for heading in run_headings if by or _names_runs(text[heading])], rows)
     unnamed = [
-        read_clock(name, text[name]) for name in [*others, ROW_NAMES] if name in text and name not in run_headings
+        read_clock(name, text[name], order)
+        for name in [*others, ROW_NAMES]
+        if name in text and name not in run_headings
     ]
     timeline = _timeline(runs, clocks, unnamed)
     values = {name: _finite(numbers[heading])[timeline.order] for name, heading in headings.items()}

@@ -15,7 +15,7 @@ CASES = Path(__file__).with_name("cases")
 VERDICTS = {
     "tiny-first-row": (0, "Consistent"),
     "five-digits": (0, "5 significant digits (T, H)"),
-    "small-series-rounded": (0, "4 decimals (price, bonds, debt)"),
+    "small-series-rounded": (0, "4 decimals (bonds, debt)"),
     "money-at-two-decimals": (0, "2 decimals (B, T)"),
     "time-for-taxes": (2, 'there is no column "T"'),
     "two-runs": (0, "over 3 periods, in each of 2 runs"),

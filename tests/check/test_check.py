@@ -102,7 +102,9 @@ def test_a_missing_value_is_a_fault_unless_no_sum_uses_it(tmp_path, gap):
     ids=lambda value: ascii(value)[:30],
 )
 def test_arithmetic(cell, value):
-    assert value_of(cell, X=[10, 13, 20], x=1, **{"lambda": 1, "my var": 2, "H.h": 3, "or": 0, "not": 4, "in": 5}) == value
+    assert (
+        value_of(cell, X=[10, 13, 20], x=1, **{"lambda": 1, "my var": 2, "H.h": 3, "or": 0, "not": 4, "in": 5}) == value
+    )
 
 
 @pytest.mark.parametrize(

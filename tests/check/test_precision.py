@@ -56,7 +56,9 @@ ROUNDINGS = {
     **{f"{count} digits": digits(count) for count in (5, 6, 8, 10)},
     "money at 1 decimal": money_at(1),
     "money at 2, rates at 3": lambda table: money_at(2)(table).round(3),
-    "each column its own": lambda table: table.assign(T=table["T"].round(1), Bh=digits(5)(table.Bh), P=table.P.round(3)),
+    "each column its own": lambda table: table.assign(
+        T=table["T"].round(1), Bh=digits(5)(table.Bh), P=table.P.round(3)
+    ),
     "float32": lambda table: table.astype("float32"),
     "2 decimals, through float32": lambda table: digits(8)(table.round(2).astype("float32")),
     "1e-15 for no value yet": lambda table: digits(15)(table).mask(np.outer(table.index == 0, table.any()), 1e-15),

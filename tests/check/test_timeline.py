@@ -139,6 +139,8 @@ def test_by_names_any_other_column(tmp_path, capsys):
 def test_a_behaviorspace_table_is_read_as_netlogo_writes_it(tmp_path):
     preamble = '"BehaviorSpace results (NetLogo 6.4.0)"\n"sim.nlogo"\n"experiment"\n"01/15/2024 12:34:56:789 +0100"\n'
     world = '"min-pxcor","max-pxcor","min-pycor","max-pycor"\n"-16","16","-16","16"\n'
-    table = pd.concat({1: GOOD, 2: LEAKY}, names=["[run number]", "[step]"]).sort_index(level=1).rename(columns=str.lower)
+    table = (
+        pd.concat({1: GOOD, 2: LEAKY}, names=["[run number]", "[step]"]).sort_index(level=1).rename(columns=str.lower)
+    )
     (tmp_path / "table.csv").write_text(preamble + world + table.to_csv(quoting=1))
     assert failures(sfc.check(MATRICES, tmp_path / "table.csv")) == {(2, 3)}
