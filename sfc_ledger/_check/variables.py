@@ -1,7 +1,8 @@
 """Finding a model's variables, its runs and its time among the columns of a table."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .timeline import Rows, Timeline, arrange, split_runs, tells_apart
 from .verdict import RunLabel
 
 _RUN_NAMES = ("run", "[runnumber]", "runnumber", "runid", "scenario", "seed", "replication")
+_NO_TIME = re.compile(r"[-–—]*|[(\[]\D*[)\]]")
 
 
 @dataclass(frozen=True)
@@ -49,20 +51,24 @@ def read_variables(
     run_headings = _run_headings(source, by, headings.values())
     others = [heading for heading in source.headings[:1] if heading and heading not in headings.values()]
     times = [name for name in source.headings if is_time_name(name) and not (is_ambiguous(name) and name in names)]
+    times = [name for name in times if name not in run_headings]
     text = source.load(headings.values(), dict.fromkeys([*run_headings, *times, *others]))
     order = format.date_order if format else None
-    clocks = named_clocks({heading: text[heading] for heading in times if heading not in run_headings}, order)
-    _refuse_time_as_variable(source, headings, clocks)
+    _refuse_time_as_variable(source, headings, named_clocks({name: text[name] for name in times}, order))
     numbers = source.numbers(set(headings.values()))
-    if not (rows := max([0, *map(len, numbers.values()), *map(len, text.values())])):
+    if not len(kept := _rows_of_data(numbers, text, times)):
         raise InputError(f"{source.name} has too few rows of data: 0.")
-    runs = split_runs([text[heading] for heading in run_headings if by or _names_runs(text[heading])], rows)
+    text = {name: [cells[row] for row in kept] for name, cells in text.items()}
+    keys = {heading: text[heading] for heading in run_headings if by or _names_runs(text[heading])}
+    _refuse_blank_runs(source, keys, kept)
+    clocks = named_clocks({name: text[name] for name in times}, order)
     unnamed = [
         read_clock(name, text[name], order)
         for name in [*others, ROW_NAMES]
         if name in text and name not in run_headings
     ]
-    timeline = _timeline(runs, clocks, unnamed)
+    timeline = _timeline(split_runs(list(keys.values()), len(kept)), clocks, unnamed)
+    timeline = replace(timeline, order=kept[timeline.order])
     values = {name: _finite(numbers[heading])[timeline.order] for name, heading in headings.items()}
     if PERIOD in names and PERIOD not in values:
         values[PERIOD] = timeline.age.astype(float)
@@ -90,6 +96,22 @@ def _run_headings(source: Source, by: Sequence[str], variables: Collection[str])
         if name not in found:
             raise InputError(f"{source.name}: --by names no column: {quoted(name)}. {suggest(name, source.headings)}")
     return list(found.values())
+
+
+def _rows_of_data(numbers: Mapping[str, Floats], text: Mapping[str, list[str]], times: Sequence[str]) -> Rows:
+    """All but those with no figure and no time, such as a row of units under the header."""
+    count = max([0, *map(len, numbers.values()), *map(len, text.values())])
+    is_empty = np.all([np.full(count, bool(times)), *(np.nan_to_num(each) == 0 for each in numbers.values())], axis=0)
+    spare = [row for row in np.flatnonzero(is_empty) if all(_NO_TIME.fullmatch(text[name][row]) for name in times)]
+    return np.delete(np.arange(count), spare)
+
+
+def _refuse_blank_runs(source: Source, keys: Mapping[str, Sequence[str]], rows: Rows) -> None:
+    """A spreadsheet with merged cells names each run only in its first row."""
+    for heading, cells in keys.items():
+        if "" in cells:
+            place = source.place(rows[cells.index("")])
+            raise InputError(f"{place}: the column {quoted(heading)} is empty. Name the run in each of its rows.")
 
 
 def _names_runs(cells: Sequence[str]) -> bool:

@@ -144,3 +144,12 @@ def test_a_behaviorspace_table_is_read_as_netlogo_writes_it(tmp_path):
     )
     (tmp_path / "table.csv").write_text(preamble + world + table.to_csv(quoting=1))
     assert failures(sfc.check(MATRICES, tmp_path / "table.csv")) == {(2, 3)}
+
+
+def test_a_row_of_units_is_no_period_and_each_row_needs_its_run(tmp_path):
+    header, *rows = pd.concat({1: GOOD, 2: LEAKY}, names=["run", "step"]).to_csv().splitlines()
+    (tmp_path / "series.csv").write_text("\n".join([header, ",(years),-,,", *rows]))
+    assert failures(sfc.check(MATRICES, tmp_path / "series.csv")) == {(2, 3)}
+    (tmp_path / "series.csv").write_text("\n".join([header, rows[0], rows[1][1:], *rows[2:]]))
+    with pytest.raises(sfc.InputError, match='line 3: the column "run" is empty'):
+        sfc.check(MATRICES, tmp_path / "series.csv")
