@@ -6,6 +6,7 @@ The exit status is 1 if an audit finds a fault. The report is written all the sa
 examples:
   sfc-ledger report runs/demo --out demo.html
   sfc-ledger report runs/demo --out demo.html --images figures --format pdf
+  sfc-ledger report runs/shock --baseline runs/calm --out shock.html
   sfc-ledger report runs/*/seed-*/ --ensembles --out comparison.html
 """
 
@@ -23,6 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--title", help="the report's heading (default: the folders' names)")
     parser.add_argument(
         "--ensembles", action="store_true", help="draw the runs that share a parent folder as one mean and its range"
+    )
+    parser.add_argument(
+        "--baseline", action="append", metavar="DIR", help="draw each figure against this run; repeat for an ensemble"
     )
     parser.add_argument("--images", metavar="DIR", help="also save each figure in this folder")
     parser.add_argument(
@@ -47,6 +51,7 @@ def run(arguments: Namespace) -> int:
             images=arguments.images,
             formats=arguments.format or "png",
             replace=arguments.replace,
+            baseline=arguments.baseline,
         )
     for omission in omissions:
         print(f"sfc-ledger: {_one_line(str(omission.message))}", file=sys.stderr)

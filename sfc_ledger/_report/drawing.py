@@ -8,7 +8,20 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._run.figure import Figure
-from .look import FONT, INK, MUTED, RULE, SAVED_WIDTH, TITLE, Spec, fill_colour, label, line_style, printable
+from .look import (
+    BASELINE_STYLE,
+    FONT,
+    INK,
+    MUTED,
+    RULE,
+    SAVED_WIDTH,
+    TITLE,
+    Spec,
+    fill_colour,
+    label,
+    line_style,
+    printable,
+)
 from .look import short_number as short
 from .plots import Plot
 
@@ -47,7 +60,7 @@ class Drawing:
 
     @property
     def title(self) -> str:
-        measure = label(self.plot.measure)
+        measure = (printable if self.figure.menu else label)(self.plot.measure)
         same = measure.casefold() in ("", label(self.figure.title).casefold())
         return printable(self.figure.title) if same else f"{printable(self.figure.title)}: {measure}"
 
@@ -206,7 +219,8 @@ _ALONE: list[Spec] = [
 def _strokes(figure: Figure, plot: Plot) -> Iterator[Stroke]:
     if plot.measure:
         for place, run in enumerate(plot.series):
-            yield Stroke(printable(run.name), *line_style(place), is_fill=False, is_shown=bool(run.values))
+            style = BASELINE_STYLE if plot.has_baseline and run is plot.series[-1] else line_style(place)
+            yield Stroke(printable(run.name), *style, is_fill=False, is_shown=bool(run.values))
         return
     parts = [series.name for series in plot.series if series.name != figure.total]
     sizes = {series.name: max(map(abs, map(float, series.values.values())), default=0) for series in plot.series}

@@ -23,7 +23,7 @@ def image_files(contents: Contents, folder: Path, formats: Sequence[str]) -> dic
 
 def _pictures(contents: Contents) -> Iterator[tuple[str, str]]:
     for card in contents.cards:
-        for drawing in contents.drawings_of(card):
+        for drawing in contents.drawings_of(card)[: 1 if card.figure.menu else None]:
             spec: Spec = drawing.spec() | {"data": {"values": drawing.points()}}
             yield drawing.title, vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
     if contents.sankey:

@@ -12,6 +12,7 @@ SAVED_WIDTH = 680
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9")
 _LINES, _FILLS = (*_COLOURS, INK), (*_COLOURS, "#f0e442", "#8c8c8c")
 _DASHES = ([1, 0], [6, 3], [2, 2], [8, 3, 2, 3])
+BASELINE_STYLE = MUTED, [4, 4]
 
 
 def line_style(place: int) -> tuple[str, list[int]]:

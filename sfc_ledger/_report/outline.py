@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from .drawing import Drawing
-from .overlays import Ensembles, compared_cards
+from .overlays import Ensembles, compared_cards, own_cards
 from .plots import Card
 from .run_facts import Reading
 from .sankey import Sankey
@@ -18,6 +18,7 @@ class Contents:
     title: str
     ensembles: Ensembles
     tables: Mapping[str, pd.DataFrame]
+    has_baseline: bool = False  # if so, it is the last of the ensembles
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -25,12 +26,15 @@ class Contents:
 
     @property
     def single(self) -> Reading | None:
-        """The run, unless the report is a comparison."""
-        return self.readings[0] if len(self.readings) == 1 else None
+        """The run, unless the report compares several. A baseline does not count."""
+        first, *others = list(self.ensembles.values())[: -1 if self.has_baseline else None]
+        return first[0] if len(first) == 1 and not others else None
 
     @cached_property
     def cards(self) -> list[Card]:
-        return self.single.cards if self.single else compared_cards(self.ensembles)
+        if len(self.readings) == 1:
+            return own_cards(self.readings[0])
+        return compared_cards(self.ensembles, self.has_baseline)
 
     @cached_property
     def sankey(self) -> Sankey | None:

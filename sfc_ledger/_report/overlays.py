@@ -1,46 +1,72 @@
 """Several runs in one figure: a plot for each of its series, in which each run or ensemble is a line."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from .._run.figure import Figure
 from .plots import Card, Plot, Series, in_order
 from .run_facts import Reading
 
+BASELINE = "baseline"
+
 Ensembles = Mapping[str, Sequence[Reading]]
 
 
-def compared_cards(ensembles: Ensembles) -> list[Card]:
+def own_cards(run: Reading) -> list[Card]:
+    """The figures of a run that stands alone, though one may bring its own baseline."""
+    return [replace(card, plots=_own_plots(card, run.name)) if card.plots else card for card in run.cards]
+
+
+def compared_cards(ensembles: Ensembles, has_baseline: bool) -> list[Card]:
     """Figures are matched by all that defines them, so two models' figures of one title are never mixed."""
-    figures = (card.figure for members in ensembles.values() for member in members for card in member.cards)
-    return [_compared(figure, ensembles) for figure in dict.fromkeys(figures)]
+    figures = (_plain(card) for members in ensembles.values() for member in members for card in member.cards)
+    return [_compared(figure, ensembles, has_baseline) for figure in dict.fromkeys(figures)]
 
 
-def _compared(figure: Figure, ensembles: Ensembles) -> Card:
+def _plain(card: Card) -> Figure:
+    """Beside other runs, a figure's own baseline is left out."""
+    return card.figure.model_copy(update={"baseline": ""})
+
+
+def _own_plots(card: Card, run: str) -> list[Plot]:
+    (plot,) = card.plots
+    if card.baseline and card.baseline.x:
+        return _by_measure({"this run" if run == BASELINE else run: [plot], BASELINE: [card.baseline]}, True)
+    if card.figure.menu:
+        return [Plot(plot.x_name, plot.x, [series], series.name) for series in plot.series if series.values]
+    return [plot]
+
+
+def _compared(figure: Figure, ensembles: Ensembles, has_baseline: bool) -> Card:
     plots: dict[str, list[Plot]] = {}
     faults: dict[str, list[str]] = {}
     for name, members in ensembles.items():
-        cards = {member.name: card for member in members for card in member.cards if card.figure == figure}
+        cards = {member.name: card for member in members for card in member.cards if _plain(card) == figure}
         plots[name] = [plot for card in cards.values() for plot in card.plots]
         for run, card in cards.items():
             for fault in card.faults:
                 faults.setdefault(fault, []).append(run)
-    every = [plot for own in plots.values() for plot in own]
-    measures = dict.fromkeys(series.name for plot in every for series in plot.series if series.values)
     return Card(
         figure,
-        [_by_run(measure, plots, every[0].x_name) for measure in measures],
+        _by_measure(plots, has_baseline),
         [f"{runs[0]}{f' and {len(runs) - 1} more' * (len(runs) > 1)}: {fault}" for fault, runs in faults.items()],
     )
 
 
-def _by_run(measure: str, plots: Mapping[str, list[Plot]], x_name: str) -> Plot:
-    """A run that lacks the measure stays, with no values, so that each run has one colour in the whole report."""
-    lines = [
-        _pooled(name, [series for plot in own for series in plot.series if series.name == measure])
-        for name, own in plots.items()
+def _by_measure(plots: Mapping[str, list[Plot]], has_baseline: bool) -> list[Plot]:
+    """A run that lacks a measure stays, with no values, so that each run has one colour in the whole report."""
+    members: dict[str, dict[str, list[Series]]] = defaultdict(lambda: {name: [] for name in plots})
+    for name, own in plots.items():
+        for series in (series for plot in own for series in plot.series if series.values):
+            members[series.name][name].append(series)
+    x_name = next((plot.x_name for own in plots.values() for plot in own), "")
+    lines = {measure: [_pooled(*run) for run in runs.items()] for measure, runs in members.items()}
+    return [
+        Plot(x_name, in_order(x for line in own for x in line.values), own, measure, has_baseline)
+        for measure, own in lines.items()
     ]
-    return Plot(x_name, in_order(position for line in lines for position in line.values), lines, measure)
 
 
 def _pooled(name: str, members: list[Series]) -> Series:

@@ -15,6 +15,7 @@ from .._run.figure import Figure
 
 MOST_VALUES = 1_000_000
 MOST_SERIES = 1_000
+MOST_IN_A_MENU = 10_000
 
 Number = int | float | Decimal
 Position = Number | str
@@ -36,6 +37,7 @@ class Plot:
     x: list[Position]
     series: list[Series]
     measure: str = ""  # where the series are runs: the one series of the figure that they are compared by
+    has_baseline: bool = False  # if so, it is the last series
 
     @cached_property
     def has_categories(self) -> bool:
@@ -50,19 +52,20 @@ class Card:
     plots: list[Plot] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     sql: str = ""  # where it is not the figure's own text
+    baseline: Plot | None = None  # from the figure's own query for it
 
 
 def card_of(figure: Figure, database: Database, sql: str = "") -> Card:
     """A figure that cannot be drawn says why, and spoils no other."""
     try:
-        with database.result(sql or figure.sql) as result:
-            plot = _plot(result.limit(MOST_VALUES + 1).to_arrow_table())
+        plot = _queried(sql or figure.sql, figure, database)
+        baseline = _queried(figure.baseline, figure, database) if figure.baseline else None
         names = [series.name for series in plot.series]
         if figure.total and names and figure.total not in names:
             raise QueryError(f'its total, "{figure.total}", is not one of its series. {suggest(figure.total, names)}')
     except (QueryError, pa.ArrowException, OverflowError, ValueError) as error:
         return Card(figure, faults=[str(error)], sql=sql)
-    return Card(figure, [plot] if any(series.values for series in plot.series) else [], sql=sql)
+    return Card(figure, [plot] if any(series.values for series in plot.series) else [], sql=sql, baseline=baseline)
 
 
 def in_order(positions: Iterable[Position]) -> list[Position]:
@@ -71,7 +74,12 @@ def in_order(positions: Iterable[Position]) -> list[Position]:
     return distinct if any(isinstance(position, str) for position in distinct) else sorted(distinct)
 
 
-def _plot(table: Any) -> Plot:
+def _queried(sql: str, figure: Figure, database: Database) -> Plot:
+    with database.result(sql) as result:
+        return _plot(result.limit(MOST_VALUES + 1).to_arrow_table(), MOST_IN_A_MENU if figure.menu else MOST_SERIES)
+
+
+def _plot(table: Any, most_series: int) -> Plot:
     if table.num_columns < 2:
         raise QueryError("it needs a column for the x axis and at least one of values.")
     if table.num_rows > MOST_VALUES:
@@ -80,7 +88,7 @@ def _plot(table: Any) -> Plot:
     is_long = table.num_columns == 3 and _is_text(table.column(1).type)
     columns = _long_columns(table, x) if is_long else _wide_columns(table, x)
     positions = in_order(position for position in x if position is not None)
-    if len(columns) > MOST_SERIES or len(columns) * len(positions) > MOST_VALUES:
+    if len(columns) > most_series or len(columns) * len(positions) > MOST_VALUES:
         raise QueryError(f"its {len(columns):,} series of {len(positions):,} values are too many to draw.")
     x_name = table.column_names[0]
     return Plot(x_name, positions, [_series(name, points, x_name) for name, points in columns.items()])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jinja2
 
 from .._version import __version__
-from .look import label
+from .look import label, printable
 from .outline import Contents
 from .page_data import page_data
 from .period_matrices import LAYOUTS
@@ -31,7 +31,7 @@ def render(contents: Contents, vega: str) -> bytes:
     run = contents.single
     scripts = [vega, "\n".join(['"use strict";', *((_PAGE / name).read_text("utf-8") for name in _SCRIPTS)])]
     tables = [frame_table(str(title), frame) for title, frame in contents.tables.items()]
-    if not run and any(reading.manifest for reading in contents.readings):
+    if len(contents.readings) > 1 and any(reading.manifest for reading in contents.readings):
         tables.append(runs_table(contents.ensembles))
     sections = _sections(contents.cards)
     page = _template().render(
@@ -70,5 +70,9 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"label": label, "counted": lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"}
+    environment.filters |= {
+        "label": label,
+        "printable": printable,
+        "counted": lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}",
+    }
     return environment.get_template("report.html")

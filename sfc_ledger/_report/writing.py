@@ -13,8 +13,9 @@ from .._books.books import Books
 from .._errors import InputError, StorageError, require, suggest
 from .._run.figure import Figure
 from .files import replace_file, require_folder, require_free
-from .given_runs import GivenRuns, Views, ensembles_of
+from .given_runs import GivenRuns, Run, Views, ensembles_of
 from .outline import Contents
+from .overlays import BASELINE
 from .run_facts import Reading, read_books, read_views
 from .vega_script import vega_script
 
@@ -32,12 +33,14 @@ def report(
     images: str | PathLike[str] | None = None,
     formats: str | Iterable[str] = "png",
     replace: bool = False,
+    baseline: Run | Sequence[Run] | None = None,
 ) -> dict[str, Audit]:
     """Write one HTML file that works offline, and return the audit of each run by its name.
 
     `runs` is a folder or Books, a list of them to compare, or a dict that names them. A list in that dict is an
     ensemble, drawn as its mean and range. A dict of DataFrames by view name may stand for a run whose books are gone;
-    its key "audit" may hold the Audit that was made of them.
+    its key "audit" may hold the Audit that was made of them. Each figure is drawn against `baseline`, a run or an
+    ensemble, if it is given.
 
     `figures` are drawn beside those that the runs store, and `tables` are shown first, by their titles. With `images`,
     a folder, each figure is also saved there in each of `formats`: "png", "svg" or "pdf".
@@ -51,10 +54,16 @@ def report(
     if images is not None:
         require_folder(Path(images))
     given, own_tables, ensembles = _figures(figures), _tables(tables), ensembles_of(runs)
+    if baseline is not None and BASELINE in ensembles:
+        raise InputError(
+            f'a run is called "{BASELINE}", and so is the baseline. Leave it out of the runs, or rename it.'
+        )
+    baselines = {} if baseline is None else ensembles_of({BASELINE: baseline})
     with ThreadPoolExecutor(1) as beside:
         script = beside.submit(vega_script)
-        readings = _read(ensembles, given, audit)
-        contents = Contents(title or _default_title(ensembles), readings, own_tables)
+        is_single = sum(map(len, ensembles.values())) == 1
+        readings = _read(ensembles, given, audit, is_single) | _read(baselines, given, audit, matrices=False)
+        contents = Contents(title or _default_title(ensembles), readings, own_tables, bool(baselines))
         files = {} if images is None else image_files(contents, Path(images), image_formats)
         _write(files | {page: render(contents, script.result())}, replace)
     for omission in contents.omissions():
@@ -93,13 +102,11 @@ def _tables(tables: Mapping[str, pd.DataFrame] | None) -> Mapping[str, pd.DataFr
 
 
 def _read(
-    ensembles: Mapping[str, Sequence[Books | Views]], figures: list[Figure], audit: bool
+    ensembles: Mapping[str, Sequence[Books | Views]], figures: list[Figure], audit: bool, matrices: bool
 ) -> dict[str, list[Reading]]:
-    is_single = sum(map(len, ensembles.values())) == 1
-
     def read(name: str, run: Books | Views) -> Reading:
         if isinstance(run, Books):
-            return read_books(name, run, figures, audit=audit, matrices=is_single)
+            return read_books(name, run, figures, audit=audit, matrices=matrices)
         return read_views(name, run, figures)
 
     return {

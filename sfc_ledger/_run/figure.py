@@ -16,6 +16,9 @@ class Figure(BaseModel):
 
     `bars` are stacked, and the series that `total` names is drawn over them as a line. `unit` is the title of the y
     axis, and `x_unit` that of the x axis. Figures of one `section` stand together under that heading.
+
+    With `menu`, the reader picks one series at a time. `baseline` is a second SELECT of the same shape: each series is
+    then drawn against its namesake there.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
@@ -28,6 +31,8 @@ class Figure(BaseModel):
     x_unit: str = Field(default="", max_length=200)
     caption: str = Field(default="", max_length=2_000)
     section: str = Field(default="", max_length=200)
+    menu: bool = False
+    baseline: str = Field(default="", max_length=100_000)
 
     @model_validator(mode="wrap")
     @classmethod

@@ -6,13 +6,14 @@ class FigureCard {
   constructor(card, plots) {
     this.holder = card.querySelector(".plot");
     this.legend = card.querySelector(".legend");
-    const choice = card.querySelector("select");
-    choice?.addEventListener("change", () => this.show(plots[choice.selectedIndex]));
+    const [choice, relation] = [".measure", ".relation"].map((name) => card.querySelector(name));
+    const showChosen = () => this.show(againstBaseline(plots[choice?.selectedIndex ?? 0], relation?.value));
+    for (const menu of [choice, relation]) menu?.addEventListener("change", showChosen);
     this.holder.onpointermove = this.holder.onpointerdown = (event) => this.point(event);
     this.holder.onpointerleave = (event) => event.pointerType === "touch" || hideTip();
     offerSaving(card, { title: () => this.plot.title, rows: () => this.rows(), spec: () => this.spec() });
     onNewWidth(this.holder, () => this.draw());
-    this.show(plots[choice?.selectedIndex ?? 0]);
+    showChosen();
   }
 
   show(plot) {
@@ -97,6 +98,30 @@ class FigureCard {
     const row = (place, index) => [hasCategories ? csvText(String(place)) : place, ...columns.map(([, v]) => v[index])];
     return [[xName, ...columns.map(([name]) => name)].map(csvText), ...x.map(row)];
   }
+}
+
+// The baseline is a plot's last series. It stays, as the line at zero.
+function againstBaseline(plot, relation) {
+  if (!relation) return plot;
+  const isPercent = relation === "percent";
+  const base = plot.series.at(-1).values;
+  const relate = (value, index) => {
+    if (value === null || base[index] === null) return null;
+    const related = (value - base[index]) / (isPercent ? Math.abs(base[index]) / 100 : 1);
+    if (!Number.isFinite(related)) return null;
+    const isNoise = Math.abs(value - base[index]) <= 1e-12 * Math.abs(base[index]);
+    return isNoise ? 0 : Number(related.toPrecision(12));
+  };
+  const title = `${plot.title}, ${isPercent ? "in per cent above" : "less"} the baseline`;
+  const spec = { ...structuredClone(plot.spec), title };
+  for (const { encoding } of spec.layer) if (isPercent && encoding.y?.axis) encoding.y.axis.title = "per cent";
+  const series = plot.series.map((one) => ({
+    ...one,
+    values: one.values.map(relate),
+    low: one.low?.map(relate),
+    high: one.high?.map(relate),
+  }));
+  return { ...plot, title, spec, series, listed: undefined };
 }
 
 function swatch({ colour, dash, isFill }) {
