@@ -40,14 +40,14 @@ class Chart(Part):
 
     @classmethod
     def from_toml(cls, path: str | PathLike[str]) -> "Chart":
-        """Read a chart. With `extends = "standard"` at its top, the file adds to the standard chart."""
+        """Read a chart. With `extends = "standard"` or `"banking"` at its top, the file adds to that ready chart."""
         content = read_toml(path)
         try:
             if "extends" not in content:
                 return cls.model_validate(content)
-            if content.pop("extends") != "standard":
-                raise _refusal(['extends: the one chart that a file can extend is "standard".'])
-            return cls.standard()._merged(content)
+            if (base := content.pop("extends")) not in ("standard", "banking"):
+                raise _refusal(['extends: the charts that a file can extend are "standard" and "banking".'])
+            return (cls.standard() if base == "standard" else cls.banking())._merged(content)
         except ChartError as error:
             raise ChartError(f"{path}: {error}", error.faults) from None
 
@@ -55,6 +55,11 @@ class Chart(Part):
     def standard(cls) -> "Chart":
         """A ready chart of common sectors and transactions, to use as it is or to `extend`."""
         return cls.from_toml(Path(__file__).with_name("standard.toml"))
+
+    @classmethod
+    def banking(cls) -> "Chart":
+        """The standard chart with deposits cleared between banks, and other claims and real assets as positions."""
+        return cls.from_toml(Path(__file__).with_name("banking.toml"))
 
     def extend(
         self,
@@ -108,7 +113,8 @@ def _faults_of_the_rest(content: Any, malformed: set[tuple[Any, ...]], build: Ca
         faults = _proof_faults(build({**content, **rest}))
     except (ValidationError, LookupError, TypeError, AttributeError):
         return []
-    echoes = [f'names "{place[1]}", which is not an account' for place in malformed if place[0] == "accounts"]
+    nouns = {"accounts": "an account", "kinds": "a kind"}
+    echoes = [f'names "{place[1]}", which is not {nouns[place[0]]}' for place in malformed if place[0] in nouns]
     return [fault for fault in faults if not any(echo in fault for echo in echoes)]
 
 

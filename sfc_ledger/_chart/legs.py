@@ -29,12 +29,17 @@ def bequest_kind(account: str) -> str:
     return RESERVED_PREFIX + account
 
 
+def _bequest(name: str, account: Account) -> Kind:
+    """Only its holder moves a real position, so there the retiring agent and the heir each post a row."""
+    internal = account.type == "real" and account.positions
+    heir = None if internal else Side(debit=name, credit=ESTATE)
+    return Kind(agent=Side(debit=ESTATE, credit=name), counterparty=heir)
+
+
 def with_reserved(
     accounts: Mapping[str, Account], kinds: Mapping[str, Kind]
 ) -> tuple[dict[str, Account], dict[str, Kind]]:
     bequests = {
-        bequest_kind(name): Kind(agent=Side(debit=ESTATE, credit=name), counterparty=Side(debit=name, credit=ESTATE))
-        for name, account in accounts.items()
-        if account.type in STOCK_TYPES
+        bequest_kind(name): _bequest(name, account) for name, account in accounts.items() if account.type in STOCK_TYPES
     }
     return {**accounts, ESTATE: Account(type="net_worth")}, {**kinds, **bequests}

@@ -1,8 +1,9 @@
 """What a chart is made of. These classes fix the shape; the proof judges the content."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, StrictBool, field_validator
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, StrictBool, field_validator, model_serializer
 
 STOCK_TYPES = ("financial", "real")
 FLOW_TYPES = ("income", "expense")
@@ -19,6 +20,7 @@ ROLE_TYPES = {
     "fixed_capital": ("real",),
     "inventories": ("real",),
 }
+_SHOWN_IF_SET = ("positions", "cleared_by", "cleared_at")
 
 
 class Part(BaseModel):
@@ -26,11 +28,25 @@ class Part(BaseModel):
 
 
 class Account(Part):
-    """An account that every agent has. `overdraft` says who may take it below 0: all, none, or some sectors."""
+    """An account that every agent has. `overdraft` says who may take it below 0: all, none, or some sectors.
+
+    With `positions` it is kept by agent, counterparty and ref, and a kind's agent is the "debtor" or the "holder".
+    With `cleared_by`, a kind, every balance is at a bank, and banks settle at the one agent of the sector `cleared_at`.
+    """
 
     type: str
     role: str | None = None
     overdraft: StrictBool | tuple[str, ...] | None = None
+    positions: str | None = None
+    cleared_by: str | None = None
+    cleared_at: str | None = None
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return ((name, value) for name, value in self if value is not None or name not in _SHOWN_IF_SET)
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> Any:
+        return {name: value for name, value in dump(self).items() if value is not None or name not in _SHOWN_IF_SET}
 
     @field_validator("overdraft", mode="before")
     @classmethod
@@ -93,6 +109,10 @@ def overdrawers_of(account: Account, everyone: tuple[str, ...]) -> tuple[str, ..
         return account.overdraft
     allowed = account.type != "real" if account.overdraft is None else account.overdraft
     return everyone if allowed else ()
+
+
+def central_sector(account: Account) -> str:
+    return "central_bank" if account.cleared_at is None else account.cleared_at
 
 
 def debit_sign(account: Account) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from .._errors import suggest
+from .claims import clearing_faults, movement_faults, position_faults
 from .legs import RESERVED_PREFIX, Leg, legs_of
 from .parts import (
     FLOW_TYPES,
@@ -43,8 +44,14 @@ class Proof:
         yield from self._sector_faults()
         for name, account in self.accounts.items():
             yield from (f'account "{name}": {fault}' for fault in self._account_faults(name, account))
+        sound = set(self.kinds)
         for name, kind in self.kinds.items():
-            yield from (f'kind "{name}": {fault}' for fault in self._kind_faults(name, kind))
+            for fault in self._kind_faults(name, kind):
+                sound.discard(name)
+                yield f'kind "{name}": {fault}'
+        for name in self.accounts:
+            faults = clearing_faults(name, self.sectors, self.accounts, self.kinds, sound)
+            yield from (f'account "{name}": {fault}' for fault in faults)
 
     def _sector_faults(self) -> Iterator[str]:
         if not self.sectors:
@@ -70,6 +77,7 @@ class Proof:
         elif account.role is not None and account.type in TYPES and account.type not in ROLE_TYPES[account.role]:
             fitting = " or ".join(ROLE_TYPES[account.role])
             yield f'the role "{account.role}" belongs on an account of type {fitting}, and this one is {account.type}.'
+        yield from position_faults(account)
         if isinstance(account.overdraft, tuple):
             yield from self._unknown_sectors("overdraft", account.overdraft)
         if (account.type == "financial" and name in MATRIX_LINES) or (account.type == "real" and name == "net_worth"):
@@ -93,6 +101,7 @@ class Proof:
             legs = list(legs_of(kind, self.accounts))
             yield from self._financial_faults(legs)
             yield from self._gdp_faults(legs)
+            yield from movement_faults(kind, self.accounts)
 
     def _side_faults(self, side: Side) -> Iterator[str]:
         if (side.debit is None) != (side.credit is None) or (side.debit is None) != bool(side.pairs):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._chart.legs import RESERVED_PREFIX, legs_of, with_reserved
-from .._chart.parts import FLOW_TYPES, STOCK_TYPES, Kind, debit_sign, overdrawers_of, sectors_of, sides_of
+from .._chart.parts import FLOW_TYPES, STOCK_TYPES, Kind, central_sector, debit_sign, overdrawers_of, sectors_of, sides_of
 from .._errors import UnknownNameError, suggest
 
 T = TypeVar("T")
@@ -32,6 +32,14 @@ class KindRule:
     agent: SideRule
     counterparty: SideRule | None
     other_change: bool  # true when no leg is a transaction
+    positions: tuple[tuple[int, int], ...]  # an account kept by position, and +1 or −1: what the amount does to one
+
+
+@dataclass(frozen=True, slots=True)
+class ClearingRule:
+    kind: KindRule
+    centre: int  # the central bank's sector
+    bank_sectors: tuple[int, ...]  # whose agents are banks without being named as such
 
 
 class Rules:
@@ -52,9 +60,23 @@ class Rules:
         self._sector_index = {name: index for index, name in enumerate(self.sectors)}
         overdrawers = (set(overdrawers_of(self._declared[name], self.sectors)) for name in self.accounts)
         self.may_overdraw = [tuple(sector in allowed for sector in self.sectors) for allowed in overdrawers]
+        self.position_signs = {  # a position's amount times this is its part of the agent's balance
+            self.account_index[name]: -1 if account.positions == "debtor" else 1
+            for name, account in chart.accounts.items()
+            if account.positions
+        }
         self.by_code = [self._compile(name, code, kind) for code, (name, kind) in enumerate(kinds.items())]
         self.kinds = {rule.name: rule for rule in self.by_code if rule.name in chart.kinds}
         self.bequests = self.by_code[len(chart.kinds) :]  # one for each stock account, in their order
+        self.clearings = {
+            self.account_index[name]: self._clearing(self.kinds[account.cleared_by], chart, central_sector(account))
+            for name, account in chart.accounts.items()
+            if account.cleared_by is not None
+        }
+
+    def _clearing(self, rule: KindRule, chart: Chart, centre: str) -> ClearingRule:
+        banks = {centre, *sectors_of(chart.kinds[rule.name].agent, ())}
+        return ClearingRule(rule, self.sector(centre), tuple(sorted(map(self.sector, banks))))
 
     def _compile(self, name: str, code: int, kind: Kind) -> KindRule:
         legs = list(legs_of(kind, self._declared))
@@ -68,7 +90,9 @@ class Rules:
             admits = tuple(standing in sectors for standing in range(2 * len(self.sectors)))
             effects = tuple((account, times) for account, times in net.items() if times)
             sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits))
-        return KindRule(name, code, sides["agent"], sides.get("counterparty"), all(leg.other_change for leg in legs))
+        signs, other_change = self.position_signs, all(leg.other_change for leg in legs)
+        moved = tuple((account, times * signs[account]) for account, times in sides["agent"].effects if account in signs)
+        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, moved)
 
     def kind(self, name: Any) -> KindRule:
         return _look_up(self.kinds, name, "kind")
@@ -78,6 +102,9 @@ class Rules:
 
     def sector(self, name: Any) -> int:
         return _look_up(self._sector_index, name, "sector")
+
+    def is_real(self, account: int) -> bool:
+        return self._declared[self.accounts[account]].type == "real"
 
     def raised_by_debit(self, account: int) -> bool:
         return debit_sign(self._declared[self.accounts[account]]) > 0

@@ -1,6 +1,8 @@
 """The manifest: what a run is, and which files belong to it. Replacing it is what commits."""
 
+import hashlib
 import json
+import re
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, StringConstraints, ValidationError
@@ -25,12 +27,30 @@ TABLES: dict[str, dict[str, str]] = {
     "totals": {"period": "id", "rank": "id", "sector": "text", "account": "text", "total": "wide_money"},
     "agents": {"period": "id", "agent": "id", "sector": "label", "name": "text"},
     "retirements": {"period": "id", "agent": "id", "heir": "id or null"},
+    # The next two, and an account's terms, have a row only for what a period changed. It holds until a later one.
+    "positions": {
+        "period": "id",
+        "account": "label",
+        "agent": "id",
+        "counterparty": "id or null",
+        "ref": "integer",
+        "amount": "money",
+        "quantity": "money",
+    },
+    "banks": {"period": "id", "account": "label", "agent": "id", "bank": "id or null"},
 }
-SERIES, STATE = "series/", "state/"  # what the names of a model's own tables start with
+TERM_KEYS = {"period": "id", "agent": "id", "counterparty": "id or null", "ref": "integer"}
+SERIES, STATE, TERMS = "series/", "state/", "terms/"  # what the names of a model's own tables start with
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
 Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
 ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text", "null"]]  # "null" until a value fixes one
+
+
+def terms_table(account: str) -> str:
+    """The table of an account's terms. A hash stands for a name that not every file system would take."""
+    plain = re.fullmatch(NAME_PATTERN, account)
+    return TERMS + (account if plain else "_" + hashlib.sha256(account.encode()).hexdigest()[:16])
 
 
 class StoredFile(BaseModel):
@@ -60,8 +80,11 @@ class Declared(NamedTuple):
     views: dict[str, StoredView]
     audits: dict[str, StoredView]
     figures: list[dict[str, Any]]
+    terms: dict[str, ColumnTypes]  # by account
 
     def columns_of(self, table: str) -> dict[str, str]:
+        if table.startswith(TERMS):
+            return {**TERM_KEYS, **{terms_table(account): types for account, types in self.terms.items()}[table]}
         if table.startswith(SERIES):
             return {"period": "id", **self.series[table.removeprefix(SERIES)]}
         return {**TABLES[table], **(self.attributes if table == "agents" else {})}
@@ -83,6 +106,7 @@ class Manifest(BaseModel):
     views: dict[Name, StoredView] = {}
     audits: dict[Name, StoredView] = {}
     figures: list[dict[str, Any]] = []
+    terms: dict[str, ColumnTypes] = {}
     files: list[StoredFile] = []
 
     def files_of(self, table: str) -> list[StoredFile]:

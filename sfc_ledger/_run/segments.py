@@ -11,7 +11,7 @@ from .manifest import STATE, Declared, StoredFile
 from .pending import PendingFile
 from .store import Store, new_file_name
 
-_ORDER = {"journal": "kind", "balances": "account"}
+_ORDER = {"journal": "kind", "balances": "account", "positions": "account", "banks": "account"}
 
 
 @dataclass

@@ -1,0 +1,123 @@
+"""This rank's positions in every account that has them, and the judgement of every change to one."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+from ..._run.manifest import ColumnTypes
+from ..amounts import LIMIT, Integers, extremes
+from ..journal import Batch
+from ..own_tables import merged_types
+from ..roster import Roster
+from ..rules import KindRule, Rules
+from ..splitting import sums_by
+from . import keys, refusals, terms
+from .table import DESCRIBED, MOVED, PositionTable
+
+Undo = Callable[[], None]
+
+
+class Move(NamedTuple):
+    """What an accepted post will do to one account's positions."""
+
+    table: PositionTable
+    rows: Integers
+    labels: Integers  # for each row of the post, its place among `rows`
+    units: Integers
+    quantities: Integers
+    types: ColumnTypes
+
+
+class Register:
+    def __init__(self, rules: Rules, roster: Roster) -> None:
+        self._rules, self._roster = rules, roster
+        self.tables = {account: PositionTable() for account in rules.position_signs}
+
+    def _keys(self, account: int, count: int, agents: Any, counterparties: Any, refs: Any) -> tuple[Integers, Integers]:
+        pairs = keys.pairs_of(agents, keys.NOBODY if self._rules.is_real(account) else counterparties)
+        return np.broadcast_to(pairs, count), np.broadcast_to(np.int64(0) if refs is None else refs, count)
+
+    def judge(
+        self, rule: KindRule, columns: Mapping[str, Integers], types: ColumnTypes, lenient: bool
+    ) -> list[Move]:
+        """The moves of a post, which nobody can see until they are made. Raises if a position would pass its bounds."""
+        moves, amounts = [], columns["amount"]
+        for account, direction in rule.positions:
+            table = self.tables[account]
+            given = columns["agent"], columns.get("counterparty"), columns.get("ref")
+            rows, labels = table.rows_for(*self._keys(account, len(amounts), *given))
+            units, quantities = table.units[rows], table.quantities[rows]
+            units = units + direction * sums_by(amounts, labels, len(rows))
+            if "quantity" in columns:
+                given_quantities = np.broadcast_to(columns["quantity"], len(amounts))
+                quantities = quantities + direction * sums_by(given_quantities, labels, len(rows))
+            for after in (units, quantities) if len(rows) else ():
+                lowest, highest = extremes(after)
+                if highest >= LIMIT or lowest <= (-LIMIT if lenient else -1):
+                    wording = refusals.Wording(self._rules, self._roster, account, table)
+                    raise wording.refusal(rows, units, quantities, lenient)
+            merged = merged_types(table.types, types)
+            moves.append(Move(table, rows, labels, units.astype(np.int64), quantities.astype(np.int64), merged))
+        return moves
+
+    def undo(self, batch: Batch) -> None:
+        for account, direction in batch.rule.positions:
+            table, count = self.tables[account], len(batch.units)
+            rows, labels = table.rows_for(*self._keys(account, count, batch.agent, batch.counterparty, batch.ref))
+            np.subtract.at(table.units, rows[labels], direction * batch.units)
+            if batch.quantity is not None:
+                np.subtract.at(table.quantities, rows[labels], direction * batch.quantity)
+
+    def overdrafts(self) -> Iterator[Any]:
+        """The positions that stand below 0, by account."""
+        for account, table in self.tables.items():
+            rows = table.open_rows()
+            if (rows := rows[(table.units[rows] < 0) | (table.quantities[rows] < 0)]).size:
+                yield refusals.Wording(self._rules, self._roster, account, table).standing_overdraft(rows)
+
+
+def require_positions(rule: KindRule) -> None:
+    if not rule.positions:
+        raise InputError(
+            "terms are kept with a position, and this kind moves no account that has positions. "
+            'In the chart, such an account has positions = "debtor" or "holder".'
+        )
+
+
+def make(move: Move, given: Mapping[str, NDArray[Any]], undo_log: list[Undo] | None) -> None:
+    """A position that opens begins without terms. One that is open before or after the post takes the given ones."""
+    table, rows = move.table, move.rows
+    was_open, is_open = table.is_open(rows), (move.units | move.quantities) != 0
+    table.marks[rows[(table.units[rows] != move.units) | (table.quantities[rows] != move.quantities)]] |= MOVED
+    table.units[rows], table.quantities[rows] = move.units, move.quantities
+    if not move.types:
+        return
+    described = rows[is_open if given else is_open & ~was_open]
+    if undo_log is not None:
+        undo_log.append(terms_restorer(table, described))
+    table.retype(move.types)
+    table.clear_terms(rows[is_open & ~was_open])
+    table.marks[described] |= DESCRIBED
+    taking = is_open[move.labels]
+    targets = rows[move.labels[taking]]
+    for name, values in given.items():
+        if name in table.terms:  # of several rows for one position, the last stands
+            table.terms[name][targets] = terms.kept(values[taking] if values.ndim else values, table.types[name])
+
+
+def terms_restorer(table: PositionTable, rows: Any) -> Undo:
+    before = {name: column[rows] for name, column in table.terms.items()}
+    return partial(_restore_terms, table, table.types, table.pairs[rows], table.refs[rows], before)
+
+
+def _restore_terms(
+    table: PositionTable, types: ColumnTypes, pairs: Integers, refs: Integers, before: dict[str, NDArray[Any]]
+) -> None:
+    table.retype(types)
+    rows = table.find(pairs, refs)
+    for name, values in before.items():
+        table.terms[name][rows] = values
