@@ -43,6 +43,7 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._inputs.csv_file import read_csv as read_csv
     from ._inputs.csv_format import CsvFormat as CsvFormat
     from ._inputs.toml_file import read_toml as read_toml
+    from ._ledger.claims.positions import Positions as Positions
     from ._ledger.draws import Draws as Draws
     from ._ledger.ledger import Ledger as Ledger
     from ._report.writing import report as report

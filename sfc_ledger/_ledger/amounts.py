@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,13 @@ Floats = NDArray[np.float64]
 LIMIT = 10**18  # an amount or a balance has at most 18 digits
 ROOM = 2**63 - LIMIT  # so this much can be added to any balance without wrapping
 _EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN)
+INTEGER_TYPES = frozenset({int, np.int64, np.int32})
+
+
+class MinorUnits(NamedTuple):
+    """Quantities that the ledger itself posts, which need no rounding."""
+
+    values: Integers
 
 
 def as_array(values: Any, what: str) -> NDArray[Any]:
@@ -57,6 +64,14 @@ def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
     places = (f"{what} in row {row}" if array.ndim else what for row in range(array.size))
     units = [_one_to_units(item, decimals, place) for item, place in zip(items, places, strict=True)]
     return np.array(units, dtype=np.int64).reshape(array.shape)
+
+
+def plain_units(amount: Any, scale: int) -> int:
+    """A float or an integer in minor units, without numpy. Anything else gives LIMIT, which no post accepts."""
+    if type(amount) is float or type(amount) is np.float64:
+        scaled = float(amount) * scale
+        return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
+    return int(amount) * scale if type(amount) in INTEGER_TYPES else LIMIT
 
 
 def _one_to_units(value: object, decimals: int, what: str) -> int:

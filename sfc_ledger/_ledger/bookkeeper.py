@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import AgentError, InputError, UnsettledError, carrying
-from .amounts import Integers, given_units, peak, to_units, whole_numbers
+from .amounts import Integers, MinorUnits, given_units, peak, to_units, whole_numbers
 from .balances import Balances, Change
+from .claims.banks import Banks
+from .claims.register import Register, Undo, make, require_positions
+from .claims.terms import given_terms
 from .journal import Batch, OpenJournal
 from .roster import Roster
 from .rules import KindRule, Rules, SideRule
@@ -19,17 +22,39 @@ class Bookkeeper:
         self.rules, self.roster, self.deferred = rules, roster, deferred
         self.balances = Balances(rules, roster)
         self.journal = OpenJournal(rules)
+        self.register = Register(rules, roster, deferred)
+        self.banks = {
+            account: Banks(rules.accounts[account], rule, roster) for account, rule in rules.clearings.items()
+        }
         self.depth = 0  # of atomic groups
+        self.undo_log: list[Undo] = []  # for what an atomic group has changed that its journal rows do not show
+        self.amended = False  # whether the open period has such changes
         self.unsettled: dict[int, KindRule] = {}  # kinds posted since the last settlement, by code
         self._settled_batches = 0
 
-    def post(self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> None:
+    def post(
+        self,
+        rule: KindRule,
+        agent: Any,
+        other: Any,
+        amount: Any,
+        units: Any,
+        quantity: Any,
+        ref: Any,
+        terms: Any = None,
+    ) -> None:
         columns = self._columns(rule, agent, other, amount, units, quantity, ref)
+        given, types = ({}, {}) if terms is None else given_terms(terms)
+        if given:
+            require_positions(rule)
         self.roster.require_admitted(columns["agent"], rule.agent)
         slots = self.roster.own_slots(columns["agent"])
         if rule.counterparty:
             self.roster.require_admitted(columns["counterparty"], rule.counterparty)
-        columns = _written_rows(columns | {"slots": slots})
+        every_row = _broadcast(columns | {"slots": slots}, given)
+        columns = _written_rows(every_row)
+        judged = every_row if given else columns  # a row of no amount may still bring terms
+        moves = self.register.judge(rule, judged, types, self.balances.lenient) if rule.positions else ()
         if len(columns["amount"]):
             batch = Batch(
                 rule,
@@ -42,6 +67,9 @@ class Bookkeeper:
             )
             self.balances.apply(self._changes(batch, columns["slots"], columns.get("counterparty")))
             self.journal.append(batch)
+        for move in moves:
+            make(move, given, self.undo_log if self.depth else None)
+            self.amended |= bool(given and move.rows.size)
         if self.deferred and rule.counterparty:  # also after an empty post: other ranks' posts may not have been empty
             self.unsettled[rule.code] = rule
 
@@ -61,7 +89,9 @@ class Bookkeeper:
         if other is not None:
             columns["counterparty"] = whole_numbers(other, "counterparty")
         columns["amount"] = to_units(amount, decimals) if units is None else given_units(units, decimals)
-        if quantity is not None:
+        if isinstance(quantity, MinorUnits):
+            columns["quantity"] = quantity.values.copy()
+        elif quantity is not None:
             columns["quantity"] = to_units(quantity, decimals, "quantity")
         if ref is not None:
             columns["ref"] = whole_numbers(ref, "ref")
@@ -80,7 +110,7 @@ class Bookkeeper:
 
     @contextmanager
     def atomic(self) -> Iterator[None]:
-        mark, unsettled = self.journal.mark(), dict(self.unsettled)
+        mark, unsettled, logged, amended = self.journal.mark(), dict(self.unsettled), len(self.undo_log), self.amended
         self.depth += 1
         try:
             yield
@@ -89,10 +119,26 @@ class Bookkeeper:
                 slots = np.asarray(self.roster.slots(batch.agent))
                 counterparties = None if batch.counterparty is None else batch.counterparty.astype(np.int64)
                 self.balances.add(self._changes(batch, slots, counterparties), sign=-1)
-            self.unsettled = unsettled
+                self.register.undo(batch)
+            while len(self.undo_log) > logged:
+                self.undo_log.pop()()
+            self.unsettled, self.amended = unsettled, amended
             raise
         finally:
             self.depth -= 1
+            if not self.depth:
+                self.undo_log.clear()
+
+    def banks_of(self, account: Any) -> Banks:
+        if (banks := self.banks.get(self.rules.account(account))) is None:
+            raise InputError(
+                f'"{account}" is not cleared between banks. In the chart, give it cleared_by, the kind that moves '
+                "reserves, as Chart.banking() does for deposits."
+            )
+        return banks
+
+    def set_bank(self, account: Any, agents: Any, banks: Any) -> None:
+        self.amended |= self.banks_of(account).assign(agents, banks, self.undo_log if self.depth else None) > 0
 
     @contextmanager
     def judged_together(self) -> Iterator[None]:
@@ -102,7 +148,7 @@ class Bookkeeper:
             yield
         finally:
             self.balances.lenient = False
-        if found := list(self.balances.overdrafts()):
+        if found := [*self.register.overdrafts(), *self.balances.overdrafts()]:
             raise carrying(found[0], others=tuple(found[1:]))
 
     def take_unsettled(self) -> list[Batch]:
@@ -146,9 +192,14 @@ class Bookkeeper:
                 )
 
 
-def _written_rows(columns: dict[str, Integers]) -> dict[str, Integers]:
-    """Broadcast the columns, and drop the rows whose amount and quantity are both zero."""
+def _broadcast(columns: dict[str, Integers], terms: dict[str, Any]) -> dict[str, Integers]:
+    """Columns that are each one value for all rows, or one for each, as the amount then is. So become the terms."""
     lengths = {name: len(column) for name, column in columns.items() if column.ndim and len(column) != 1}
+    for name, column in terms.items():
+        if column.ndim and len(column) != 1:
+            lengths[f'the term "{name}"'] = len(column)
+        else:
+            terms[name] = column.reshape(())
     if len(set(lengths.values())) > 1:
         found = ", ".join(f"{name} has {length:,}" for name, length in lengths.items() if name != "slots")
         raise InputError(f"the arrays differ in length: {found}.")
@@ -156,6 +207,11 @@ def _written_rows(columns: dict[str, Integers]) -> dict[str, Integers]:
     columns = {name: column if name in lengths else column.reshape(()) for name, column in columns.items()}
     if "amount" not in lengths:
         columns["amount"] = np.full(count, columns["amount"])
+    return columns
+
+
+def _written_rows(columns: dict[str, Integers]) -> dict[str, Integers]:
+    """Without the rows whose amount and quantity are both zero."""
     written = columns["amount"] != 0
     if "quantity" in columns and not written.all():
         written |= columns["quantity"] != 0

@@ -17,11 +17,13 @@ from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
 from .._run.schemas import RESERVED_NAMES
 from . import gathering, reconciling, restoring, splitting, starting, totals
-from .amounts import Floats, Integers, given_units, to_decimal, to_units, whole_numbers
+from .amounts import INTEGER_TYPES, Floats, Integers, given_units, to_decimal, to_units, whole_numbers
+from .claims import distributing
+from .claims.positions import Positions, read_positions
 from .journal import ROW_WIDTH
 from .own_tables import fingerprint, merged_types, own_piece, require_name
 from .session import SPILL_ROWS, Session
-from .single_posts import INTEGER_TYPES, Posters
+from .single_posts import Posters
 
 if TYPE_CHECKING:
     from .._books.books import Books
@@ -195,7 +197,7 @@ class Ledger:
         """Collective. Move the agents' financial and real balances to the heir, and refuse later posts.
 
         `heir` is one agent, or one for each. Without it the balances must be zero. Ranks may all name the same agents,
-        or each its own.
+        or each its own. The heir also takes over the agents' positions, on either side, and a bank's customers.
         """
         with self._session.collective("retire"):
             self._session.retire(agents, heir)
@@ -212,21 +214,27 @@ class Ledger:
         units: Any = None,
         quantity: Any = None,
         ref: Any = None,
+        terms: Mapping[str, Any] | None = None,
     ) -> None:
         """Post transactions of one kind. Each argument is a scalar or has a value for each row.
 
         `amount` is in currency units and is rounded once; `units` gives minor units instead. A negative amount swaps
         debit and credit. `counterparty` is None for an internal kind. `ref` is an integer of the model's choice. The
         post is judged by its net effect, and a refusal changes nothing.
+
+        In an account with positions, `ref` tells one from another between the same two parties, and `terms` are
+        columns that are kept with it, such as a loan's rate.
         """
         session, journal = self._session, self._journal
         if session.stopped:
             session.require_running()
         try:
-            if type(kind) is not str or not self._posters[kind](agent, counterparty, amount, units, quantity, ref):
-                self._keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref)
+            if type(kind) is not str or not self._posters[kind](
+                agent, counterparty, amount, units, quantity, ref, terms
+            ):
+                self._keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref, terms)
         except LedgerError as error:
-            raise session.refusal(error, f'kind "{kind!s:.200}"') from None
+            raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
             session.stopped = (
                 "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
@@ -235,17 +243,22 @@ class Ledger:
         if len(journal.rows) >= _MOST_SINGLE_NUMBERS or journal.batched_rows >= SPILL_ROWS:
             session.tidy_journal()
 
-    def revalue(self, kind: str, agents: Any, counterparty: Any = None, *, to: Any = None, by: Any = None) -> None:
+    def revalue(
+        self, kind: str, agents: Any, counterparty: Any = None, *, to: Any = None, by: Any = None, ref: Any = None
+    ) -> None:
         """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
 
         The asset is the financial or real account on the agent's side of `kind`, which must be an other change.
+        Where that account has positions, the asset is the position with this `counterparty` and `ref`.
         """
         self._session.require_running()
         try:
-            units = reconciling.revaluation_units(self._keeper, self._rules.kind(kind), agents, to, by)
+            units = reconciling.revaluation_units(
+                self._keeper, self._rules.kind(kind), agents, counterparty, ref, to, by
+            )
         except LedgerError as error:
-            raise self._session.refusal(error, f'kind "{kind!s:.200}"') from None
-        self.post(kind, agents, counterparty, units=units)
+            raise self._session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
+        self.post(kind, agents, counterparty, units=units, ref=ref)
 
     def atomic(self) -> AbstractContextManager[None]:
         """A group of posts, each judged at once. Any exception that leaves the block undoes them all."""
@@ -256,9 +269,9 @@ class Ledger:
         return self._keeper.judged_together()
 
     def settle(self) -> None:
-        """Collective. Give counterparties their legs. Without `comm` or `deferred` they have them already."""
+        """Collective. Give counterparties their legs, which without `comm` or `deferred` they have, and clear banks."""
         with self._session.collective("settle"):
-            self._session.settle("settle")
+            self._session.settler.settle("settle")
             if self._keeper.journal.batched_rows >= SPILL_ROWS:
                 self._session.tidy_journal()
 
@@ -269,6 +282,43 @@ class Ledger:
         """
         with self._session.collective("close_period"):
             self._session.close_period(state)
+
+    # Who owes whom
+
+    def positions(self, account: str, agents: Any = None) -> Positions:
+        """This rank's open positions in an account, or those of some of its agents, as arrays sorted by key."""
+        table = self._keeper.register.table_of(account)
+        ids = None if agents is None else self._roster.agents_in(np.unique(self._roster.own_slots_of(agents)))
+        return read_positions(table, ids, self._rules.decimals)
+
+    def set_bank(self, account: str, agents: Any, banks: Any) -> None:
+        """Say where the agents bank, in a cleared account. Reserves follow their balances at the next settlement.
+
+        `banks` is one bank, or one for each. Ranks may all name the same agents, or each its own.
+        """
+        self._session.require_running()
+        try:
+            self._keeper.set_bank(account, agents, banks)
+        except LedgerError as error:
+            raise self._session.settler.refusal(error, "set_bank") from None
+
+    def bank_of(self, account: str, agents: Any) -> Any:
+        """The banks of some of this rank's agents: an int for one id. A bank's is itself, and −1 stands for none."""
+        banks = self._keeper.banks_of(account).bank_of[self._roster.own_slots_of(agents)]
+        return banks if banks.ndim else int(banks)
+
+    def distribute(self, kind: str, issuers: Any, amounts: Any = None, *, over: str, units: Any = None) -> Any:
+        """Collective. Share each issuer's amount over the claims on it in the account `over`. Returns what each paid.
+
+        The shares are in proportion to the claims, and sum to the amount exactly. A kind that lowers the claims is
+        capped at what is owed, and without amounts takes all of it. Each rank names the issuers that it owns. The
+        call settles before and after.
+        """
+        with self._session.collective("distribute"):
+            paid = distributing.distribute(self._session.settler, kind, issuers, amounts, units, over)
+            if self._journal.batched_rows >= SPILL_ROWS:
+                self._session.tidy_journal()
+        return paid / self._scale if paid.ndim else int(paid) / self._scale
 
     # Reading
 

@@ -7,6 +7,8 @@ import numpy as np
 from .._errors import AmountError, InputError, ReconcileError, carrying
 from .amounts import LIMIT, Integers, as_array, largest_gap, more_rows, peak, range_rule, show, to_units, whole_numbers
 from .bookkeeper import Bookkeeper
+from .claims import keys
+from .claims.table import ABSENT
 from .rules import KindRule
 
 NET_WORTH = "net_worth"
@@ -88,7 +90,9 @@ def closing_units(comparison: Comparison, rule: KindRule, counterparty: Any) -> 
     return comparison.gaps * own
 
 
-def revaluation_units(keeper: Bookkeeper, rule: KindRule, agents: Any, to: Any, by: Any) -> Integers:
+def revaluation_units(
+    keeper: Bookkeeper, rule: KindRule, agents: Any, other: Any, ref: Any, to: Any, by: Any
+) -> Integers:
     """The amounts with which a post of this kind brings the agents' asset to its new value."""
     rules, ids = keeper.rules, np.atleast_1d(whole_numbers(agents, "agent"))
     stocks = [(account, times) for account, times in rule.agent.effects if account < rules.stock_count]
@@ -96,10 +100,14 @@ def revaluation_units(keeper: Bookkeeper, rule: KindRule, agents: Any, to: Any, 
         raise InputError("to revalue, the kind must pair one financial or real account with a revaluation account.")
     if (to is None) == (by is None):
         raise InputError("give either to=, the new value, or by=, the new price ÷ the old one.")
-    if len(np.unique(ids)) < len(ids):
+    if rule.positions:
+        ((account, times),) = rule.positions
+        ids, booked = _held(keeper, account, ids, other, ref)
+    elif len(np.unique(ids)) < len(ids):
         raise InputError("an agent is named twice, and would be revalued twice.")
-    ((account, times),) = stocks
-    booked = keeper.read(ids, account)
+    else:
+        ((account, times),) = stocks
+        booked = keeper.read(ids, account)
     if by is None:
         return np.asarray((_one_for_each(to_units(to, rules.decimals, "value"), ids, "values") - booked) * times)
     try:
@@ -111,3 +119,24 @@ def revaluation_units(keeper: Bookkeeper, rule: KindRule, agents: Any, to: Any, 
     if not (np.abs(values) < LIMIT).all():
         raise AmountError(f"a new value is not finite, or too large: {range_rule(rules.decimals)}")
     return np.asarray(np.where(factors == 1, 0, values.astype(np.int64) - booked) * times)
+
+
+def _held(keeper: Bookkeeper, account: int, ids: Integers, other: Any, ref: Any) -> tuple[Integers, Integers]:
+    """The agent and the amount of each of the positions that are to be revalued."""
+    keeper.roster.own_slots_of(ids)
+    others = keys.NOBODY if other is None or keeper.rules.is_real(account) else whole_numbers(other, "counterparty")
+    try:
+        pairs, refs = np.broadcast_arrays(keys.pairs_of(ids, others), whole_numbers(0 if ref is None else ref, "ref"))
+    except ValueError:
+        raise InputError("the agents, counterparties and refs differ in length.") from None
+    if len(keys.distinct(pairs, refs)[0]) < len(pairs):
+        raise InputError("a position is named twice, and would be revalued twice.")
+    table = keeper.register.tables[account]
+    rows = table.find(pairs, refs)
+    booked = np.zeros(len(rows), np.int64)
+    booked[rows != ABSENT] = table.units[rows[rows != ABSENT]]
+    agents = keys.parties_of(pairs)[0]
+    if ref is None and (table.refs[table.open_rows(np.unique(agents))] != 0).any():
+        name = keeper.rules.accounts[account]
+        raise InputError(f'"{name}" is kept by position, and these agents\' have refs. Say which to revalue with ref=.')
+    return agents, booked

@@ -14,7 +14,7 @@ from .bookkeeper import Bookkeeper
 from .roster import Roster
 
 
-def _batches(
+def stored_batches(
     store: Store, manifest: Manifest, table: str, labels: tuple[str, ...] = (), since: int = 0
 ) -> Iterator[Any]:
     for file in manifest.files_of(table):
@@ -27,16 +27,16 @@ def restore(keeper: Bookkeeper, store: Store, manifest: Manifest) -> None:
     roster, rules = keeper.roster, keeper.rules
     sectors = np.full(sum(file.rows for file in manifest.files_of("agents")), -1, np.int16)
     sector_index = {name: index for index, name in enumerate(rules.sectors)}
-    for batch in _batches(store, manifest, "agents", ("sector",)):
+    for batch in stored_batches(store, manifest, "agents", ("sector",)):
         sectors.put(to_numpy(batch["agent"]), by_label(batch["sector"], sector_index), mode="clip")
     if (sectors < 0).any():
         raise DamagedRunError(f"the run's list of agents lacks agent {np.argmin(sectors)}.")
     roster.add(sectors, len(sectors))
     keeper.balances.make_room()
-    for batch in _batches(store, manifest, "retirements"):
+    for batch in stored_batches(store, manifest, "retirements"):
         roster.retire(to_numpy(batch["agent"]))
     last = manifest.periods - 1
-    for batch in _batches(store, manifest, "balances", ("account",), since=last):
+    for batch in stored_batches(store, manifest, "balances", ("account",), since=last):
         agents = to_numpy(batch["agent"])
         own = roster.owns(agents) & (to_numpy(batch["period"]) == last)
         accounts = by_label(batch["account"], rules.account_index)

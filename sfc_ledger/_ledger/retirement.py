@@ -7,12 +7,33 @@ import numpy as np
 from .._errors import AgentError, InputError
 from .amounts import Integers, more_rows, show, whole_numbers
 from .bookkeeper import Bookkeeper
+from .claims.inheriting import NO_HEIR, Succession
 from .roster import Roster
+from .settler import Settler
 
-NO_HEIR = -1
+
+def retire(settler: Settler, agents: Any, heir: Any) -> tuple[Integers, Integers]:
+    """Collective. Pass on all that the agents have. Returns those that any rank named, and their heirs."""
+    keeper, team = settler.keeper, settler.team
+    leaving, heirs = _agree(keeper.roster, team.each("retire", lambda: _request(keeper.roster, agents, heir)))
+    settler.deliver("retire")
+    own, alone, succession = keeper.roster.owns(leaving), heirs == NO_HEIR, Succession(keeper, leaving, heirs)
+    has_claims = bool(leaving.size and (keeper.register.tables or keeper.banks))
+    offered = settler.each("retire", succession.prepare, "retiring") if has_claims else []
+    team.each("retire", lambda: _require_nothing_left(keeper, leaving[own & alone]))
+
+    def pass_on() -> None:
+        _bequeath(keeper, leaving[own & ~alone], heirs[own & ~alone])
+        succession.pass_on(offered)
+
+    settler.jointly("retire", "passing balances to an heir", pass_on)
+    for account, register in keeper.banks.items():
+        keeper.amended |= register.replace(leaving, succession.new_banks(account))
+    keeper.roster.retire(leaving)
+    return leaving, heirs
 
 
-def request(roster: Roster, agents: Any, heir: Any) -> Integers:
+def _request(roster: Roster, agents: Any, heir: Any) -> Integers:
     """One rank's retirements, as rows of agent and heir."""
     ids = np.atleast_1d(whole_numbers(agents, "agent"))
     roster.require_living(ids)
@@ -24,7 +45,7 @@ def request(roster: Roster, agents: Any, heir: Any) -> Integers:
     return np.column_stack([ids, np.broadcast_to(heirs, ids.shape)])
 
 
-def agree(roster: Roster, requests: list[Integers]) -> tuple[Integers, Integers]:
+def _agree(roster: Roster, requests: list[Integers]) -> tuple[Integers, Integers]:
     """The agents and heirs that any rank named. Ranks may name the same ones, or each its own."""
     rows = np.concatenate(requests)
     agents, heirs = (np.unique(rows, axis=0) if len(rows) > 1 else rows).T
@@ -35,7 +56,7 @@ def agree(roster: Roster, requests: list[Integers]) -> tuple[Integers, Integers]
     return agents, heirs
 
 
-def require_nothing_left(keeper: Bookkeeper, agents: Integers) -> None:
+def _require_nothing_left(keeper: Bookkeeper, agents: Integers) -> None:
     """Refuse agents without an heir who still own or owe something."""
     rules = keeper.rules
     stocks = keeper.balances.table[: rules.stock_count, keeper.roster.slots(agents)]
@@ -48,8 +69,8 @@ def require_nothing_left(keeper: Bookkeeper, agents: Integers) -> None:
         )
 
 
-def bequeath(keeper: Bookkeeper, agents: Integers, heirs: Integers) -> None:
+def _bequeath(keeper: Bookkeeper, agents: Integers, heirs: Integers) -> None:
     stocks = keeper.balances.table[: keeper.rules.stock_count, keeper.roster.slots(agents)]
-    with keeper.atomic():
-        for account in np.flatnonzero(stocks.any(axis=1)):
+    for account in np.flatnonzero(stocks.any(axis=1)).tolist():
+        if account not in keeper.register.tables:
             keeper.post(keeper.rules.bequests[account], agents, heirs, None, stocks[account], None, None)

@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._chart.legs import RESERVED_PREFIX, legs_of, with_reserved
-from .._chart.parts import FLOW_TYPES, STOCK_TYPES, Kind, central_sector, debit_sign, overdrawers_of, sectors_of, sides_of
+from .._chart.parts import (
+    FLOW_TYPES,
+    STOCK_TYPES,
+    Kind,
+    central_sector,
+    debit_sign,
+    overdrawers_of,
+    sectors_of,
+    sides_of,
+)
 from .._errors import UnknownNameError, suggest
 
 T = TypeVar("T")
@@ -91,7 +100,9 @@ class Rules:
             effects = tuple((account, times) for account, times in net.items() if times)
             sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits))
         signs, other_change = self.position_signs, all(leg.other_change for leg in legs)
-        moved = tuple((account, times * signs[account]) for account, times in sides["agent"].effects if account in signs)
+        moved = tuple(
+            (account, times * signs[account]) for account, times in sides["agent"].effects if account in signs
+        )
         return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, moved)
 
     def kind(self, name: Any) -> KindRule:

@@ -9,19 +9,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._errors import InputError, LedgerError, UsageError, reworded
+from .._errors import InputError, LedgerError, UsageError
 from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Declared, Manifest
 from .._run.store import Folder, Memory, Store
 from . import restoring, retirement, settlement, starting
-from .amounts import Integers
 from .bookkeeper import Bookkeeper
+from .claims import storing
+from .claims.inheriting import NO_HEIR
 from .closing import closing_balances, closing_totals
 from .committer import Committer
 from .own_tables import merged_types, own_piece, require_name
 from .ranks import ranks_of
 from .roster import Roster
 from .rules import Rules
+from .settler import Settler
 from .team import Team, uninterrupted
 
 T = TypeVar("T")
@@ -84,8 +86,13 @@ class Session:
         self.committer = Committer(store, manifest, self.team)
         self._closers.insert(0, self.committer.release)
         self._agreed_series = manifest.series
-        self._spilled_legs: list[Integers] = []  # unsettled legs whose journal rows have gone to disk
-        self.team.each("Ledger", lambda: restoring.restore(self.keeper, store, manifest))
+        self.settler = Settler(self.team, self.keeper, self.committer)
+
+        def restore() -> None:
+            restoring.restore(self.keeper, store, manifest)
+            storing.restore(self.keeper, store, manifest)
+
+        self.team.each("Ledger", restore)
         self._restored = True
         self._remember_opening()
         if store.path and self.team.size == 1:
@@ -105,15 +112,6 @@ class Session:
     def require_running(self) -> None:
         if self.stopped:
             raise UsageError(self.stopped)
-
-    def refusal(self, error: LedgerError, subject: str) -> LedgerError:
-        """The error with its place. Under deferral it also dooms the open period, since other ranks have posted."""
-        text = str(error)
-        separator = " " if "\n" in text else "\n"
-        placed = reworded(error, f"period {self.period}, {subject}: {text}{separator}Nothing was posted.")
-        if self.deferred and self.team.refusal is None:
-            self.team.refusal = placed
-        return placed
 
     @contextmanager
     def collective(self, call: str) -> Iterator[None]:
@@ -141,24 +139,6 @@ class Session:
                 raise UsageError(f"{call}() got {given[0]!r} on rank 0 and {other!r} on rank {rank}. Give the same.")
         return list(results)
 
-    def settle(self, call: str) -> None:
-        keeper = self.keeper
-        if not self.deferred:
-            return
-        if not any(self.team.each(call, lambda: bool(keeper.unsettled))):
-            keeper.take_unsettled()
-            return
-        legs = settlement.net_legs(keeper.take_unsettled())
-        if self._spilled_legs:
-            legs, self._spilled_legs = np.concatenate([*self._spilled_legs, legs]), []
-        if self.team.size > 1:
-            legs = self.team.ranks.exchange(*settlement.by_owner(legs, self.team.size))
-        try:
-            keeper.balances.apply(settlement.changes_from(legs, self.roster))
-        except LedgerError as error:
-            self.refusal(error, "settling the counterparties' legs")
-        self.team.each(call, lambda: None)
-
     def tidy_journal(self) -> None:
         """Keep the open journal's memory small. Rows of an atomic group may yet be undone, so they stay."""
         keeper = self.keeper
@@ -168,24 +148,13 @@ class Session:
             keeper.journal.batch_rows()
             if keeper.journal.batched_rows >= SPILL_ROWS:
                 if unsettled := keeper.unsettled:
-                    self._spilled_legs.append(settlement.net_legs(keeper.take_unsettled()))
+                    self.settler.spilled_legs.append(settlement.net_legs(keeper.take_unsettled()))
                 self.committer.spill([batch.piece(self.period) for batch in keeper.take_journal()])
                 keeper.unsettled = unsettled
 
     def retire(self, agents: Any, heir: Any) -> None:
-        requests = self.team.each("retire", lambda: retirement.request(self.roster, agents, heir))
-        leaving, heirs = retirement.agree(self.roster, requests)
-        self.settle("retire")
-        own, alone = self.roster.owns(leaving), heirs == retirement.NO_HEIR
-        self.team.each("retire", lambda: retirement.require_nothing_left(self.keeper, leaving[own & alone]))
-        try:
-            retirement.bequeath(self.keeper, leaving[own & ~alone], heirs[own & ~alone])
-        except LedgerError as error:
-            refusal = self.refusal(error, "passing balances to an heir")
-            if not self.deferred:
-                raise refusal from None
-        self.settle("retire")
-        self.roster.retire(leaving)
+        leaving, heirs = retirement.retire(self.settler, agents, heir)
+        own, alone = self.roster.owns(leaving), heirs == NO_HEIR
         self._retired.append(leaving)
         for chosen, heir_column in ((own & alone, None), (own & ~alone, heirs[own & ~alone])):
             columns = {"period": self.period, "agent": leaving[chosen], "heir": heir_column}
@@ -199,10 +168,14 @@ class Session:
             return {name: one for name, one in self.declared.series.items() if one != self._agreed_series.get(name)}
 
         self._agree_on_series(self.team.each(call, prepare))
-        self.settle(call)
+        self.settler.settle(call)
         data.tables["journal"] = [batch.piece(data.period) for batch in keeper.take_journal()]
         data.tables["balances"] = list(closing_balances(keeper, data.period))
         data.tables["totals"] = [closing_totals(keeper, data.period)]
+        for table, piece in storing.closing_changes(keeper, data.period):
+            data.tables[table].append(piece)
+        if terms := {self.rules.accounts[account]: types for account, types in keeper.register.agreed.items() if types}:
+            self.declare(terms=terms)
         flows = keeper.balances.table[self.rules.stock_count :]
         flows[flows.any(axis=1)] = 0
         self._remember_opening()
@@ -242,6 +215,7 @@ class Session:
 
     def _remember_opening(self) -> None:
         self._retired: list[Any] = []
+        self.keeper.amended = False
         if self.deferred:
             self._opening = self.keeper.balances.table[: self.rules.stock_count].copy()
 
@@ -251,10 +225,13 @@ class Session:
         table[:] = 0
         table[:accounts, :slots] = self._opening
         self.keeper.take_journal()
-        self._spilled_legs = []
+        self.settler.spilled_legs = []
         self.committer.drop_spills()
         self.roster.reinstate(np.concatenate([np.empty(0, np.int64), *self._retired]))
-        self._retired = []
+        self._retired, self.keeper.amended = [], False
+        self.keeper.register.undo_period()
+        for banks in self.keeper.banks.values():
+            banks.undo_period()
         tables = self.committer.open.tables
         for name in set(tables) - {"agents"}:
             del tables[name]
@@ -296,7 +273,8 @@ class Session:
 
     def _period_has_content(self) -> bool:
         data, journal = self.committer.open, self.keeper.journal
-        return bool(journal.batches or journal.rows or data.spills or any(n.startswith(SERIES) for n in data.tables))
+        posted = journal.batches or journal.rows or data.spills or self.keeper.amended
+        return bool(posted or any(name.startswith(SERIES) for name in data.tables))
 
     def leave(self, cause: BaseException | None) -> None:
         """End early, on this rank's account. The closed periods are kept."""

@@ -46,12 +46,6 @@ def _net(agents: Integers, units: Integers) -> tuple[Integers, Integers]:
     return distinct[net != 0], net[net != 0]
 
 
-def by_owner(legs: Integers, size: int) -> tuple[Integers, Integers]:
-    """The legs in the order of the ranks that own their counterparties, and how many go to each rank."""
-    owners = legs[:, 1] % size
-    return legs[np.argsort(owners, kind="stable")], np.bincount(owners, minlength=size)
-
-
 def changes_from(legs: Integers, roster: Roster) -> list[Change]:
     changes = []
     for account in np.flatnonzero(np.bincount(legs[:, 0])).tolist():

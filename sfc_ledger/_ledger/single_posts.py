@@ -7,16 +7,13 @@ posts it or explains the refusal. So each line is written for speed, and no rule
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from .amounts import LIMIT
+from .amounts import INTEGER_TYPES, LIMIT, plain_units
 from .bookkeeper import Bookkeeper
+from .claims.single_posts import position_poster
 from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT
 from .rules import KindRule, SideRule
 
-INTEGER_TYPES = frozenset({int, np.int64, np.int32})
-
-Poster = Callable[[Any, Any, Any, Any, Any, Any], bool]
+Poster = Callable[..., bool]
 # For one standing: the cells of the accounts that rise, and of those that fall, each with the lowest it may reach.
 _Moves = tuple[tuple[Any, ...], tuple[tuple[Any, int], ...]]
 
@@ -33,7 +30,12 @@ class Posters(dict[str, Poster]):
         rule = self._keeper.rules.kind(kind)
         sides = [side for side in (rule.agent, rule.counterparty) if side]
         ordinary = all(abs(times) == 1 for side in sides for _, times in side.effects)
-        self[kind] = _poster(self._keeper, rule) if ordinary else lambda *_: False
+        if not ordinary or len(rule.positions) > 1:
+            self[kind] = lambda *_: False
+        elif rule.positions:
+            self[kind] = position_poster(self._keeper, rule, _poster(self._keeper, rule))
+        else:
+            self[kind] = _poster(self._keeper, rule)
         return self[kind]
 
 
@@ -61,7 +63,9 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
         (_moves(keeper, rule.agent, s), _moves(keeper, rule.counterparty, s, at_once)) for s in (1, -1)
     )
 
-    def post(agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any) -> bool:
+    def post(agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any, terms: Any) -> bool:
+        if terms is not None:
+            return False
         if type(agent) is not int:
             if type(agent) not in INTEGER_TYPES:
                 return False
@@ -71,7 +75,7 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
         elif type(amount) is float and -1e18 < (scaled := amount * float_scale) < 1e18:
             units = scaled.__round__()  # half to even, as rint; the method skips round()'s dispatch
         else:
-            units = _plain_units(amount, scale)
+            units = plain_units(amount, scale)
         if units >= 0:
             magnitude, (agent_moves, other_moves) = units, forwards
         else:
@@ -79,7 +83,7 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
 
         tag = kind_tag
         if quantity is not None:
-            tag, quantity = tag | HAS_QUANTITY, _plain_units(quantity, scale)
+            tag, quantity = tag | HAS_QUANTITY, plain_units(quantity, scale)
             if not -limit < quantity < limit:
                 return False
         if ref is not None:
@@ -144,11 +148,3 @@ def _take_back(moves: _Moves, slot: int, magnitude: int) -> None:
         cells[slot] -= magnitude
     for cells, _ in moves[1]:
         cells[slot] += magnitude
-
-
-def _plain_units(amount: Any, scale: int) -> int:
-    """A float or an integer in minor units. Anything else gives LIMIT, which no post accepts."""
-    if type(amount) is float or type(amount) is np.float64:
-        scaled = float(amount) * scale
-        return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
-    return int(amount) * scale if type(amount) in INTEGER_TYPES else LIMIT

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._errors import LedgerError, OverdraftError, RankError, UsageError, reworded
+from .amounts import Integers
 from .ranks import Ranks
 
 T = TypeVar("T")
@@ -50,6 +51,13 @@ class Team:
         if isinstance(cause, OverdraftError):
             _add_other_ranks(cause, [failure for _, status, failure in reports if status == gravest])
         raise self._failure(gravest, rank, cause)
+
+    def send(self, rows: Integers, agents: Integers) -> Integers:
+        """Collective. Send each row to the rank that owns its agent. Returns the rows that come here."""
+        if self.size == 1:
+            return rows
+        owners = agents % self.size
+        return self.ranks.exchange(rows[np.argsort(owners, kind="stable")], np.bincount(owners, minlength=self.size))
 
     def _failure(self, status: int, rank: int, cause: Any) -> LedgerError:
         if status == _DEPARTURE:

@@ -21,10 +21,10 @@ class Opening(NamedTuple):
 
 
 class Banks:
-    """A bank banks with itself. So a bank's own balance and its customers' form one group, which clearing brings to 0."""
+    """A bank banks with itself. So its own balance and its customers' form one group, which clearing brings to 0."""
 
     def __init__(self, name: str, rule: ClearingRule, roster: Roster) -> None:
-        self.name, self.rule, self._roster = name, rule, roster
+        self.name, self.rule, self.roster = name, rule, roster
         self._bank_of = np.zeros(0, np.int64)  # by slot
         self._banks = np.zeros(0, np.int64)  # in order
         self._enrolled = 0  # the agents so far whose sector has been looked at
@@ -33,7 +33,7 @@ class Banks:
 
     def _enrol(self) -> None:
         """Give the agents that have been added a place, and make banks of those in a sector of banks."""
-        roster, first = self._roster, self._enrolled
+        roster, first = self.roster, self._enrolled
         if first < roster.count:
             if roster.slot_count > len(self._bank_of):
                 room = max(roster.slot_count - len(self._bank_of), len(self._bank_of) // 8)
@@ -44,21 +44,22 @@ class Banks:
     def _found(self, banks: Integers) -> None:
         if banks.size:
             self._banks = np.union1d(self._banks, banks)
-            own = banks[self._roster.owns(banks)]
-            self._bank_of[self._roster.slots(own)] = own
+            own = banks[self.roster.owns(banks)]
+            self._bank_of[self.roster.slots(own)] = own
 
     @property
     def bank_of(self) -> Integers:
         self._enrol()
-        return self._bank_of[: self._roster.slot_count]
+        return self._bank_of[: self.roster.slot_count]
 
     @property
     def banks(self) -> Integers:
         self._enrol()
         return self._banks
 
-    def assign(self, agents: Any, banks: Any, undo_log: list[Undo] | None) -> None:
-        roster = self._roster
+    def assign(self, agents: Any, banks: Any, undo_log: list[Undo] | None) -> int:
+        """Returns the number of agents. Those of other ranks wait for the next settlement."""
+        roster = self.roster
         ids, named = np.atleast_1d(whole_numbers(agents, "agent")), np.atleast_1d(whole_numbers(banks, "bank"))
         if named.size not in (1, ids.size):
             raise InputError(f"there are {ids.size:,} agents and {named.size:,} banks. Give one bank, or one for each.")
@@ -75,6 +76,7 @@ class Banks:
         self.enter(rows, new)
         if roster.size > 1:
             self.requests.append(rows)
+        return len(rows)
 
     def _take_back(self, slots: Integers, before: Integers, banks: Integers, requests: int) -> None:
         self._bank_of[slots], self._banks = before, banks
@@ -82,16 +84,16 @@ class Banks:
 
     def require_able(self, banks: Integers) -> None:
         side = self.rule.kind.agent
-        if (unable := banks[~side.admits_array[self._roster.sectors_of(banks)]]).size:
-            sectors = " or ".join(self._roster.sectors[sector] for sector in side.sectors)
+        if (unable := banks[~side.admits_array[self.roster.sectors_of(banks)]]).size:
+            sectors = " or ".join(self.roster.sectors[sector] for sector in side.sectors)
             raise AgentError(
-                f'{self._roster.describe(unable[0])} cannot be a bank for "{self.name}", since '
+                f'{self.roster.describe(unable[0])} cannot be a bank for "{self.name}", since '
                 f'"{self.rule.kind.name}", which clears it, is for {sectors}.'
             )
 
     def require_no_bank_banks(self, rows: Integers, new: Integers) -> None:
         """A bank's own balance is what it owes its customers, so it cannot be a customer too."""
-        roster, own = self._roster, new[self._roster.owns(new)]
+        roster, own = self.roster, new[self.roster.owns(new)]
         known = np.column_stack([own, self.bank_of[roster.slots(own)]])
         both = np.concatenate([known[known[:, 1] != NO_BANK], rows[np.isin(rows[:, 0], np.union1d(self.banks, new))]])
         if (both := both[both[:, 0] != both[:, 1]]).size:
@@ -102,19 +104,19 @@ class Banks:
             )
 
     def enter(self, rows: Integers, new: Integers) -> None:
-        own = rows[self._roster.owns(rows[:, 0])]
-        self.bank_of[self._roster.slots(own[:, 0])] = own[:, 1]
+        own = rows[self.roster.owns(rows[:, 0])]
+        self.bank_of[self.roster.slots(own[:, 0])] = own[:, 1]
         self._found(new)
 
-    def replace(self, leaving: Integers, heirs: Integers) -> None:
-        """Retired agents have no bank, and a retired bank's customers go to its heir. `leaving` is in order."""
-        roster, gone = self._roster, np.isin(leaving, self.banks)
+    def replace(self, leaving: Integers, heirs: Integers) -> bool:
+        """Retired agents have no bank, and a retired bank's customers go to its heir. Returns whether a bank left."""
+        roster, gone = self.roster, np.isin(leaving, self.banks)
         self.bank_of[roster.slots(leaving[roster.owns(leaving)])] = NO_BANK
         if gone.any():
             customers = np.flatnonzero(np.isin(self.bank_of, leaving[gone]))
             self.bank_of[customers] = heirs[np.searchsorted(leaving, self.bank_of[customers])]
             self._banks = np.setdiff1d(self._banks, leaving)
-            self._found(heirs[gone & (heirs != NO_BANK)])
+        return bool(gone.any())
 
     def restore(self, own_banks: Integers, banks: Integers) -> None:
         self._bank_of, self._banks = own_banks, banks

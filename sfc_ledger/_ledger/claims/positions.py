@@ -95,7 +95,13 @@ class Positions:
 def read_positions(table: PositionTable, agents: Integers | None, decimals: int) -> Positions:
     rows, scale = table.open_rows(agents), float(10**decimals)
     units = table.units[rows]
-    columns = (*keys.parties_of(table.pairs[rows]), table.refs[rows], units / scale, units, table.quantities[rows] / scale)
+    columns = (
+        *keys.parties_of(table.pairs[rows]),
+        table.refs[rows],
+        units / scale,
+        units,
+        table.quantities[rows] / scale,
+    )
     term_columns = {
         name: np.full(len(rows), np.nan) if kind == "null" else terms.shown(table.terms[name][rows], kind)
         for name, kind in table.types.items()

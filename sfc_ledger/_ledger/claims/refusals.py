@@ -89,6 +89,6 @@ class Wording:
             hint = f"\nIts open positions: {listed}{f'; and {len(own) - 3:,} more' if len(own) > 3 else ''}."
         role = "debtor" if self.rules.position_signs[self.account] < 0 else "holder"
         return (
-            f'{hint}\nIn "{self.rules.accounts[self.account]}" a kind\'s agent is the {role}. If this post was meant to '
-            "open a position, then its parties, or the kind's debits and credits, are the wrong way round."
+            f'{hint}\nIn "{self.rules.accounts[self.account]}" a kind\'s agent is the {role}. If this post was meant '
+            "to open a position, then its parties, or the kind's debits and credits, are the wrong way round."
         )

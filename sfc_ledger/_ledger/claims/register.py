@@ -33,17 +33,38 @@ class Move(NamedTuple):
 
 
 class Register:
-    def __init__(self, rules: Rules, roster: Roster) -> None:
+    def __init__(self, rules: Rules, roster: Roster, deferred: bool) -> None:
         self._rules, self._roster = rules, roster
         self.tables = {account: PositionTable() for account in rules.position_signs}
+        self.agreed: dict[int, ColumnTypes] = {account: {} for account in self.tables}  # terms that all ranks know
+        self._opening = {account: PositionTable() for account in self.tables} if deferred else {}
+
+    def table_of(self, name: Any) -> PositionTable:
+        if (table := self.tables.get(self._rules.account(name))) is None:
+            raise InputError(
+                f'"{name}" is not kept by position. In the chart, give it positions = "debtor" or "holder", as '
+                "Chart.banking() does for loans, securities and real assets."
+            )
+        return table
+
+    def close_period(self, account: int, changed: bool) -> None:
+        table = self.tables[account]
+        self.agreed[account] = table.types
+        if changed:
+            table.tidy()
+        if self._opening and (changed or table.types != self._opening[account].types):
+            self._opening[account].become(table)
+
+    def undo_period(self) -> None:
+        for account, table in self.tables.items():
+            table.become(self._opening[account])
+            self.agreed[account] = table.types
 
     def _keys(self, account: int, count: int, agents: Any, counterparties: Any, refs: Any) -> tuple[Integers, Integers]:
         pairs = keys.pairs_of(agents, keys.NOBODY if self._rules.is_real(account) else counterparties)
         return np.broadcast_to(pairs, count), np.broadcast_to(np.int64(0) if refs is None else refs, count)
 
-    def judge(
-        self, rule: KindRule, columns: Mapping[str, Integers], types: ColumnTypes, lenient: bool
-    ) -> list[Move]:
+    def judge(self, rule: KindRule, columns: Mapping[str, Integers], types: ColumnTypes, lenient: bool) -> list[Move]:
         """The moves of a post, which nobody can see until they are made. Raises if a position would pass its bounds."""
         moves, amounts = [], columns["amount"]
         for account, direction in rule.positions:

@@ -27,7 +27,7 @@ def position_poster(keeper: Bookkeeper, rule: KindRule, post_plainly: Callable[.
     table, real = keeper.register.tables[account], keeper.rules.is_real(account)
     row_for, roster, scale, limit = table.row_for, keeper.roster, 10**keeper.rules.decimals, LIMIT
 
-    def post(agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any, terms: Any = None) -> bool:
+    def post(agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any, terms: Any) -> bool:
         party, key = NOBODY if real else other, 0 if ref is None else ref
         if type(agent) is not int or type(party) is not int or type(key) is not int:
             if not {type(agent), type(party), type(key)} <= INTEGER_TYPES:
@@ -51,10 +51,11 @@ def position_poster(keeper: Bookkeeper, rule: KindRule, post_plainly: Callable[.
         left_quantity = had_quantity if quantity is None else had_quantity + direction * plain_units(quantity, scale)
         if not (0 <= left < limit and 0 <= left_quantity < limit):
             return False
-        if not post_plainly(agent, other, None, units, quantity, ref):
+        if not post_plainly(agent, other, None, units, quantity, ref, None):
             return False
         unit_cells[row], quantity_cells[row] = left, left_quantity
-        marks[row] |= MOVED
+        if units or left_quantity != had_quantity:
+            marks[row] |= MOVED
         opened = not (had or had_quantity)
         if (terms or opened) and (left or left_quantity) and (cells := table.term_cells):
             if keeper.depth:
@@ -66,6 +67,7 @@ def position_poster(keeper: Bookkeeper, rule: KindRule, post_plainly: Callable[.
                 for name, value in terms.items():
                     cells[name][row] = value
             marks[row] |= DESCRIBED
+            keeper.amended = True
         return True
 
     return post

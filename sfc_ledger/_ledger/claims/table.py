@@ -87,11 +87,6 @@ class PositionTable:
             order = self._merged_order()
             self._keep(order[self.is_open(order)])
 
-    def copy(self) -> "PositionTable":
-        twin = PositionTable()
-        twin.become(self)
-        return twin
-
     def become(self, other: "PositionTable") -> None:
         vars(self).update(vars(other), _tail=None if other._tail is None else dict(other._tail))
         self._rebuild(slice(self.count), self.count, 0)
