@@ -81,7 +81,10 @@ def plain(column, value, floats):
     """A value as text. Where a reader gives money as floats, they must round to the very amounts."""
     if floats and value is not None and column in ("amount", "quantity", "balance", "total"):
         return str(Decimal(value).quantize(Decimal("0.000001")) + 0)
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    is_whole = isinstance(value, bool) or (
+        isinstance(value, float) and value.is_integer()
+    )  # pandas makes floats of both
+    return str(int(value) if is_whole else value)
 
 
 def compare(place, found, expected, floats=False):

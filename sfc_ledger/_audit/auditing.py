@@ -10,6 +10,7 @@ from typing import Any
 
 from .._database.catalog import Catalog
 from .._database.database import Database
+from .._database.run_tables import RunTables
 from .._errors import DamagedRunError, QueryError
 from .._inputs.text_file import read_text
 from .._run.integrity import file_faults
@@ -40,7 +41,7 @@ def audit(
         try:
             with ThreadPoolExecutor(1) as thread, ExitStack() as opened:
                 cleared = thread.submit(cleared_windows, store, manifest, auditor.windows)
-                database = database or opened.enter_context(closing(Database({"main": (store, manifest)})))
+                database = database or opened.enter_context(closing(Database(RunTables(store, manifest))))
                 auditor.check_views(database, list(views), rules, cleared)
         except DamagedRunError as error:
             auditor.add(FILES, [Finding(audit=FILES, detail=str(error))])

@@ -10,7 +10,9 @@ from .._audit.auditing import audit
 from .._audit.findings import Audit
 from .._chart.chart import Chart
 from .._database.database import Database
+from .._database.held_rows import KeptRows
 from .._database.queries import Queryable
+from .._database.run_tables import RunTables
 from .._errors import InputError
 from .._printing import printable
 from .._run.digest import digest
@@ -33,12 +35,14 @@ class Books(Queryable):
     Flows are summed over it, and stocks are those at its end. `exact` gives Decimals in place of floats.
     """
 
+    _kept: KeptRows | None = None  # shared by all the books of one ledger
+
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self._store, self._manifest = store, manifest
 
     def _connect(self) -> Database:
         require_present(self._store, self._manifest)
-        return Database({"main": (self._store, self._manifest)})
+        return Database(RunTables(self._store, self._manifest, kept=self._kept))
 
     def __repr__(self) -> str:
         state = "" if self.finished else ", unfinished"

@@ -1,18 +1,14 @@
-"""Creating views when they are first named. To create them all would take longer than most queries do."""
+"""Creating relations when they are first named. To create them all would take longer than most queries do."""
 
 import re
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import duckdb
 
 from .._errors import QueryError
 from .._run.schemas import sources_of
-from .catalog import Catalog
 from .read_only import one_select
-from .relations import quote_name
-
-_CATALOG_WORDS = re.compile(r"\b(show|describe|information_schema|(duckdb|pg|pragma|sqlite)_\w+)\b")
+from .run_tables import RunTables
 
 
 def define_in_any_order(views: Mapping[str, str], define: Callable[[str, str], str | None]) -> dict[str, str]:
@@ -27,47 +23,48 @@ def define_in_any_order(views: Mapping[str, str], define: Callable[[str, str], s
         views = {name: views[name] for name in faults}
 
 
+def words_of(sql: str) -> list[str]:
+    """Every name that a query may read, and more."""
+    return re.findall(r"\w+", sql.lower())
+
+
 class Views:
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
-        self._connection = connection
-        self._unbuilt: dict[str, str] = {}
-        self._builtin: dict[str, str] = {}
-        self._building = threading.Lock()
-        self.broken: dict[str, str] = {}  # those that failed, and why
+    """The relations of one run, in its schema."""
 
-    def add(self, catalog: Catalog) -> None:
-        """Take on the library's views and a run's own, for the connection's current schema."""
-        self._builtin = catalog.views(builtin=True)
-        self._unbuilt = self._builtin | catalog.views(builtin=False)
+    def __init__(self, connection: duckdb.DuckDBPyConnection, tables: RunTables) -> None:
+        self._connection, self.tables = connection, tables
+        self._unbuilt = dict(tables.catalog.entries)
+        self.broken: dict[str, str] = {}  # the views that failed, and why
 
-    def build_for(self, query: object) -> None:
-        text = str(query).lower()
-        self._build(list(self._unbuilt) if _CATALOG_WORDS.search(text) else re.findall(r"\w+", text))
+    def build(self, names: Iterable[str]) -> None:
+        """Create those of the names that the run has, and all that they read."""
+        needed = dict(self._with_sources(names, set()))
+        for name in [name for name, sql in needed.items() if sql is None]:
+            self.tables.create(self._connection, name)
+            del self._unbuilt[name]
+        faults = define_in_any_order({name: sql for name, sql in needed.items() if sql is not None}, self._create)
+        self.broken |= faults
+        for name in faults:
+            del self._unbuilt[name]
 
-    def build_all(self) -> None:
-        self._build(list(self._unbuilt))
+    def narrow(self, name: str, periods: tuple[int, int]) -> None:
+        self.tables.create(self._connection, name, periods)
+        self._unbuilt.pop(name, None)
 
-    def _build(self, names: Iterable[str]) -> None:
-        with self._building:
-            faults = define_in_any_order(dict(self._with_sources(names, set())), self._create)
-            self.broken |= faults
-            self._unbuilt = {name: sql for name, sql in self._unbuilt.items() if name not in faults}
-
-    def _with_sources(self, names: Iterable[str], seen: set[str]) -> Iterator[tuple[str, str]]:
-        """The unbuilt views among the names, each after those that its own text names."""
+    def _with_sources(self, names: Iterable[str], seen: set[str]) -> Iterator[tuple[str, str | None]]:
+        """The unbuilt relations among the names, each after those that its own text names."""
         for name in names:
-            if name in self._unbuilt and name not in seen:
+            if (entry := self._unbuilt.get(name)) and name not in seen:
                 seen.add(name)
-                sql = self._unbuilt[name]
-                sources = sources_of(sql) if name in self._builtin else re.findall(r"\w+", sql.lower())
-                yield from self._with_sources(sources, seen)
-                yield name, sql
+                if entry.sql is not None:
+                    yield from self._with_sources((sources_of if entry.builtin else words_of)(entry.sql), seen)
+                yield name, entry.sql
 
     def _create(self, name: str, sql: str) -> str | None:
         """Returns what is wrong with the view, if anything."""
         try:
-            checked = sql if name in self._builtin else one_select(self._connection, sql)
-            self._connection.execute(f"create view {quote_name(name)} as {checked}")
+            checked = sql if self._unbuilt[name].builtin else one_select(self._connection, sql)
+            self._connection.execute(f"create view {self.tables.place(name)} as {checked}")
         except (duckdb.Error, QueryError) as error:
             return str(error)
         del self._unbuilt[name]

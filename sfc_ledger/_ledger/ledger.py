@@ -27,6 +27,7 @@ from .single_posts import Posters
 
 if TYPE_CHECKING:
     from .._books.books import Books
+    from .._database.held_rows import KeptRows
 
 _MOST_SINGLE_NUMBERS = 65_536 * ROW_WIDTH  # single posts become arrays in batches of this many rows
 
@@ -39,6 +40,8 @@ class Ledger:
     `deferred` gives the same rules without MPI. `settings` is kept with the run. The yearly accounts start after
     `warm_up` periods, and count `periods_per_year` to a year.
     """
+
+    _kept: "KeptRows | None" = None  # what earlier books have read
 
     def __init__(
         self,
@@ -504,8 +507,11 @@ class Ledger:
     def books(self) -> "Books":
         """The closed periods so far, for SQL and audits. Collective while the ledger is open."""
         from .._books.books import Books  # brings DuckDB, which posting does not need
+        from .._database.held_rows import KeptRows
 
-        return Books(*self._session.snapshot())
+        books = Books(*self._session.snapshot())
+        books._kept = self._kept = self._kept or KeptRows()
+        return books
 
     def close(self) -> None:
         """Collective. Close an open period that has postings, save everything and mark the run finished."""

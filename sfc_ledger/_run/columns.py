@@ -18,8 +18,9 @@ _OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a
 # which is text with one value for a whole piece. These three are never NULL, unless they end in " or null":
 _NEVER_NULL = ("id", "label", "money")
 _SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
+_PYARROW = int(pa.__version__.partition(".")[0])
 # From version 23 pyarrow can be asked for one page in a row group, which packs 7% better.
-_WHOLE_PAGES = {"max_rows_per_page": ROW_GROUP} if int(pa.__version__.partition(".")[0]) >= 23 else {}
+_WHOLE_PAGES = {"max_rows_per_page": ROW_GROUP} if _PYARROW >= 23 else {}
 
 
 class Piece(NamedTuple):
@@ -98,7 +99,10 @@ def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
         return _rare_column(parts, kind, decimals)
     dtype = np.int32 if kind.startswith("id") else np.int64
     arrow_type = pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(dtype)
-    return pa.chunked_array([_integers(arrow_type, dtype, rows, values) for rows, values in parts], arrow_type)
+    column = pa.chunked_array([_integers(arrow_type, dtype, rows, values) for rows, values in parts], arrow_type)
+    if _PYARROW < 22 and kind.startswith("money"):  # it writes the same bytes, but only from the wider type
+        return column.cast(pa.decimal128(18, decimals))
+    return column
 
 
 def _integers(arrow_type: Any, dtype: Any, rows: int, values: Any) -> Any:
