@@ -9,6 +9,11 @@ import sfc_ledger as sfc
 
 from . import mpiexec, surroundings
 
+_BARE_SRUN = (  # said beforehand, since Open MPI 4 ends the process as it starts; a few builds do start this way
+    "srun has set up neither PMIx nor PMI. If MPI now fails to start, use srun --mpi=pmix with Open MPI, "
+    "or srun --mpi=pmi2 with MPICH."
+)
+
 
 def is_first_rank() -> bool:
     mpi = sys.modules.get("mpi4py.MPI")
@@ -22,6 +27,8 @@ def world(ranks: int | None, words: Sequence[str]) -> Any:
         mpiexec.hand_over(ranks or 1, words)
     if 1 in (launched, ranks) or (launched is None and "PMIX_RANK" not in environment):
         return None
+    if surroundings.srun_offers_no_mpi() and environment.get("SLURM_PROCID") == "0":
+        print(_BARE_SRUN, file=sys.stderr)
     comm = _mpi().COMM_WORLD
     if launched not in (None, comm.Get_size()):
         raise sfc.InputError(

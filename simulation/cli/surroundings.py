@@ -30,6 +30,11 @@ def started_by_srun() -> bool:
     return _SLURM_SIZE in environment and not any(name in environment for name in (*_MPIEXEC_SIZES, _HYDRA))
 
 
+def srun_offers_no_mpi() -> bool:
+    """As under Slurm's default, `MpiDefault=none`."""
+    return started_by_srun() and not any(name.startswith(("PMIX_", "PMI_")) for name in own_environment())
+
+
 def ctrl_c_kills_ranks() -> bool:
     """True under an mpiexec of Open MPI that the user started."""
     return _OPEN_MPI_SIZE in os.environ and OUR_SIZE not in os.environ

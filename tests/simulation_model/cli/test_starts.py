@@ -73,6 +73,14 @@ def test_ranks_that_did_not_join_get_the_advice_that_fits(sim, monkeypatch, libr
     assert ("uninstall" in done.stderr) == ("uninstall" in advice)
 
 
+@pytest.mark.parametrize("variable", ["SLURM_JOB_ID", "PMIX_RANK", "PMI_FD"])
+def test_a_bare_srun_gets_its_advice_before_mpi_can_abort(sim, monkeypatch, variable):
+    monkeypatch.setattr(launch, "_mpi", lambda: sys.exit(1))
+    for name, value in {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0", variable: "0"}.items():
+        monkeypatch.setenv(name, value)
+    assert ("--mpi=pmix" in sim("run", "--out", "run").stderr) == (variable == "SLURM_JOB_ID")
+
+
 @pytest.fixture
 def srun_shell(monkeypatch):
     monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "2")
