@@ -35,7 +35,7 @@ def audit(
     views = {
         name: entry.description
         for name, entry in Catalog(manifest).entries.items()
-        if entry.group == "audits" and (entry.builtin or manifest.periods)
+        if entry.group == "audits" and (_applies(entry.builtin, manifest) if entry.builtin else manifest.periods)
     }
     if auditor.check_files(store):
         try:
@@ -55,6 +55,14 @@ def audit(
         periods=manifest.periods,
         finished=manifest.finished,
     )
+
+
+def _applies(builtin: str, manifest: Manifest) -> bool:
+    """An audit of something that the run does not have could not fail, so it is not counted."""
+    accounts = manifest.chart.accounts.values()
+    if builtin in ("audit_positions", "audit_position_balances"):
+        return any(account.positions for account in accounts)
+    return builtin != "audit_banks" or any(account.cleared_by for account in accounts)
 
 
 class _Auditor:

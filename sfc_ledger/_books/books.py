@@ -23,6 +23,7 @@ from .._run.store import Store
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .._statements.between_agents import BetweenAgents
     from .._statements.layouts import Layouts
 
 Periods = int | range | tuple[int, int] | None
@@ -81,7 +82,14 @@ class Books(Queryable):
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
         from .._statements.layouts import Layouts  # brings pandas
 
-        return Layouts(self, self._manifest, *_bounds(period, self.periods), exact)
+        first, last = _bounds(period, self.periods)
+        return Layouts(self._database, self._manifest, first, last, exact)
+
+    def _between_agents(self, period: Periods, exact: bool) -> "BetweenAgents":
+        from .._statements.between_agents import BetweenAgents
+
+        first, last = _bounds(period, self.periods)
+        return BetweenAgents(self._database, self._manifest, first, last, exact)
 
     def balance_sheet_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
         """Accounts by sectors. Net worth has its sign reversed, so that each sector sums to 0."""
@@ -102,6 +110,19 @@ class Books(Queryable):
     def who_to_whom(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
         """Payments from the sector of each row to that of each column. Loans and other swaps are left out."""
         return self._layouts(period, exact).who_to_whom()
+
+    def exposures(
+        self, account: str, period: Periods = -1, by: str = "sector", *, exact: bool = False
+    ) -> "pd.DataFrame":
+        """What the debtors of each row owe the creditors of each column, in an account with positions or banks.
+
+        `by` is "sector", "agent", "name" or an attribute. Agents that have no value of it go by their sector.
+        """
+        return self._between_agents(period, exact).exposures(account, by)
+
+    def input_output(self, period: Periods = -1, by: str = "sector", *, exact: bool = False) -> "pd.DataFrame":
+        """Sellers by buyers, with final uses to the right and imports and value added below. See `exposures`."""
+        return self._between_agents(period, exact).input_output(by)
 
     def balance_sheet(
         self, period: Periods = -1, *, agent: int | str | None = None, sector: str | None = None, exact: bool = False

@@ -111,6 +111,11 @@ def overdrawers_of(account: Account, everyone: tuple[str, ...]) -> tuple[str, ..
     return everyone if allowed else ()
 
 
+def with_named_parties(accounts: dict[str, Account]) -> list[str]:
+    """The accounts in which it is known who owes whom."""
+    return [name for name, one in accounts.items() if one.type == "financial" and (one.positions or one.cleared_by)]
+
+
 def central_sector(account: Account) -> str:
     return "central_bank" if account.cleared_at is None else account.cleared_at
 

@@ -5,13 +5,15 @@ examples:
   sfc-ledger statement runs/demo --sector firms --period 0-11
   sfc-ledger statement runs/demo --out matrices.xlsx
   sfc-ledger statement runs/demo --table transactions_flow_matrix --format latex
+  sfc-ledger statement runs/demo --table input_output --by industry
+  sfc-ledger statement runs/demo --table exposures --account loans --by name
 """
 
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
 from .run_argument import add_folder, open_run
@@ -33,6 +35,7 @@ _OF_THE_ECONOMY = [
     "national_accounts",
     "yearly_accounts",
 ]
+_BETWEEN_AGENTS = ["exposures", "input_output"]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,9 +46,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--period", metavar="P", type=_periods, help="one period, or FIRST-LAST (default: the last; for GDP, all)"
     )
-    tables = _OF_THE_ECONOMY + _OF_A_SUBJECT
+    tables = _OF_THE_ECONOMY + _BETWEEN_AGENTS + _OF_A_SUBJECT
     parser.add_argument(
         "--table", metavar="NAME", choices=tables, action="append", help=f"may be repeated: {', '.join(tables)}"
+    )
+    parser.add_argument("--by", metavar="ATTRIBUTE", help="what exposures and input_output group by (default: sector)")
+    parser.add_argument(
+        "--account", metavar="NAME", action="append", help="of exposures; may be repeated (default: each that has any)"
     )
     parser.add_argument("--format", choices=list(_FORMATS.values()), help="default: text, or as --out is named")
     parser.add_argument("--out", metavar="FILE", type=Path, help=f"write a file: {', '.join(_FORMATS)}")
@@ -104,7 +111,34 @@ def _statements(books: "Books", arguments: Namespace) -> "dict[str, pd.DataFrame
             raise InputError(f"--table {name} {'takes no' if has_subject else 'needs'} --agent or --sector.")
         if name == "yearly_accounts" and options:
             raise InputError("--table yearly_accounts takes no --period.")
-    return {name: getattr(books, name)(**options, exact=True) for name in names}
+    if arguments.by is not None and not set(names).intersection(_BETWEEN_AGENTS):
+        raise InputError("--by goes with --table exposures or --table input_output.")
+    if arguments.account and "exposures" not in names:
+        raise InputError("--account goes with --table exposures.")
+    statements: dict[str, pd.DataFrame] = {}
+    for name in names:
+        own = options | ({"by": arguments.by or "sector"} if name in _BETWEEN_AGENTS else {})
+        if name == "exposures":
+            statements |= _exposures(books, arguments.account, own)
+        else:
+            statements[name] = getattr(books, name)(**own, exact=True)
+    return statements
+
+
+def _exposures(books: "Books", named: list[str] | None, options: dict[str, Any]) -> "dict[str, pd.DataFrame]":
+    """The keys become the names of a workbook's sheets, which not every account's name would suit."""
+    from .._chart.parts import with_named_parties
+
+    accounts = named or with_named_parties(books.chart.accounts)
+    if not accounts:
+        raise InputError("the run does not record who owes whom: no account of its chart has positions or banks.")
+    tables = {
+        f"exposures_{account if re.fullmatch('[a-z][a-z_]{,20}', account) else number}": books.exposures(
+            account, **options, exact=True
+        )
+        for number, account in enumerate(accounts, 1)
+    }
+    return tables if named else {name: table for name, table in tables.items() if len(table) > 1} or tables
 
 
 def _agent(books: "Books", text: str) -> int | str:

@@ -4,10 +4,11 @@ A run's own series, views and audits keep their names. A built-in relation whose
 NAME_builtin, and the library's own SQL follows it there.
 """
 
-from collections.abc import Container, Iterator, Mapping
+import zlib
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from .._run.manifest import Manifest
+from .._run.manifest import Manifest, terms_table
 from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of
 
 Group = Literal["statements", "model", "audits", "sources"]
@@ -28,7 +29,7 @@ class Catalog:
 
     def __init__(self, *manifests: Manifest) -> None:
         own = {name: entry for manifest in reversed(manifests) for name, entry in _own_entries(manifest)}
-        builtin = dict(_builtin_entries())
+        builtin = dict(_builtin_entries(manifests))
         self._aside = {name: free_name(f"{name}_builtin", own | builtin) for name in builtin if name in own}
         self.entries = {
             self.name_of(name): entry._replace(sql=entry.sql and self.on_builtins(entry.sql))
@@ -68,7 +69,19 @@ def free_name(name: str, taken: Container[str]) -> str:
     return name
 
 
-def _builtin_entries() -> Iterator[tuple[str, Entry]]:
+def terms_relation(account: str) -> str:
+    """What SQL calls the table of an account's terms. PostgreSQL would cut a long name short."""
+    name = "stored_" + terms_table(account).replace("/", "_")
+    return name if len(name) <= 54 else f"{name[:45]}_{zlib.crc32(name.encode()):08x}"
+
+
+def _builtin_entries(manifests: Iterable[Manifest]) -> Iterator[tuple[str, Entry]]:
+    for account in (account for manifest in manifests for account in manifest.terms):
+        name, description = (
+            terms_relation(account),
+            f"The terms of positions in {account}, in the periods that set them.",
+        )
+        yield name, Entry("sources", description, builtin=name)
     for name, description in BASE_RELATIONS.items():
         yield name, Entry("sources", description, builtin=name)
     for name, sql in library_views().items():

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 
 from .._run.manifest import StoredFile
 from .._run.store import Folder, Store
+from .sealing import literal_glob
 
 _FEWEST_FILES = 4  # DuckDB opens fewer than these in no time
 _SMALL_FILE = 5_000  # rows, which take less time to copy than a file takes to open
@@ -51,8 +52,13 @@ def _stacked(tables: list[Any]) -> Any:
 
 
 def duckdb_can_read(folder: Folder, files: list[StoredFile]) -> bool:
-    """Version 0.1.0 wrote money in an encoding that DuckDB 1 lacks. If it wrote any file, it wrote the first."""
+    """DuckDB 1 cannot be sealed to a path that looks like a pattern, and lacks the encoding of version 0.1.0's money.
+
+    If that version wrote any file, it wrote the first.
+    """
     if not duckdb.__version__.startswith("1."):
         return True
+    if literal_glob(folder.path) != folder.path.as_posix():
+        return False
     group = pq.read_metadata(folder.locate(files[0].path)).row_group(0)
     return not any("BYTE_STREAM_SPLIT" in group.column(place).encodings for place in range(group.num_columns))

@@ -7,8 +7,8 @@ import numpy as np
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
 from .._run.columns import Piece, to_arrow
-from .._run.manifest import SERIES, Manifest
-from .catalog import Catalog
+from .._run.manifest import SERIES, TABLES, Manifest, terms_table
+from .catalog import Catalog, terms_relation
 
 _SQL_TYPES = {
     "id": "integer",
@@ -49,7 +49,8 @@ def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRe
         return StoredRelation(table, columns, may_grow)
 
     builtin = {
-        **{f"stored_{table}": relation(table) for table in ("journal", "balances", "totals", "retirements")},
+        **{f"stored_{table}": relation(table) for table in TABLES},
+        **{terms_relation(account): relation(terms_table(account), may_grow=True) for account in manifest.terms},
         "stored_agents": relation("agents", ["agent", "sector", "name", *manifest.attributes], may_grow=True),
         "stored_entries": relation("agents", ["agent", "period"]),
     }
@@ -91,6 +92,14 @@ def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
         "chart_overdrafts": _table(
             {"account": str, "sector": str},
             [(name, sector) for name, one in accounts.items() for sector in overdrawers_of(one, chart.sectors)],
+        ),
+        "chart_claims": _table(
+            {"account": str, "agent_is": str, "cleared_by": str},
+            [
+                (name, one.positions, one.cleared_by)
+                for name, one in accounts.items()
+                if one.positions or one.cleared_by
+            ],
         ),
     }
     return {catalog.name_of(name): table for name, table in builtin.items()}

@@ -23,6 +23,8 @@ _INDEXES = {
         "counterparty": "btree (counterparty)",
     },
     "stored_balances": {"period": "btree (period)", "agent": "btree (agent)"},
+    "stored_positions": {"agent": "btree (agent)"},
+    "stored_banks": {"agent": "btree (agent)"},
     "stored_agents": {"agent": "btree (agent)"},
 }
 

@@ -13,6 +13,8 @@ BASE_RELATIONS = {
     "stored_agents": "The agents' files, without the period of entry.",
     "stored_entries": "The period in which each agent was added.",
     "stored_retirements": "The period in which an agent retired, and its heir.",
+    "stored_positions": "Each position as the ledger stored it, in the periods that changed it.",
+    "stored_banks": "Each agent's bank, from the period in which it changed.",
     "periods": "The closed periods, and the year of each: 1 and up, or NULL in the warm-up.",
     "chart_sectors": "The chart's sectors, in its order.",
     "chart_accounts": "The chart's accounts. `sign` is +1 where a debit raises the balance, and -1 otherwise.",
@@ -20,6 +22,7 @@ BASE_RELATIONS = {
     "chart_legs": "The debits (+1) and credits (-1) that each party of a kind gets.",
     "chart_sides": "The sectors that may take each side of a kind.",
     "chart_overdrafts": "The sectors that may take each account below 0.",
+    "chart_claims": "The accounts that are kept by position, with what a kind's agent is, and those that are cleared.",
 }
 
 # The names that a model's own series, views and audits may not have. The list never grows, since a program may already

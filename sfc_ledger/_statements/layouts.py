@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from .._chart.legs import with_reserved
 from .._chart.parts import STOCK_TYPES
-from .._database.queries import Queryable
+from .._database.database import Database
 from .._database.relations import quote_name
 from .._errors import InputError, UnknownNameError, suggest
 from .._run.manifest import Manifest
@@ -36,24 +37,29 @@ GDP_ITEMS = [
 class Layouts:
     """The statements of one run, for the periods from `first` to `last`."""
 
-    def __init__(self, books: Queryable, manifest: Manifest, first: int, last: int, exact: bool) -> None:
-        self._books, self._manifest, self._first, self._last, self._exact = books, manifest, first, last, exact
+    def __init__(self, database: Database, manifest: Manifest, first: int, last: int, exact: bool) -> None:
+        self._database, self._manifest, self._first, self._last, self._exact = database, manifest, first, last, exact
         self._accounts, self._kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
-        peopled = {sector for (sector,) in self._rows("select distinct sector from agents")}
-        self._sectors = [sector for sector in manifest.chart.sectors if sector in peopled]
         self._stocks = self._of_type(*STOCK_TYPES)
         self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
         self._during = f"period between {first} and {last}"
         self._span = f"period {last}" if first == last else f"periods {first} to {last}"
 
+    @cached_property
+    def _sectors(self) -> list[str]:
+        peopled = {sector for (sector,) in self._rows("select distinct sector from agents")}
+        return [sector for sector in self._manifest.chart.sectors if sector in peopled]
+
     def _of_type(self, *types: str) -> list[str]:
         return [name for name, account in self._accounts.items() if account.type in types]
 
     def _rows(self, query: str, *parameters: Any) -> list[Row]:
-        return self._books._database.rows(query, *parameters)
+        return self._database.rows(query, *parameters)
 
     def _frame(self, query: str) -> pd.DataFrame:
-        return self._books.sql(self._books._database.catalog.on_builtins(query), exact=True)
+        with self._database.result(self._database.catalog.on_builtins(query)) as result:
+            frame: pd.DataFrame = result.to_arrow_table().to_pandas()
+        return frame
 
     def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
         return titled(frame, title, self._manifest.chart.decimals, self._exact, zeros)
@@ -134,10 +140,13 @@ class Layouts:
         frame = self._frame("select * from yearly_accounts order by year")
         return self._titled(frame.set_index("year"), self._accounts_title("National accounts by year"), zeros=True)
 
-    def gdp_by(self, group: str) -> Statement:
+    def _require_attribute(self, group: str) -> None:
         known = ["sector", "agent", "name", *self._manifest.attributes]
         if group not in known:
-            raise UnknownNameError(f'the agents have no attribute "{group}". {suggest(group, known)}')
+            raise UnknownNameError(f'the agents have no attribute "{group}". {suggest(str(group), known)}')
+
+    def gdp_by(self, group: str) -> Statement:
+        self._require_attribute(group)
         sums = ", ".join(f"sum(g.{item})" for item in GDP_ITEMS)
         if group == "sector":
             rows = self._rows(f"select sector, {sums} from gdp_by_sector g where {self._during} group by 1")

@@ -41,7 +41,8 @@ def found(run, audit, *fields):
 def test_a_sound_run_passes_every_audit(run):
     audit = sfc.open(run).audit()
     assert audit and audit.findings == [] and audit.skipped == [] and audit.to_frame().empty
-    assert set(audit.counts) == {"audit_files", *sfc.open(run).views().query("group == 'audits'").view}
+    listed = set(sfc.open(run).views().query("group == 'audits'").view)
+    assert set(audit.counts) == {"audit_files", *listed - {"audit_banks", "audit_positions", "audit_position_balances"}}
 
 
 def test_the_quick_replay_and_the_views_agree_that_a_sound_run_is_sound(run):

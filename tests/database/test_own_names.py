@@ -1,6 +1,7 @@
 """A run's own series, views and audits keep their names, and a built-in of the same name stands aside."""
 
 import clashing
+import credit
 import pytest
 import shop
 import sqlalchemy as sa
@@ -85,9 +86,23 @@ def test_statements_are_made_of_the_builtins(books, plain, capsys):
         assert books.gdp_by(group).equals(plain.gdp_by(group))
 
 
-def test_both_audits_run(books, tmp_path):
+def test_who_owes_whom_is_read_beside_a_runs_own_positions():
+    def own(ledger):
+        ledger.record("positions", {"mine": 7})
+        ledger.add_view("position_changes", "select 8 as mine")
+
+    books, usual = credit.run(after_period=own), credit.run()
+    assert rows(books, "select distinct mine from positions") == [(7,)]
+    assert rows(books, "from positions_builtin where period < 4 order by all") == rows(
+        usual, "from positions order by all"
+    )
+    assert books.exposures("loans").equals(usual.exposures("loans")) and books.audit().ok
+
+
+def test_both_audits_run(books, plain, tmp_path):
     own = dict.fromkeys(AUDITS, 1)
-    assert books.audit().counts == {"audit_files": 0, **{f"{name}_builtin": 0 for name in AUDITS}, **own}
+    builtin = {f"{name}_builtin": 0 for name in plain.audit().counts if name != "audit_files"}
+    assert books.audit().counts == {"audit_files": 0, **builtin, **own}
     folder = clashing.run(tmp_path / "run").path
     tamper(folder, "journal", "update t set amount = amount + 1 where kind = 'wear' and agent = 1 and period = 1")
     found = [one for one in sfc.open(folder).audit().findings if one.audit.startswith("audit_balances")]

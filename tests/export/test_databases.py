@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 
 import clashing
+import credit
 import duckdb
 import psycopg
 import pytest
@@ -18,6 +19,7 @@ from tampering import files_of, tamper
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
 
+OF_CLAIMS = {"audit_banks", "audit_positions", "audit_position_balances"}
 TEXTS = ["", None, "\\.", 'a,"b"\r\n\\.\n', "\\N", "'); drop table periods; --", "50% Σ"]
 
 
@@ -89,7 +91,18 @@ def test_the_audits_find_the_same_faults_on_postgresql(folder, database):
     sfc.export(folder, database.url, schema="forged")
     with psycopg.connect(database.url) as connection:
         failed = assert_same_views(folder, connection, "forged")
-    assert failed == {view for view in views_of(folder) if view.startswith("audit_")}
+    assert failed == {view for view in views_of(folder) if view.startswith("audit_")} - OF_CLAIMS
+
+
+def test_positions_banks_and_their_faults_are_in_both_exports(database, tmp_path):
+    folder = credit.run(tmp_path / "credit").path
+    tamper(folder, "positions", "update t set amount = 1 where period = 2 and amount = 180")
+    tamper(folder, "banks", f"update t set bank = null where agent = {credit.BOB}")
+    assert sfc.export(folder, database.url) == sfc.export(folder, f"duckdb:///{tmp_path}/file.duckdb") == {}
+    with psycopg.connect(database.url) as server, duckdb.connect(tmp_path / "file.duckdb") as file:
+        assert assert_same_views(folder, server, "credit") == assert_same_views(folder, file, "main") == OF_CLAIMS
+    assert database.sql("select amount from credit.positions where period = 3 and ref = 7") == [(80,)]
+    assert database.sql("select max(rate) from credit.stored_terms_loans") == [(0.5,)]
 
 
 def test_a_simulation_exports_with_its_own_views(database, tmp_path):

@@ -1,0 +1,7 @@
+-- Who owes whom in a cleared account, at the end of each period: a bank its customer, or an overdrawn customer its bank.
+select period, account,
+       case when balance > 0 then bank else agent end as debtor,
+       case when balance > 0 then agent else bank end as creditor,
+       abs(balance) as amount
+from bank_balances
+where agent <> bank
