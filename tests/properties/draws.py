@@ -23,39 +23,49 @@ def amounts(decimals):
     )
 
 
-def draw_post(draw, chart, model, affordable=True):
-    """A kind and its rows. Most must be accepted, since one refusal undoes a deferred ledger's whole period."""
-    living = {sector: model.living(sector) for sector in chart.sectors}
-    posts = testing.posts(chart, living, amount=amounts(chart.decimals), max_rows=draw(st.sampled_from([1, 3, 6])))
-    post, extras = draw(posts), draw(st.integers(0, 5))
-    count = len(post["agent"])
-    quantities = [draw(st.integers(-3, 3)) / 2 if extras in (3, 5) else None for _ in range(count)]
-    refs = [draw(st.sampled_from([0, 7, -1, 2**63 - 1])) if extras in (4, 5) else None for _ in range(count)]
-    rows = list(
-        zip(post["agent"], post["counterparty"] or [None] * count, post["amount"], quantities, refs, strict=True)
+def living(chart, model):
+    return {sector: model.living(sector) for sector in chart.sectors}
+
+
+def rows_of(post):
+    blank = [None] * len(post["agent"])
+    return list(
+        zip(*(post.get(name) or blank for name in ("agent", "counterparty", "amount", "quantity", "ref")), strict=True)
     )
-    if not affordable:
-        return post["kind"], rows
+
+
+def draw_post(draw, chart, model, any_rows=False):
+    """A kind and its rows. Most must be accepted, since one refusal undoes a deferred ledger's whole period."""
+    max_rows = draw(st.sampled_from([1, 3, 6]))
+    post = draw(testing.posts(chart, living(chart, model), amount=amounts(chart.decimals), max_rows=max_rows))
+    extras = draw(st.integers(0, 5))
+    post["quantity"] = [draw(st.integers(-3, 3)) / 2 if extras in (3, 5) else None for _ in post["agent"]]
+    post["ref"] = [draw(st.sampled_from([0, 7, -1, 2**63 - 1])) if extras in (4, 5) else None for _ in post["agent"]]
+    return post["kind"], rows_of(post) if any_rows else affordable(model, post["kind"], rows_of(post))
+
+
+def affordable(model, kind, rows):
     reversed_rows = [(agent, other, -model.rounded(amount), *rest) for agent, other, amount, *rest in rows]
     choices = [rows, reversed_rows, *([row] for row in rows + reversed_rows)]
-    return post["kind"], next((choice for choice in choices if accepts(model, post["kind"], choice)), [])
+    return next((choice for choice in choices if tried(model, "post", kind, choice)), [])
 
 
-def accepts(model, kind, rows):
+def tried(model, call, *arguments):
+    """A copy of the reference after this call and a settlement, or None if either is refused."""
     trial = copy.copy(model)
     trial.go_back(model.mark())
     trial.doomed = None
     try:
-        trial.post(kind, rows)
+        getattr(trial, call)(*arguments)
         trial.settle()
     except Refused:
-        return False
-    return True
+        return None
+    return trial
 
 
 def draw_faulty_post(draw, chart, model):
     """Rows that may overdraw, or have an impossible number or an agent who is unknown, retired or of any sector."""
-    kind, rows = draw_post(draw, chart, model, affordable=False)
+    kind, rows = draw_post(draw, chart, model, any_rows=True)
     if draw(st.sampled_from([False, False, True])):
         row, column = draw(st.integers(0, len(rows) - 1)), draw(st.integers(0, 3))
         anyone = st.sampled_from([*model.retired, -1, len(model.sectors)]) | st.integers(0, len(model.sectors))
@@ -70,4 +80,7 @@ def draw_retirement(draw, model):
     founders = {model.sectors.index(sector) for sector in model.sectors}
     others = [agent for agent in range(len(model.sectors)) if agent not in founders]
     agents = draw(st.lists(st.sampled_from(others), min_size=1, max_size=3)) if others else []
-    return agents, draw(st.sampled_from([*model.living(), None, None, *model.retired]))
+    heirs = st.sampled_from([*model.living(), None, None, *model.retired])
+    if agents and draw(st.sampled_from([False, False, True])):
+        return agents, [draw(st.sampled_from(model.living())) for _ in agents]
+    return agents, draw(heirs)

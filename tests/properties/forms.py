@@ -10,18 +10,21 @@ FORMS = ("lists", "arrays", "scalars", "units", "series")
 
 def post(ledger, kind, rows, form):
     """One call of `ledger.post`, with the columns in the given form."""
-    columns = [list(column) for column in zip(*rows, strict=True)] or [[], [], [], [None], [None]]
+    names = rows[0][5] if rows and rows[0][5:] else {}
+    terms = {name: shaped([row[5][name] for row in rows], form) for name in names} or None
+    columns = [list(column) for column in zip(*(row[:5] for row in rows), strict=True)] or [[], [], [], [None], [None]]
     columns = [None if column == [None] * len(column) and column else column for column in columns]
     if ledger.chart.kinds[kind].counterparty is None:
         columns[1] = None
     agent, counterparty, amount, quantity, ref = (column and shaped(column, form) for column in columns)
+    more = {"quantity": quantity, "ref": ref, "terms": terms}
     if form == "scalars" and len(rows) > 1 and np.ndim(agent) == 0:
         agent = columns[0]  # one column has to say how many rows there are
     if form == "units" and all(type(one) is int and abs(one) < 100 for one in columns[2]):
         units = [one * 10**ledger.chart.decimals for one in columns[2]]
-        ledger.post(kind, agent, counterparty, units=units and shaped(units, form), quantity=quantity, ref=ref)
+        ledger.post(kind, agent, counterparty, units=units and shaped(units, form), **more)
     else:
-        ledger.post(kind, agent, counterparty, amount, quantity=quantity, ref=ref)
+        ledger.post(kind, agent, counterparty, amount, **more)
 
 
 def shaped(column, form):
@@ -40,8 +43,10 @@ def shaped(column, form):
 
 @contextmanager
 def small_buffers(rows):
-    """Make a few rows do what millions do: turn single posts into arrays, spill, and commit in the background."""
+    """Make a few rows do what millions do: turn single posts into arrays, spill, commit in the background, merge
+    new positions into the sorted ones, and leave an issuer's claims on their ranks."""
     limits = {"ledger.SPILL_ROWS": rows, "session.SPILL_ROWS": rows, "committer.SEGMENT_ROWS": 4 * rows}
+    limits |= {"claims.table._SHORTEST_TAIL": 2 * rows, "claims.distributing.MANY_CLAIMS": rows // 3}
     with ExitStack() as patches:
         for name, value in (limits | {"ledger._MOST_SINGLE_NUMBERS": 12}).items():
             patches.enter_context(mock.patch(f"sfc_ledger._ledger.{name}", value))

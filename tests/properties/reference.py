@@ -3,6 +3,7 @@
 import copy
 import math
 from collections import Counter, namedtuple
+from contextlib import contextmanager
 from fractions import Fraction
 
 Row = namedtuple("Row", "period kind agent counterparty amount quantity ref")
@@ -14,10 +15,15 @@ class Refused(Exception):
     """Its arguments name the errors that the library may raise: one for each fault."""
 
 
-class Reference:
+class PlainReference:
+    """Balances alone. `reference_claims` adds who owes whom."""
+
+    STATE = ("sectors", "retired", "journal", "balances", "pending", "unsettled")
+
     def __init__(self, chart, deferred):
         chart = chart.model_dump()
         self.deferred, self.scale, self.foreign = deferred, 10 ** chart["decimals"], chart["foreign"]
+        self.all_sectors = chart["sectors"]
         self.accounts = chart["accounts"] | {ESTATE: {"type": "net_worth", "role": None, "overdraft": None}}
         self.stocks = [name for name, account in self.accounts.items() if account["type"] in STOCKS]
         self.kinds = chart["kinds"] | {
@@ -32,8 +38,7 @@ class Reference:
         self.opening = self.mark()
 
     def mark(self):
-        names = ("sectors", "retired", "journal", "balances", "pending", "unsettled")
-        return {name: copy.copy(getattr(self, name)) for name in names}
+        return {name: copy.copy(getattr(self, name)) for name in self.STATE}
 
     def go_back(self, mark):
         vars(self).update({name: copy.copy(value) for name, value in mark.items()})
@@ -59,8 +64,8 @@ class Reference:
     def living(self, sector=None):
         return [a for a, own in enumerate(self.sectors) if a not in self.retired and sector in (None, own)]
 
-    def apply(self, legs):
-        after, faults = self.balances.copy(), set()
+    def apply(self, legs, faults=()):
+        after, faults = self.balances.copy(), set(faults)
         for agent, name, debit, _ in legs:
             after[agent, name] += debit if self.accounts[name]["type"] in (*STOCKS, "expense") else -debit
         for (agent, name), balance in after.items():
@@ -74,23 +79,47 @@ class Reference:
             raise Refused(*faults)
         self.balances = after
 
+    @contextmanager
+    def dooming(self):
+        try:
+            yield
+        except Refused as refusal:
+            self.doomed = self.doomed or (refusal if self.deferred else None)
+            raise
+
+    @contextmanager
+    def jointly(self):
+        """The ledger's own posts, and their other legs. A refusal undoes them, or under deferral the period."""
+        before = self.mark()
+        try:
+            with self.dooming():
+                yield
+                self.deliver()
+        except Refused:
+            if not self.deferred:
+                self.go_back(before)
+            self.collective()
+            raise
+
+    def book(self, kind, rows, legs, terms):
+        self.apply(legs)
+
     def post(self, kind, rows):
-        """Each row is an agent, a counterparty, an amount, a quantity and a ref."""
+        """Each row is an agent, a counterparty, an amount, a quantity and a ref, and may end with a dict of terms."""
+        terms = [row[5] if row[5:] else {} for row in rows]
         rows = [
             Row(self.period, kind, agent, other, self.rounded(amount), quantity and self.rounded(quantity), ref)
-            for agent, other, amount, quantity, ref in rows
+            for agent, other, amount, quantity, ref, *_ in rows
         ]
         parties = [party for party in ("agent", "counterparty") if self.kinds[kind][party]]
-        try:
+        with self.dooming():
             if any(abs(value or 0) * self.scale >= 10**18 for row in rows for value in (row.amount, row.quantity)):
                 raise Refused("AmountError")
             for party, agent in ((party, getattr(row, party)) for row in rows for party in parties):
                 if agent not in self.living() or not self.admits(kind, party, self.sectors[agent]):
                     raise Refused("AgentError")
-            self.apply(leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties))
-        except Refused as refusal:
-            self.doomed = self.doomed or (refusal if self.deferred else None)
-            raise
+            legs = [leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties)]
+            self.book(kind, rows, legs, terms)
         self.journal += [row for row in rows if row.amount or row.quantity]
         if self.deferred and len(parties) == 2:
             self.pending += [leg for row in rows for leg in self.legs(row, ["counterparty"])]
@@ -118,7 +147,7 @@ class Reference:
         self.sectors += [sector] * count
         return list(range(len(self.sectors) - count, len(self.sectors)))
 
-    def settle(self):
+    def deliver(self):
         self.collective()
         try:
             self.apply(self.pending)
@@ -127,36 +156,50 @@ class Reference:
             self.collective()
         self.pending, self.unsettled = [], set()
 
+    def settle(self):
+        self.deliver()
+
     def retire(self, agents, heir):
         self.collective()
-        if heir in agents or not {*agents, heir} <= {*self.living(), None}:
+        named = set(zip(agents, heir if isinstance(heir, list) else [heir] * len(agents), strict=True))
+        heirs, everyone = dict(named), {*agents, *(heir if isinstance(heir, list) else [heir])}
+        if len(heirs) < len(named) or set(heirs.values()) & set(heirs) or not everyone <= {*self.living(), None}:
             raise Refused("AgentError")
-        self.settle()
-        if heir is None and any(self.balances[agent, name] for agent in agents for name in self.stocks):
+        self.deliver()
+        self.require_succession(heirs)
+        with self.jointly():
+            self.bequeath({agent: heir for agent, heir in heirs.items() if heir is not None}, self.stocks)
+        self.remove(heirs)
+
+    def require_succession(self, heirs):
+        if any(self.balances[agent, name] for agent in heirs if heirs[agent] is None for name in self.stocks):
             raise Refused("AgentError")
-        before = self.mark()
-        try:
-            for name in self.stocks if heir is not None else ():
-                self.post(f"retire:{name}", [(a, heir, self.balances[a, name], None, None) for a in set(agents)])
-        except Refused:
-            self.go_back(before)
-            self.collective()
-            raise
-        self.settle()
-        self.retired |= set(agents)
+
+    def bequeath(self, heirs, accounts):
+        for name in accounts:
+            self.post(f"retire:{name}", [(a, heirs[a], self.balances[a, name], None, None) for a in heirs])
+
+    def remove(self, heirs):
+        self.retired |= set(heirs)
 
     def close_period(self):
         self.settle()
         self.balances = Counter({key: value for key, value in self.balances.items() if key[1] in self.stocks})
         self.period += 1
+        self.open_period()
+
+    def open_period(self):
         self.opening = self.mark()
+
+    def has_content(self):
+        return any(row.period == self.period for row in self.journal)
 
     def close(self):
         self.collective()
-        if any(row.period == self.period for row in self.journal):
+        if self.has_content():
             self.close_period()
         self.pending, self.unsettled = [], set()
-        self.opening = self.mark()
+        self.open_period()
 
     def crash(self):
         self.doomed = None

@@ -1,16 +1,11 @@
 """No result depends on how rows are split into posts, or on how agents are dealt to ranks."""
 
-import os
-import pickle
-from pathlib import Path
-
-from commands import mpiexec
 from hypothesis import given
 from hypothesis import strategies as st
 from properties import draws, every_role, forms, statements
 from properties.effort import cases
-from properties.reference import Reference
-from properties.stories import own_balances, replay, take, tell
+from properties.reference_claims import Reference
+from properties.stories import own_balances, replay, replay_under_mpiexec, take, tell
 from properties.threads import on_threads
 
 import sfc_ledger as sfc
@@ -59,7 +54,7 @@ def dealt(story, ranks, size):
                 count = ids[len(ids) - 1] + 1
             arguments[1] = count - before
         elif call == "retire":
-            arguments = [list(map(moved, arguments[0])), moved(arguments[1])]
+            arguments = [list(map(moved, one)) if isinstance(one, list) else moved(one) for one in arguments]
         elif call in ("post", "undone"):
             arguments[1] = [(moved(agent), moved(other), *rest) for agent, other, *rest in arguments[1]]
         steps.append((call, *arguments))
@@ -90,13 +85,7 @@ def test_any_deal_gives_the_same_balances_refusals_and_digest(deal, buffer_rows)
 def test_real_ranks_give_the_same_balances_refusals_and_digest(tmp_path):
     told = [every_role.story()]
     cases(10)(given(stories(forms.FORMS[:-1]))(lambda story: told.append(story)))()
-    (tmp_path / "stories").write_bytes(pickle.dumps(told))
-    paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]))
-    program = ["-P", "-m", "mpi4py", "-m", "properties.stories", tmp_path / "stories", tmp_path]
-    done = mpiexec(3, *program, env=os.environ | {"PYTHONPATH": paths})
-    assert done.returncode == 0, done.stderr
-    for number, story in enumerate(told):
-        assert sfc.open(tmp_path / str(number)).digest() == replay(story, None, None).books().digest()
+    assert replay_under_mpiexec(told, tmp_path) == [replay(story, None, None).books().digest() for story in told]
 
 
 def test_every_view_holds_for_every_role_at_home_and_abroad_on_two_ranks(tmp_path):
