@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chart", metavar="CHART.toml", help="the sectors, accounts and kinds of transaction")
     parser.add_argument("transactions", metavar="TRANSACTIONS", help="a CSV or Parquet file")
     parser.add_argument("--out", required=True, metavar="DIR", help="a new folder for the run")
-    parser.add_argument("--agents", metavar="AGENTS", help="a CSV or Parquet file with the columns name and sector")
+    parser.add_argument("--agents", metavar="AGENTS", help="a CSV or Parquet file with name, sector and perhaps bank")
     parser.add_argument(
         "--column",
         action="append",

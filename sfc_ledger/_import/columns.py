@@ -20,7 +20,7 @@ TRANSACTIONS: dict[str, type] = {
     "quantity": float,
     "ref": int,
 }
-AGENTS: dict[str, type] = {"name": str, "sector": str}
+AGENTS: dict[str, type] = {"name": str, "sector": str, "bank": str}
 
 
 class Columns:

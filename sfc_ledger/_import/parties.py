@@ -24,6 +24,11 @@ SIDES = ("agent", "counterparty")
 _ID_AS_FLOAT = re.compile(r"[0-9]+\.0|[1-9](\.[0-9]+)?e\+[01][0-9]")
 
 
+def _plain_id(name: str) -> str:
+    """pandas writes the id 3 as 3.0 in a column with gaps, and R writes 100000 as 1e+05."""
+    return str(int(Decimal(name))) if _ID_AS_FLOAT.fullmatch(name) and Decimal(name) == int(Decimal(name)) else name
+
+
 class Parties:
     """Agents are numbered as they are met. `order` gives them their final ids."""
 
@@ -31,6 +36,7 @@ class Parties:
         self.names: list[str] = []
         self.listed = 0  # the first so many are from the agents' file
         self.sectors = np.empty(0, np.int32)
+        self.banks: dict[int, int] = {}  # of the listed agents that have one
         self._chart = chart
         self._numbers: dict[str, int] = {}
         self._witnesses = np.empty(0, np.int64)  # the line that gave each its sector
@@ -41,8 +47,9 @@ class Parties:
         self._sole = np.where(self._admits.sum(axis=2) == 1, self._admits.argmax(axis=2), UNKNOWN)
 
     def read_list(self, table: Table, headings: Mapping[str, str]) -> None:
-        """Take the agents of a table, which has these headings for `name` and `sector`."""
+        """Take the agents of a table, which has these headings for `name`, `sector` and perhaps `bank`."""
         lines: dict[str, int] = {}
+        banks: dict[int, str] = {}  # by line
         sectors = [self.sectors]
         for rows in table:
             sectors.append(chart_codes(table, rows, headings["sector"], "sector", self._chart.sectors))
@@ -52,9 +59,34 @@ class Parties:
                     table.bad_rows.add(line, f"{quoted(name)} is already on {table.bad_rows.unit} {lines[name]}.")
                 elif not name and cell is not None:
                     table.bad_rows.add(line, "the cell is empty, and needs a name.", headings["name"])
+            if "bank" in headings:
+                cells = table.text(rows, headings["bank"]).fill_null("")
+                given = zip(rows.lines.tolist(), cells.to_pylist(), is_blank(cells), strict=True)
+                banks |= {line: tidy(cell).strip() for line, cell, blank in given if not blank or cell in lines}
         self.names, self.listed = list(lines), len(lines)
         self._numbers = {name: number for number, name in enumerate(self.names)}
         self.sectors, self._witnesses = np.concatenate(sectors), np.zeros(self.listed, np.int64)
+        if banks:
+            self._take_banks(banks, list(lines.values()), table.bad_rows, headings["bank"])
+
+    def _take_banks(self, banks: Mapping[int, str], lines: list[int], bad_rows: BadRows, heading: str) -> None:
+        kinds = [
+            list(self._chart.kinds).index(one.cleared_by) for one in self._chart.accounts.values() if one.cleared_by
+        ]
+        able = np.asarray(self._admits[kinds, 0].all(axis=0))
+        named = {agent: _plain_id(banks[line]) for agent, line in enumerate(lines) if line in banks}
+        in_use = {name for agent, name in named.items() if name != self.names[agent]}
+        for agent, name in named.items():
+            if (bank := self._numbers.get(name)) is None:
+                bad_rows.add(lines[agent], f"the bank {quoted(name)} has no row of its own in this file.", heading)
+            elif not able[self.sectors[bank]]:
+                sector = self._chart.sectors[self.sectors[bank]]
+                bad_rows.add(lines[agent], f"{quoted(name)} is in {sector}, which cannot clear as a bank.", heading)
+            elif bank != agent and (self.names[agent] in in_use or (able[self.sectors[agent]] and not able.all())):
+                bad_rows.add(lines[agent], "a bank needs no bank. Leave the cell empty.", heading)
+            else:
+                self.banks[agent] = bank
+        bad_rows.raise_if_any()
 
     def numbers(self, cells: pa.Array) -> NDArray[np.int32]:
         """Each name's number, or `NOBODY` for an empty cell, and for a word such as NA that is no listed name."""
@@ -70,9 +102,7 @@ class Parties:
         return np.asarray(distinct[encoded.indices.to_numpy()])
 
     def _meet(self, cell: str) -> int:
-        name = tidy(cell).strip()
-        if _ID_AS_FLOAT.fullmatch(name) and Decimal(name) == int(Decimal(name)):
-            name = str(int(Decimal(name)))  # pandas writes the id 3 as 3.0 in a column with gaps, and R 100000 as 1e+05
+        name = _plain_id(tidy(cell).strip())
         if name not in self._numbers:
             self._numbers[name] = len(self.names)
             self.names.append(name)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from .._chart.legs import legs_of
 from .._chart.parts import debit_sign
-from .._errors import AmountError, OverdraftError
+from .._errors import AgentError, AmountError, InputError, OverdraftError
 from .._inputs.bad_rows import BadRows, quoted
-from .._ledger.amounts import range_rule, show
+from .._ledger.amounts import more_rows, range_rule, show
 from .._ledger.ledger import Ledger
 from .parties import SIDES, Parties
 from .spool import Records, Spool
@@ -27,6 +27,10 @@ class Poster:
         self._ids = self._add_agents()
         self._by_id = np.argsort(self._ids)
         self._overdrawn: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(self._ids), bool))
+        self._faulty: set[tuple[object, ...]] = set()  # positions that have been reported
+        self._cleared = [name for name, account in self._chart.accounts.items() if account.cleared_by]
+        for account in self._cleared:
+            ledger.set_bank(account, self._ids[list(parties.banks)], self._ids[list(parties.banks.values())])
 
     def _add_agents(self) -> NDArray[np.int64]:
         parties = self._parties
@@ -46,7 +50,66 @@ class Poster:
                     advance(len(records))
         except OverdraftError as error:
             for overdraft in (error, *error.others):
-                self._refuse(overdraft, period)
+                if not self._refuse_positions(overdraft.account, period):
+                    self._refuse(overdraft, period)
+
+    def close_period(self, period: Period) -> None:
+        for account in self._cleared:
+            lost = self._ids[
+                (self._ledger.bank_of(account, self._ids) < 0) & (self._ledger.units(self._ids, account) != 0)
+            ]
+            if lost.size:
+                self._bad_rows.raise_if_any()
+                raise InputError(
+                    f"{self._describe(self._by_id[lost[0]])} holds {account} in period {period.original}, and has no "
+                    'bank. Name it in a column "bank" of the --agents file.'
+                    + more_rows(len(lost), len(self._ids), "agents")
+                )
+        try:
+            self._ledger.close_period()
+        except (AgentError, OverdraftError) as error:
+            self._bad_rows.raise_if_any()
+            raise InputError(f"the banks cannot clear the payments of period {period.original}. {error}") from None
+
+    def _describe(self, agent: int) -> str:
+        return f"{quoted(self._parties.names[agent])} ({self._chart.sectors[self._parties.sectors[agent]]})"
+
+    def _refuse_positions(self, account: str, period: Period) -> bool:
+        """Returns whether any position stands below 0. Each is reported once."""
+        if not self._chart.accounts[account].positions:
+            return False
+        held = self._ledger.positions(account)
+        held = held[(held.units < 0) | (held.quantity < 0)]
+        new = [one for one in held if (account, *one[:3]) not in self._faulty]
+        self._faulty |= {(account, *one[:3]) for one in new}
+        lines = dict.fromkeys((one[:3] for one in new), 0)
+        moving = [
+            code
+            for code, (_, kind) in enumerate(self._kinds)
+            if any(leg.account == account for leg in legs_of(kind, self._chart.accounts))
+        ]
+        is_real = self._chart.accounts[account].type == "real"
+        for records in self._spool.period(period.keys) if new else ():
+            rows = records[np.isin(records["kind"], moving) & np.isin(self._ids[records["agent"]], held.agent)]
+            for row in rows:
+                key = self._ids[row["agent"]], -1 if is_real else self._ids[row["counterparty"]], row["ref"]
+                if key in lines:
+                    lines[key] = max(lines[key], row["line"])
+
+        def describe(row: int) -> str:
+            one = new[row]
+            left = show(one.units, self._chart.decimals) if one.units < 0 else f"a quantity of {one.quantity:g}"
+            other = "" if is_real else f" with {self._describe(self._by_id[one.counterparty])}"
+            return (
+                f"the {account} of {self._describe(self._by_id[one.agent])}{other} under ref {one.ref} end period "
+                f"{period.original} at {left}. A position cannot go below 0. "
+                "This is the period's last row that moves it."
+            )
+
+        self._bad_rows.add_all(
+            np.array(list(lines.values()), np.int64), describe, None, same_as=f"position in {account}"
+        )
+        return len(held) > 0
 
     def _post(self, records: Records) -> None:
         shapes = records["kind"] * 4 + records["has_quantity"] * 2 + records["has_ref"]
@@ -84,9 +147,8 @@ class Poster:
         self._overdrawn[account][agents] = True
 
         def describe(row: int) -> str:
-            sector = self._chart.sectors[self._parties.sectors[agents[row]]]
             return (
-                f"{quoted(self._parties.names[agents[row]])} ({sector}) ends period {period.original} with "
+                f"{self._describe(agents[row])} ends period {period.original} with "
                 f"{show(int(balances[row]), self._chart.decimals)} in {account}, and the chart allows it no "
                 "overdraft. This is the period's last row that draws on it."
             )

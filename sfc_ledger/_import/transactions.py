@@ -56,7 +56,8 @@ def import_run(
     The file has the columns `period, kind, agent, counterparty, amount` and optionally `quantity, ref`, with its rows
     in any order. `columns` gives the file's own headings for them, as in `{"agent": "payer"}`. `kind` is the kind of
     all rows; it needs no saying if the chart has only one. Agents are given by name. An agent's sector comes from the
-    file `agents` (`name, sector`), or from the kind's side when that names one sector.
+    file `agents` (`name, sector`), or from the kind's side when that names one sector. Where the chart clears an
+    account between banks, that file's column `bank` names each customer's bank.
 
     Periods are whole numbers, of which `periods_per_year` make a year (1 unless given), or labels such as 2020Q3,
     2024-01 and 2024-01-31, whose years follow the calendar. Labels are counted from 0, as numbers are with `renumber`,
@@ -110,6 +111,9 @@ class Import:
                 self._post(ledger, Poster(ledger, parties, spool, table.bad_rows), timeline, spool.count)
                 table.bad_rows.raise_if_any()
             _store_calendar(Folder(folder), timeline)
+            written = sum(file.rows for file in Folder(folder).manifest().files_of("journal"))
+        if cleared := written - (spool.count - reader.empty):
+            notes.append(f"The journal has {cleared:,} more rows than the file, in which reserves follow its payments.")
         notes += [*reader.notes(), *parties.notes(), *timeline.notes]
         counts = spool.count - reader.empty, len(parties.names), len(timeline.periods)
         return Summary(*counts, tuple(notes), timeline.calendar)
@@ -122,7 +126,9 @@ class Import:
 
     def _read_agents(self, parties: Parties) -> Iterator[str]:
         if self.agents is not None:
-            table, headings = self.columns.open(self.agents, AGENTS, (), self.format)
+            has_banks = any(account.cleared_by for account in self.chart.accounts.values())
+            types = {ours: kind for ours, kind in AGENTS.items() if has_banks or ours != "bank"}
+            table, headings = self.columns.open(self.agents, types, ["bank"], self.format)
             parties.read_list(table, headings)
             yield from _passed_over(table)
 
@@ -139,7 +145,7 @@ class Import:
                 poster.post_period(period, bar.update)
                 if timeline.renumbered:
                     ledger.record("imported_periods", {"original": period.original})
-                ledger.close_period()
+                poster.close_period(period)
 
     def _bar(self, task: str, total: int) -> "tqdm[Any]":
         layout, shown = "{l_bar}{bar}| {elapsed}<{remaining}", self.progress and sys.stderr.isatty()
