@@ -1,4 +1,4 @@
-"""The three matrices and the payments of every period, for the page's picker to choose from and add up exactly."""
+"""The matrices and the payments of every period, for the page's picker to choose from and add up exactly."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from typing import NamedTuple
 from .._chart.legs import with_reserved
 from .._database.database import Database
 from .._run.manifest import Manifest
+from .._statements.between_agents import FINAL_USES
+from .party_matrices import exposures_source, input_output_source
 
 MOST_CELLS = 150_000  # in all periods together. Beyond it, the picker moves by several periods at a time
 
@@ -22,6 +24,7 @@ class Layout(NamedTuple):
     columns: tuple[str, ...] = ("sector",)
     is_stock: bool = False
     condition: str = ""
+    source: str | None = None  # a subquery to read, where there is no view of that name
 
     @property
     def sql(self) -> str:
@@ -29,7 +32,7 @@ class Layout(NamedTuple):
         keys = ", ".join(self.lines + self.columns)
         during = "period = {last}" if self.is_stock else "period between {first} and {last}"
         return (
-            f"select {keys}, sum(amount) as amount\nfrom {self.view}\n"
+            f"select {keys}, sum(amount) as amount\nfrom {self.source or self.view}\n"
             f"where {during}{self.condition}\ngroup by {keys}\norder by {keys}"
         )
 
@@ -65,6 +68,21 @@ LAYOUTS = (
         ("line", "kind"),
     ),
 )
+EXPOSURES = Layout(
+    "exposures",
+    "Who owes whom",
+    "What the debtors of each line owe the creditors of each column.",
+    ("account", "debtor"),
+    ("creditor",),
+    is_stock=True,
+)
+INPUT_OUTPUT = Layout(
+    "input_output",
+    "Input-output table",
+    "What each line sells to each column. A producer's line and its column both sum to its output.",
+    ("part", "seller"),
+    ("purpose", "buyer"),
+)
 
 
 class Cell(NamedTuple):
@@ -90,12 +108,19 @@ class Matrices:
     payments: Matrix
     tables: list[Matrix]
 
+    @property
+    def layouts(self) -> list[Layout]:
+        return [matrix.layout for matrix in (self.payments, *self.tables)]
+
 
 def read_matrices(database: Database, manifest: Manifest) -> Matrices:
     counts = " + ".join(f"(select count(*) from {layout.view})" for layout in LAYOUTS)
     ((cells,),) = database.rows(f"select {counts}")
     step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
     payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
+    for layout, source_of in ((EXPOSURES, exposures_source), (INPUT_OUTPUT, input_output_source)):
+        if source := source_of(database, manifest):
+            tables.append(_matrix(database, manifest, layout._replace(source=source), step))
     peopled = {sector for (sector,) in database.rows("select distinct sector from agents")}
     return Matrices(step, [name for name in manifest.chart.sectors if name in peopled], payments, tables)
 
@@ -105,7 +130,7 @@ def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -
     keys = ", ".join(f"coalesce({key}, 'unknown')" for key in layout.lines + layout.columns)
     closing = f" and (period % {step} = {step - 1} or period = {last})" if layout.is_stock else ""
     rows = database.rows(
-        f"select period // {step}, {keys}, sum(amount) from {layout.view} "
+        f"select period // {step}, {keys}, sum(amount) from {layout.source or layout.view} "
         f"where period between 0 and {last}{closing}{layout.condition} "
         "group by all having sum(amount) <> 0 order by all",
     )
@@ -127,7 +152,11 @@ def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]
     accounts, kinds = with_reserved(chart.accounts, chart.kinds)
     financial = [name for name, account in accounts.items() if account.type == "financial"]
     is_flows = layout.view == "transactions_flow_matrix"
-    return dict.fromkeys(("sector", "payer", "payee"), chart.sectors) | {
+    return dict.fromkeys(("sector", "payer", "payee", "debtor", "creditor", "seller"), chart.sectors) | {
+        "account": list(accounts),
+        "part": ("", "imports", "value_added"),
+        "purpose": ("intermediate", "final_uses"),
+        "buyer": [*chart.sectors, *FINAL_USES],
         "kind": list(kinds),
         "side": ("current", "capital"),
         "line": [*kinds, "saving", *financial] if is_flows else [*accounts, "net_worth"],
@@ -135,7 +164,7 @@ def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]
 
 
 def _numbered(labels: Iterable[Label], orders: list[Sequence[str]]) -> dict[Label, int]:
-    """In the chart's order. A name that the chart lacks, which the audit reports, comes last."""
+    """In the chart's order. A name that the chart lacks, such as an agent's, comes last."""
     places = [{name: place for place, name in enumerate(order)} for order in orders]
 
     def rank(label: Label) -> list[tuple[int, str]]:

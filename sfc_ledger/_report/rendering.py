@@ -12,7 +12,6 @@ from .._version import __version__
 from .look import label, printable
 from .outline import Contents
 from .page_data import page_data
-from .period_matrices import LAYOUTS
 from .plots import Card
 from .standard import has_gdp
 from .tables import about, facts_of, frame_table, runs_table
@@ -45,7 +44,6 @@ def render(contents: Contents, vega: str) -> bytes:
         tables=tables,
         standard_sections=[section for section in sections if section.title in _STANDARD],
         model_sections=[section for section in sections if section.title not in _STANDARD],
-        layouts=LAYOUTS,
         version=__version__,
         style=(_PAGE / "report.css").read_text("utf-8"),
         data=json.dumps(page_data(contents), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),

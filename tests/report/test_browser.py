@@ -5,6 +5,7 @@ import io
 from decimal import Decimal
 from xml.etree import ElementTree
 
+import credit
 import pandas as pd
 import pytest
 import shop
@@ -224,3 +225,20 @@ def test_the_papers_model_gets_all_of_its_figures(browser, tmp_path):
     lost = books.sql("select sum(amount) from journal where kind = 'inventory_revaluation'").iloc[0, 0]
     saved = pd.read_csv(io.BytesIO(browser.save("[data-card='6']", "csv")), index_col="duration")
     assert saved.sum().sum() == pytest.approx(lost)
+
+
+def test_a_run_with_banks_and_industries_shows_who_owes_and_sells_to_whom(browser, shop_page, tmp_path):
+    books = credit.run(tmp_path / "credit")
+    sfc.report(books, tmp_path / "credit.html")
+    browser.open(tmp_path / "credit.html")
+    assert browser.table("#exposures")["loans: firms"][-1] == "365.00"
+    browser.click("#earlier")
+    browser.click("#earlier")
+    assert browser.table("#exposures")["loans: firms"][-1] == "470.00"
+    assert browser.table("#exposures")["deposits: South"][-1] == "413.00"
+    table = browser.table("#input_output")
+    assert (table["farming"][-1], table["milling"][-1], table["Σ"][:2]) == ("49.00", "81.00", ["49.00", "81.00"])
+    assert table["value added"][:2] == ["47.00", "47.00"]
+    assert books.sql(browser.texts("#input_output .sql")[0]).amount.sum() == 49 + 81 + 7 + 94
+    browser.open(shop_page)
+    assert browser.texts("#exposures, #input_output") == []
