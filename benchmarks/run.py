@@ -101,6 +101,21 @@ class Benchmarks:
         audit = sfc_ledger("audit", self.scratch / "million").run()  # a finding would end the benchmark
         yield "1,000,000 firms for 24 months on two ranks", f"{result} a rank; audited clean in {audit}"
 
+    def positions(self) -> Iterator[Line]:
+        def measured(*jobs: str, count: int = 1_000_000) -> list[float]:
+            return printed_medians(self.repeats, *(script("claims", job, count) for job in jobs))
+
+        interest, turnover, memory = measured("interest", "turnover", "memory")
+        yield "reading a million loans, and posting interest on all", f"{interest:.2f} s"
+        yield "opening 100,000 more, and repaying 100,000", f"{turnover:.2f} s"
+        yield "memory of a position, without terms", f"{memory:.0f} bytes"
+        for count in (1_000, 1_000_000):
+            old, new, plain = (1e6 * one for one in measured("single", "single_new", "single_plain", count=count))
+            figures = f"{old:.1f} µs, or {new:.1f} µs to a new one; a plain post {plain:.1f} µs"
+            yield f"one post to one of {count:,} positions", f"{figures}: {max(old, new) / plain:.1f} times"
+        (few,), (many,) = measured("clearing", count=100_000), measured("clearing")
+        yield "clearing among a million customers", f"{1e3 * many:.1f} ms; 100,000 customers {1e3 * few:.1f} ms"
+
     def reading(self) -> Iterator[Line]:
         works = {
             "gdp": "`gdp` of the full run",
