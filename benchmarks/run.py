@@ -14,7 +14,7 @@ from pathlib import Path
 
 from measuring import FOLDER, SCRIPTS, Command, medians, printed_medians, script
 
-PEERS = ["abcFinance==0.1.1", "sfctools==1.1.9.4"]
+PEERS = ["abcFinance==0.1.1", "sfctools==1.1.9.4", "pysolve3==0.1.5"]
 Line = tuple[str, str]  # the work, and what was measured
 
 
@@ -100,6 +100,19 @@ class Benchmarks:
         simulate("pro-industry", *options, out=self.scratch / "million").run()
         audit = sfc_ledger("audit", self.scratch / "million").run()  # a finding would end the benchmark
         yield "1,000,000 firms for 24 months on two ranks", f"{result} a rank; audited clean in {audit}"
+
+    def solving(self) -> Iterator[Line]:
+        for model in ("GROWTH", "INSOUT"):
+            ours = script("solving", "ours", model, self.scratch / "model.json")
+            theirs = script("solving", "pysolve", self.scratch / "model.json", python=self._peers_python())
+            fast, slow = printed_medians(self.repeats, ours, theirs)
+            yield f"solving {model}, 60 periods", f"{fast:.3f} s; pysolve3 {slow:.2f} s: {slow / fast:.0f} times"
+        (whole,) = medians(self.repeats, sfc_ledger("solve", "GROWTH", "--out", f"{FOLDER}/run"))
+        yield "`sfc-ledger solve GROWTH --out DIR`", str(whole)
+        sizes = ((1_000, 100), (1_000, 1_000), (100, 100))
+        base, longer, small = printed_medians(self.repeats, *(script("solving", "regions", *size) for size in sizes))
+        measured = f"{base:.2f} s; 1,000 periods {longer:.2f} s; 100 equations {small:.3f} s"
+        yield "1,000 equations, 750 of them simultaneous, 100 periods", measured
 
     def positions(self) -> Iterator[Line]:
         def measured(*jobs: str, count: int = 1_000_000) -> list[float]:

@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._errors import RankError as RankError
     from ._errors import ReconcileError as ReconcileError
     from ._errors import RunError as RunError
+    from ._errors import SolveError as SolveError
     from ._errors import StorageError as StorageError
     from ._errors import UnknownNameError as UnknownNameError
     from ._errors import UnsettledError as UnsettledError
@@ -48,6 +49,9 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._ledger.ledger import Ledger as Ledger
     from ._report.writing import report as report
     from ._run.figure import Figure as Figure
+    from ._solve.solution import Solution as Solution
+    from ._solve.solution import solve as solve
+    from ._solve.sweeping import sweep as sweep
 else:
     from ._lazy import on_first_use as _on_first_use
 

@@ -86,6 +86,10 @@ class StorageError(RunError):
     """Writing failed, as on a full disk. The folder stays at its last commit."""
 
 
+class SolveError(InputError):
+    """A model's equations have no solution, or no single one."""
+
+
 class QueryError(LedgerError):
     """SQL was refused or failed."""
 

@@ -17,6 +17,7 @@ LAYERS = [
     ["_books"],
     ["_ledger"],
     ["_check", "_import", "_export", "_report", "testing"],
+    ["_solve"],
     ["_cli"],
     ["__init__", "__main__"],
 ]

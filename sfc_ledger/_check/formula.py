@@ -1,14 +1,13 @@
 """A formula as a tree. Lags stand on the variables alone, so `d(P * B)` is held as `P * B - P[-1] * B[-1]`."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 
 PERIOD = "period"  # the one name that every formula may read
 
 Read = tuple[str, int]  # a variable, and how many periods back
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Formula:
     """`action` is "number", "variable", "sum", "negate", or an operator or a function that is applied to `parts`."""
 
@@ -17,30 +16,25 @@ class Formula:
     number: float = 0.0
     name: str = ""
     lag: int = 0
+    reads: tuple[Read, ...] = field(init=False, compare=False)
+    size: int = field(init=False, compare=False)
+    depth: int = field(init=False, compare=False)
 
-    @cached_property
-    def reads(self) -> tuple[Read, ...]:
-        if self.action == "variable":
-            return ((self.name, self.lag),)
-        return tuple(dict.fromkeys(read for part in self.parts for read in part.reads))
+    def __post_init__(self) -> None:
+        self.reads, self.size, self.depth = ((self.name, self.lag),) * (self.action == "variable"), 1, 1
+        if parts := self.parts:
+            self.reads = tuple(dict.fromkeys([read for part in parts for read in part.reads]))
+            self.size, self.depth = 1 + sum([part.size for part in parts]), 1 + max([part.depth for part in parts])
 
-    @cached_property
+    @property
     def reach(self) -> int:
         """How many periods it looks back."""
         return max((lag for _, lag in self.reads), default=0)
 
-    @cached_property
-    def size(self) -> int:
-        return 1 + sum(part.size for part in self.parts)
-
-    @cached_property
-    def depth(self) -> int:
-        return 1 + max((part.depth for part in self.parts), default=0)
-
     def lagged(self, periods: int = 1) -> "Formula":
         if self.action == "variable":
-            return replace(self, lag=self.lag + periods)
-        return replace(self, parts=tuple(part.lagged(periods) for part in self.parts))
+            return variable(self.name, self.lag + periods)
+        return Formula(self.action, tuple(part.lagged(periods) for part in self.parts), self.number)
 
     def change(self) -> "Formula":
         return self + -self.lagged()

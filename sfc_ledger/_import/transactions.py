@@ -15,13 +15,13 @@ from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.table import Table
 from .._ledger.ledger import Ledger
+from .._run.staging import staged
 from .._run.store import MANIFEST, Folder
 from .columns import AGENTS, TRANSACTIONS, Columns
 from .first_pass import OPTIONAL, Reader
 from .parties import Parties
 from .second_pass import Poster
 from .spool import Spool
-from .staging import staged
 from .timeline import Timeline, timeline_of
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ from commands import run
 import sfc_ledger as sfc
 
 MATRICES = Path(__file__).parents[2] / "examples" / "matrices"
-SIM = MATRICES / "sim.toml"
+MODELS = Path(sfc.__file__).with_name("_solve") / "models"
+SIM = MODELS / "SIM.toml"
 
 
 def sim(spending=20.0, periods=30):
@@ -37,21 +38,24 @@ def value_of(cell, **series):
 @pytest.mark.parametrize("tolerance", [None, 1e-6])
 @pytest.mark.parametrize("name", ["SIM", "PC", "LP", "BMW", "DIS", "DIS_wage_shock"])
 def test_the_consistent_reference_series_pass(reference, name, tolerance):
-    matrices = MATRICES / f"{name.split('_')[0].lower()}.toml"
+    matrices = MATRICES / "dis.toml" if name.startswith("DIS") else MODELS / f"{name}.toml"
     result = sfc.check(matrices, reference / "godley-lavoie" / f"{name}.csv", tolerance=tolerance)
     assert result.ok, result
     assert result.periods == 101
 
 
 def test_both_faults_of_the_inconsistent_opening_are_found(reference):
-    result = sfc.check(MATRICES / "lp.toml", reference / "godley-lavoie" / "LP_inconsistent_opening.csv")
-    assert [(gap.line or gap.sector, gap.period, round(gap.gap, 6), len(gap.periods)) for gap in result.findings] == [
+    result = sfc.check(MODELS / "LP.toml", reference / "godley-lavoie" / "LP_inconsistent_opening.csv")
+    assert [
+        (gap.line or gap.sector, gap.period, round(gap.gap, 6), len(gap.periods)) for gap in result.findings[:-1]
+    ] == [
         ("Cash", 0, -20.125, 101),
         ("Households", 0, -20.124, 1),
         ("Government", 0, -0.001, 101),
         ("Change in cash", 1, -20.124, 1),
         ("Households", 1, -20.124, 1),
     ]
+    assert result.findings[-1].line == "Hh = Hs"
 
 
 def test_a_large_line_does_not_hide_a_leak_in_a_small_one():

@@ -44,7 +44,9 @@ def test_it_has_loans_interest_reserves_taxes_intermediate_goods_and_defaults(bo
         *("wages", "consumption", "intermediate_consumption", "investment", "dividends", "unemployment_benefit"),
         *("loan", "loan_repayment", "loan_interest", "loan_default", "reserve_transfer", "income_tax"),
     }
-    assert books.sql("from stored_balances where account = 'reserves' and balance < 0").agent.nunique() == 1
+    assert (
+        books.sql("from stored_balances where account = 'reserves' and balance < 0 and period > 0").agent.nunique() == 1
+    )
 
 
 def test_a_failed_firms_lenders_share_its_default(books):

@@ -1,0 +1,92 @@
+"""Solving equation models, from reading the model to having its series. Each job prints seconds.
+
+Usage: python solving.py ours MODEL FILE, which leaves the model and its solution in FILE for: pysolve FILE
+       python solving.py regions EQUATIONS PERIODS
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+AGREEMENT = 1e-9  # of each variable's largest value, or of 0.001
+THRESHOLDS = (1e-9, 1e-10, 1e-11, 1e-12, 1e-13)
+
+
+def ours(name: str, file: str) -> float:
+    from sfc_ledger import solve
+    from sfc_ledger._solve.model import read_model
+
+    start = time.perf_counter()
+    series = solve(name).series
+    seconds = time.perf_counter() - start
+    equations = {f"x{name}": _for_pysolve(one.formula) for name, one in read_model(name).equations.items()}
+    Path(file).write_text(json.dumps({"equations": equations, "series": series.add_prefix("x").to_dict("list")}))
+    return seconds
+
+
+def _for_pysolve(formula: Any) -> str:
+    parts = [_for_pysolve(part) for part in formula.parts]
+    match formula.action:
+        case "number":
+            return repr(formula.number)
+        case "variable":
+            return f"x{formula.name}" + f"(-{formula.lag})" * bool(formula.lag)
+        case "negate":
+            return f"(-{parts[0]})"
+        case "sum" | "*" | "/":
+            return f"({formula.action.replace('sum', '+').join(parts)})"
+        case "if":
+            return f"({parts[0]}*{parts[1]} + (1 - {parts[0]})*{parts[2]})"
+        case "max":
+            return f"(if_true({parts[0]} > {parts[1]})*({parts[0]} - {parts[1]}) + {parts[1]})"
+        case "exp" | "log":
+            return f"{formula.action}({parts[0]})"
+    return f"if_true({parts[0]} {formula.action} {parts[1]})"
+
+
+def pysolve(file: str) -> float:
+    """Its time at the loosest threshold that agrees with our solution. It gets our period 1 for its missing guesses."""
+    from pysolve3.model import Model
+
+    equations, series = json.loads(Path(file).read_text()).values()
+    for threshold in THRESHOLDS:
+        start, model = time.perf_counter(), Model()
+        for name, values in series.items():
+            if name in equations:
+                model.var(name, default=values[0] or values[1] * (f"{name}(-" not in "".join(equations.values())))
+            else:
+                model.param(name, default=values[0])
+        for name, formula in equations.items():
+            model.add(f"{name} = {formula}")
+        for _ in range(len(series[name]) - 1):
+            model.solve(iterations=2_000, threshold=threshold)
+        seconds = time.perf_counter() - start
+        if all(
+            abs(found[name] - value) <= AGREEMENT * max(0.001, *map(abs, series[name]))
+            for name in equations
+            for found, value in zip(model.solutions[1:], series[name][1:], strict=True)
+        ):
+            return seconds
+    raise SystemExit("pysolve3 does not agree at any threshold.")
+
+
+def regions(equations: str, periods: str) -> float:
+    """Copies of model SIM in a ring, each buying from the next."""
+    from sfc_ledger import solve
+
+    count = int(equations) // 4
+    lines = [
+        f"Y{n} = 0.9 * C{n} + 0.1 * C{(n + 1) % count} + {20 + n % 7}\nYD{n} = 0.8 * Y{n}\n"
+        f"C{n} = 0.6 * YD{n} + 0.4 * H{n}[-1]\nd(H{n}) = YD{n} - C{n}"
+        for n in range(count)
+    ]
+    start = time.perf_counter()
+    solve({"equations": "\n".join(lines)}, periods=int(periods))
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    jobs: dict[str, Any] = {"ours": ours, "pysolve": pysolve, "regions": regions}
+    print(jobs[sys.argv[1]](*sys.argv[2:]))
