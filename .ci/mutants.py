@@ -27,7 +27,7 @@ MUTANTS = [
     (CLAIMS + "table.py", " & (self.refs[rows[inside]] == refs[inside])", ""),
     (CLAIMS + "keys.py", " | (refs[1:] != refs[:-1])", ""),
     (CLAIMS + "clearing.py", "* -dict(rule.agent.effects)[account]", "* dict(rule.agent.effects)[account]"),
-    (CLAIMS + "clearing.py", "(bank_of == NO_BANK) & (balances != 0)", "(bank_of == NO_BANK) & (balances > 2**62)"),
+    (CLAIMS + "clearing.py", "balances[unbanked] != 0", "balances[unbanked] > 2**62"),
     (CLAIMS + "banks.py", "self._bank_of[slots], self._banks = before, banks", "self._banks = banks"),
     (CLAIMS + "banks.py", "self.bank_of[customers] = heirs[", "_ = heirs["),
     (CLAIMS + "distributing.py", "(np.abs(asked) >= owed)", "(np.abs(asked) > owed)"),

@@ -1,6 +1,6 @@
 -- A financial account's stored balances do not sum to 0 over all ranks.
 select b.period, b.account, 0 * sum(b.balance) as expected, sum(b.balance) as found
-from sector_balances b
+from summed_balances b
 join chart_accounts c on c.account = b.account and c.type = 'financial'
 group by b.period, b.account
 having sum(b.balance) <> 0

@@ -1,7 +1,7 @@
 -- A sector's total in an account, as the ranks stored it, is not what its balances or the journal give.
 select period, sector, account, sum(expected) as expected, sum(found) as found
 from (
-    select period, sector, account, balance as expected, 0 as found from sector_balances
+    select period, sector, account, balance as expected, 0 as found from summed_balances
     union all
     select l.period, l.sector, l.account, c.sign * l.amount, 0
     from sector_legs l

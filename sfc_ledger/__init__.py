@@ -43,6 +43,7 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._import.transactions import import_run as import_run
     from ._inputs.csv_file import read_csv as read_csv
     from ._inputs.csv_format import CsvFormat as CsvFormat
+    from ._inputs.csv_matrix import read_matrix as read_matrix
     from ._inputs.toml_file import read_toml as read_toml
     from ._ledger.claims.positions import Positions as Positions
     from ._ledger.draws import Draws as Draws

@@ -9,7 +9,7 @@ PACKAGE = Path(sfc_ledger.__file__).parent
 # A part may import only those of earlier rows.
 LAYERS = [
     ["_errors", "_version", "_quoting", "_lazy", "_printing"],
-    ["_inputs"],
+    ["_inputs", "_launch"],
     ["_chart"],
     ["_run"],
     ["_database"],

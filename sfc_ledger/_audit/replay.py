@@ -16,11 +16,11 @@ from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import STOCK_TYPES
 from .._errors import LedgerError
 from .._run.columns import read_batches, to_numpy
-from .._run.manifest import Manifest
+from .._run.manifest import Manifest, StoredFile
 from .._run.store import Store
 
 CLEARED_AUDITS = ("audit_balances", "audit_agents")
-_MOST_CELLS = 20_000_000  # periods × accounts × agents; beyond it the array is too sparse to pay
+_MOST_CELLS, _CELLS_A_ROW = 20_000_000, 8  # periods × accounts × agents; beyond both the array is too sparse to pay
 
 
 class _DoubtError(Exception):
@@ -67,30 +67,38 @@ class _Replay:
         return periods
 
     def require_sound(self, first: int, last: int) -> None:
-        shape = (len(self._stocks), last - first + 3, len(self._entered))  # a spare period at either end
-        _require(np.prod(shape, dtype=float) <= _MOST_CELLS)
+        shape = (len(self._stocks), last - first + 1, len(self._entered))
+        rows = sum(file.rows for file in self._files("journal", first, last))
+        _require(np.prod(shape, dtype=float) <= max(_MOST_CELLS, _CELLS_A_ROW * rows))
         gaps = np.zeros(shape, np.int64).reshape(shape[0], shape[1] * shape[2])
         steady = (self._entered < max(first, 1)) & (self._retired > last)
         for kind, periods, batch in self._rows("journal", "kind", ["counterparty", "amount"], first, last):
             parties = {leg.party for leg in self._legs[kind]}
             _require("counterparty" in parties or batch["counterparty"].null_count == batch.num_rows)
-            starts, amounts = (periods - (first - 1)) * shape[2], self._values(batch, "amount")
+            starts, amounts = (periods - first) * shape[2], self._values(batch, "amount")
             for party in parties:
                 cells = starts + self._living(batch, party, periods, periods, steady)
                 for leg in self._legs[kind]:
                     if leg.party == party and leg.account in self._stocks:
                         (np.add if leg.sign > 0 else np.subtract).at(gaps[self._stocks[leg.account]], cells, amounts)
-        for account, periods, batch in self._rows("balances", "account", ["balance"], first - 1, last):
-            cells = (periods - (first - 1)) * shape[2] + self._living(batch, "agent", periods, periods + 1, steady)
-            balances = self._values(batch, "balance")
-            np.subtract.at(gaps[self._stocks[account]], cells, balances)
-            np.add.at(gaps[self._stocks[account], shape[2] :], cells, balances)  # it opens the next period
-        _require(not gaps.reshape(shape)[:, 1:-1].any())
+        for sign, lag in ((np.subtract, 0), (np.add, 1)):  # a balance closes its period, and opens the next
+            for account, periods, batch in self._rows("balances", "account", ["balance"], first - lag, last - lag):
+                cells = (periods + lag - first) * shape[2] + self._living(batch, "agent", periods, periods + 1, steady)
+                sign.at(gaps[self._stocks[account]], cells, self._values(batch, "balance"))
+        _require(not gaps.any())
+
+    def _files(self, table: str, first: int, last: int) -> list[StoredFile]:
+        return [
+            file for file in self._manifest.files_of(table) if file.first_period <= last and file.last_period >= first
+        ]
 
     def _living(self, batch: Any, party: str, since: Any, until: Any, steady: NDArray[np.bool_]) -> NDArray[Any]:
         agents = self._values(batch, party)
-        _require(agents.min() >= 0)
-        if not steady.take(agents).all():
+        lowest, highest = agents.min(), agents.max()
+        _require(0 <= lowest <= highest < len(steady))
+        if not (
+            steady[lowest : highest + 1].all() if highest - lowest < 64 * len(agents) else steady.take(agents).all()
+        ):
             _require(((self._entered[agents] <= since) & (until <= self._retired[agents])).all())
         return agents
 
@@ -99,19 +107,23 @@ class _Replay:
         is_money = pa.types.is_decimal(column.type) and column.type.precision == 18
         _require(column.type.scale == self._manifest.chart.decimals if is_money else column.type == pa.int32())
         _require(len(column) and is_money == (name in ("amount", "balance")) and not column.null_count)
-        return to_numpy(column) if is_money else to_numpy(column).astype(np.intp)
+        return to_numpy(column) if is_money or name == "period" else to_numpy(column).astype(np.intp)
 
     def _rows(self, table: str, label: str, more: list[str], first: int, last: int) -> Iterator[tuple[str, Any, Any]]:
-        """The rows of these periods, in batches of one label each, with their periods."""
-        for file in self._manifest.files_of(table):
-            if file.first_period <= last and file.last_period >= first:
-                for batch in read_batches(self._store.read(file.path), [label], ["period", label, "agent", *more]):
-                    _require(not batch[label].null_count)
-                    periods, codes = self._values(batch, "period"), to_numpy(batch[label].indices)
-                    within = (first <= periods) & (periods <= last)
-                    for code, name in enumerate(batch[label].dictionary.to_pylist()):
-                        rows = np.flatnonzero(within & (codes == code))
-                        if rows.size:
-                            whole = rows[-1] - rows[0] + 1 == rows.size
-                            part = batch.slice(rows[0], rows.size) if whole else batch.take(rows)
-                            yield name, periods[rows[0] : rows[-1] + 1] if whole else periods[rows], part
+        """The rows of these periods, in batches of one label each, with their period or periods."""
+        for file in self._files(table, first, last):
+            for batch in read_batches(self._store.read(file.path), [label], ["period", label, "agent", *more]):
+                _require(not batch[label].null_count)
+                periods, codes = self._values(batch, "period"), to_numpy(batch[label].indices)
+                names, lowest, highest = batch[label].dictionary.to_pylist(), periods.min(), periods.max()
+                if highest < first or lowest > last:
+                    continue
+                if lowest == highest and codes.min() == codes.max():
+                    yield names[codes[0]], int(lowest), batch
+                    continue
+                within = (first <= periods) & (periods <= last)
+                for code, name in enumerate(names):
+                    if (rows := np.flatnonzero(within & (codes == code))).size:
+                        whole = rows[-1] - rows[0] + 1 == rows.size
+                        part = batch.slice(rows[0], rows.size) if whole else batch.take(rows)
+                        yield name, (periods[rows[0] : rows[-1] + 1] if whole else periods[rows]).astype(np.intp), part

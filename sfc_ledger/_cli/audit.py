@@ -3,9 +3,16 @@ model's own rules. The exit status is 0 when none is found, and 1 otherwise."""
 
 import dataclasses
 import json
+import traceback
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
 
+from .._errors import InputError, LedgerError
+from .._launch import joining
 from .run_argument import add_folder
+
+if TYPE_CHECKING:
+    from .._audit.findings import Audit
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,14 +21,37 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rule", metavar="FILE.sql", action="append", default=[], help="a SELECT that returns faults; may be repeated"
     )
     parser.add_argument("--format", choices=["text", "json"], default="text", help="json lists more of the findings")
+    parser.add_argument(
+        "--ranks", type=int, metavar="N", help="share the work among this many MPI ranks, as under mpiexec"
+    )
 
 
 def run(arguments: Namespace) -> int:
-    from .._books.open_runs import open as open_books
-
-    audit = open_books(arguments.folder).audit(arguments.rule)
+    if arguments.ranks is not None and arguments.ranks < 1:
+        raise InputError("--ranks must be 1 or more.")
+    comm = joining.world(arguments.ranks, "sfc_ledger", arguments.words)
+    audit = _audit(arguments, comm)
+    if not joining.is_first_rank():
+        return 0 if audit.ok else 1
     if arguments.format == "json":
         print(json.dumps({"ok": audit.ok, **dataclasses.asdict(audit)}, indent=1, default=str))
     else:
         print(audit)
     return 0 if audit.ok else 1
+
+
+def _audit(arguments: Namespace, comm: Any) -> "Audit":
+    from .._audit.auditing import audit
+    from .._ledger.ranks import ranks_of
+    from .._ledger.team import Team
+    from .._run.store import Folder
+
+    team, folder = Team(ranks_of(comm), lambda: None, lambda: None), Folder(arguments.folder)
+    try:
+        manifest = team.each("audit", folder.manifest)[0]  # one for all, since the run may still be growing
+        return audit(folder, manifest, arguments.rule, team)
+    except BaseException as error:
+        if team.size > 1 and not isinstance(error, LedgerError):  # the others would wait for this rank
+            traceback.print_exception(error)
+            team.ranks.abort()
+        raise

@@ -5,11 +5,11 @@ NAME_builtin, and the library's own SQL follows it there.
 """
 
 import zlib
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from .._run.manifest import Manifest, terms_table
-from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of
+from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of, with_stand_ins
 
 Group = Literal["statements", "model", "audits", "sources"]
 _GROUPS: dict[str, Group] = {"audit": "audits", "chart": "sources"}  # of built-in views, by the first word of the name
@@ -54,15 +54,6 @@ class Catalog:
         }
 
 
-def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
-    """A query in which each of these names means its SELECT. The text is wrapped, since to edit it takes a parser."""
-    if not stand_ins:
-        return sql
-    clauses = ", ".join(f'"{name}" as not materialized ({select})' for name, select in stand_ins.items())
-    comment = f"-- {description_of(sql)}\n" * bool(description_of(sql))
-    return f"{comment}with {clauses}\nselect * from (\n{sql}\n) as wrapped"
-
-
 def free_name(name: str, taken: Container[str]) -> str:
     while name in taken:
         name += "_"
@@ -75,7 +66,7 @@ def terms_relation(account: str) -> str:
     return name if len(name) <= 54 else f"{name[:45]}_{zlib.crc32(name.encode()):08x}"
 
 
-def _builtin_entries(manifests: Iterable[Manifest]) -> Iterator[tuple[str, Entry]]:
+def _builtin_entries(manifests: Sequence[Manifest]) -> Iterator[tuple[str, Entry]]:
     for account in (account for manifest in manifests for account in manifest.terms):
         name, description = (
             terms_relation(account),
@@ -84,7 +75,7 @@ def _builtin_entries(manifests: Iterable[Manifest]) -> Iterator[tuple[str, Entry
         yield name, Entry("sources", description, builtin=name)
     for name, description in BASE_RELATIONS.items():
         yield name, Entry("sources", description, builtin=name)
-    for name, sql in library_views().items():
+    for name, sql in library_views(all(manifest.has_flows for manifest in manifests)).items():
         yield name, Entry(_GROUPS.get(name.partition("_")[0], "statements"), description_of(sql), sql, name)
 
 

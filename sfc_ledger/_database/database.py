@@ -17,7 +17,7 @@ from .catalog import Catalog
 from .joint_views import JointViews
 from .read_only import one_select
 from .relations import quote_name
-from .run_tables import RunTables, copy_in
+from .run_tables import Part, RunTables, copy_in
 from .sealing import sealed_connection
 from .views import Views, words_of
 
@@ -54,21 +54,24 @@ class Database:
         self._build(self.catalog.entries)
         return self._views.broken
 
-    def narrow(self, first: int, last: int) -> None:
-        """Let one run's journal and balances hold only these periods, so that a query opens only their files."""
+    def narrow(self, part: Part | None) -> None:
+        """Let one run's journal and balances hold only some periods or files, or with None all of them again."""
         assert isinstance(self._views, Views)
         for builtin in ("stored_journal", "stored_balances"):
-            self._views.narrow(self.catalog.name_of(builtin), (first, last))
+            self._views.narrow(self.catalog.name_of(builtin), part)
 
     def compute_once(self, builtin: str) -> None:
         """Replace a small built-in view that many others read with a table of its rows."""
+        with self.result(f"from {self.catalog.name_of(builtin)}") as result:
+            self.replace(builtin, result.to_arrow_table())
+
+    def replace(self, builtin: str, rows: Any, query: str = "from {}") -> None:
+        """Let a built-in view give these rows, or what a query makes of them."""
         view = self.catalog.name_of(builtin)
         self._build_for(view)
         with self._explaining():
-            self.connection.execute(
-                f'create table if not exists "computed {view}" as from {view}; '
-                f'create or replace view {view} as from "computed {view}"'
-            )
+            self.copy_in(f"computed {view}", rows)
+            self.connection.execute(f"create or replace view {view} as {query.format(quote_name(f'computed {view}'))}")
 
     def rows(self, query: str, *parameters: Any) -> list[Any]:
         """The result of one of the library's own queries, in which every name means the built-in relation."""

@@ -18,6 +18,8 @@ from .held_rows import KeptRows, duckdb_can_read, read_rows
 from .relations import manifest_relations, quote_name, quote_text, stored_relations
 from .sealing import literal_glob
 
+Part = range | set[str]  # of a table: some periods, or some files
+
 
 class RunTables:
     """They go in one schema of a database."""
@@ -47,17 +49,21 @@ class RunTables:
     def _from_manifest(self) -> dict[str, Any]:
         return manifest_relations(self.manifest, self.catalog)
 
-    def create(self, connection: duckdb.DuckDBPyConnection, name: str, periods: tuple[int, int] | None = None) -> None:
-        """With the first and last of some `periods`, a stored relation holds only those, and opens only their files."""
+    def create(self, connection: duckdb.DuckDBPyConnection, name: str, part: Part | None = None) -> None:
+        """A stored relation then holds only the given `part`, and opens only its files."""
         if name not in self._stored:
             return copy_in(connection, self.place(name), self._from_manifest[name])
         relation = self._stored[name]
         files, only = self._files[relation.table], ""
-        if periods:
-            files = [file for file in files if file.first_period <= periods[1] and file.last_period >= periods[0]]
-            only = f"where period between {periods[0]} and {periods[1]}"
+        if isinstance(part, range):
+            files = [file for file in files if file.first_period < part.stop and file.last_period >= part.start]
+            only = f"where period between {part.start} and {part.stop - 1}"
+        elif part is not None:
+            files = [file for file in files if file.path in part]
         with self._reading():
-            source = self._source(connection, files, relation.may_grow) if files else "where false"
+            source = (
+                self._source(connection, files, relation.may_grow, isinstance(part, set)) if files else "where false"
+            )
             present = [] if not files else connection.sql(source).columns if relation.may_grow else relation.columns
             columns = ", ".join(
                 f"cast({quote_name(column) if column in present else 'null'} as {sql_type}) as {quote_name(column)}"
@@ -68,14 +74,18 @@ class RunTables:
             )
         return None
 
-    def _source(self, connection: duckdb.DuckDBPyConnection, files: list[StoredFile], may_grow: bool) -> str:
-        """A FROM clause that gives at least the rows of these files."""
+    def _source(
+        self, connection: duckdb.DuckDBPyConnection, files: list[StoredFile], may_grow: bool, only: bool
+    ) -> str:
+        """A FROM clause that gives the rows of these files, and unless `only`, perhaps others."""
         if files[0].path in self._paths:
             paths = ", ".join(quote_text(literal_glob(self._paths[file.path])) for file in files)
             return f"from read_parquet([{paths}], hive_partitioning = false, union_by_name = {may_grow})"
         table = files[0].table
         held, whole = self.place(f"held {table}"), self._files[table]
-        if table not in self._held:
+        if only and len(files) < len(whole):
+            copy_in(connection, held := self.place(f"part of {table}"), read_rows(self.store, files))
+        elif table not in self._held:
             read = self._kept.read if self._kept and self._kept.suits(whole) else read_rows
             copy_in(connection, held, read(self.store, whole))
             self._held.add(table)

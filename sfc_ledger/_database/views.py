@@ -8,7 +8,7 @@ import duckdb
 from .._errors import QueryError
 from .._run.schemas import sources_of
 from .read_only import one_select
-from .run_tables import RunTables
+from .run_tables import Part, RunTables
 
 
 def define_in_any_order(views: Mapping[str, str], define: Callable[[str, str], str | None]) -> dict[str, str]:
@@ -47,8 +47,8 @@ class Views:
         for name in faults:
             del self._unbuilt[name]
 
-    def narrow(self, name: str, periods: tuple[int, int]) -> None:
-        self.tables.create(self._connection, name, periods)
+    def narrow(self, name: str, part: Part | None) -> None:
+        self.tables.create(self._connection, name, part)
         self._unbuilt.pop(name, None)
 
     def _with_sources(self, names: Iterable[str], seen: set[str]) -> Iterator[tuple[str, str | None]]:

@@ -9,8 +9,8 @@ import re
 import string
 from collections.abc import Callable
 
-from .._database.catalog import with_stand_ins
 from .._database.relations import quote_name
+from .._run.schemas import with_stand_ins
 from .postgres_schema import Schema
 
 _LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)  # neither database folds other letters

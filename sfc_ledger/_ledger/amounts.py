@@ -17,6 +17,8 @@ Floats = NDArray[np.float64]
 LIMIT = 10**18  # an amount or a balance has at most 18 digits
 ROOM = 2**63 - LIMIT  # so this much can be added to any balance without wrapping
 _EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN)
+_INT64 = np.dtype(np.int64)
+_FEW = 24  # numbers, which Python compares in less time than it takes to ask numpy
 INTEGER_TYPES = frozenset({int, np.int64, np.int32})
 
 
@@ -24,6 +26,14 @@ class MinorUnits(NamedTuple):
     """Quantities that the ledger itself posts, which need no rounding."""
 
     values: Integers
+
+
+class Measured(NamedTuple):
+    """Minor units, with the least and the greatest of them."""
+
+    values: Integers
+    lowest: int
+    highest: int
 
 
 def as_array(values: Any, what: str) -> NDArray[Any]:
@@ -46,24 +56,33 @@ def as_array(values: Any, what: str) -> NDArray[Any]:
 
 
 def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
+    return rounded(values, decimals, what).values
+
+
+def rounded(values: Any, decimals: int, what: str = "amount") -> Measured:
     """Round currency amounts to a new array of minor units: floats by `rint`, all else exactly, half to even."""
+    if type(values) is float and abs(units := plain_units(values, 10**decimals)) < LIMIT:
+        return Measured(np.array(units, np.int64), units, units)
     array = as_array(values, what)
     scale = 10**decimals
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):
             scaled = np.asarray(np.multiply(array, float(scale), dtype=np.float64))
         np.rint(scaled, out=scaled)
-        if array.size and not -LIMIT < scaled.min() <= scaled.max() < LIMIT:
+        lowest, highest = (np.minimum.reduce(scaled, None), np.maximum.reduce(scaled, None)) if array.size else (0, 0)
+        if not -1e18 < lowest <= highest < 1e18:
             raise _out_of_range(array, ~(np.abs(scaled) < LIMIT), decimals, what)
-        return scaled.astype(np.int64)
+        return Measured(scaled.astype(np.int64), int(lowest), int(highest))
     if array.dtype.kind in "iu":
-        if peak(array) * scale >= LIMIT:
+        lowest, highest = extremes(array)
+        if max(-lowest, highest) * scale >= LIMIT:
             raise _out_of_range(array, np.abs(array.astype(object)) >= LIMIT // scale, decimals, what)
-        return np.asarray(np.multiply(array, scale, dtype=np.int64, casting="unsafe"))
+        scaled = np.asarray(np.multiply(array, scale, dtype=np.int64, casting="unsafe"))
+        return Measured(scaled, lowest * scale, highest * scale)
     items = array.ravel().tolist() if array.dtype.kind in "OUT" else list(array.ravel())
     places = (f"{what} in row {row}" if array.ndim else what for row in range(array.size))
-    units = [_one_to_units(item, decimals, place) for item, place in zip(items, places, strict=True)]
-    return np.array(units, dtype=np.int64).reshape(array.shape)
+    each = [_one_to_units(item, decimals, place) for item, place in zip(items, places, strict=True)]
+    return Measured(np.array(each, np.int64).reshape(array.shape), min(each, default=0), max(each, default=0))
 
 
 def plain_units(amount: Any, scale: int) -> int:
@@ -122,6 +141,8 @@ def largest_gap(gaps: Integers, decimals: int, describe: Callable[[int], str]) -
 
 def whole_numbers(values: Any, what: str) -> Integers:
     """Ids, references or minor units as int64. The result may be the caller's own array."""
+    if type(values) is np.ndarray and values.dtype is _INT64 and values.ndim < 2:
+        return values
     array = as_array(values, what)
     if array.dtype.kind == "i" or not array.size or (array.dtype.kind == "u" and array.max() < 2**63):
         return array.astype(np.int64, copy=False)
@@ -135,25 +156,40 @@ def whole_numbers(values: Any, what: str) -> Integers:
     return array.astype(np.int64)
 
 
-def given_units(values: Any, decimals: int) -> Integers:
+def given_units(values: Any, decimals: int) -> Measured:
     """A checked copy of amounts that are in minor units already."""
     units = whole_numbers(values, "units")
-    if peak(units) >= LIMIT:
+    lowest, highest = extremes(units)
+    if max(-lowest, highest) >= LIMIT:
         raise _out_of_range(units, (units >= LIMIT) | (units <= -LIMIT), decimals, "number of units")
-    return units.copy()
+    return Measured(units.copy(), lowest, highest)
 
 
 def peak(values: NDArray[Any]) -> int:
     """The largest magnitude among integers."""
-    lowest, highest = extremes(values) if values.size else (0, 0)
+    lowest, highest = extremes(values)
     return max(-lowest, highest)
 
 
 def extremes(values: NDArray[Any]) -> tuple[int, int]:
-    """The least and the greatest of some integers. Each post asks several times, and `min()` has a slow wrapper."""
-    if values.size == 1:
-        return values.item(), values.item()
-    return int(np.minimum.reduce(values, None)), int(np.maximum.reduce(values, None))
+    """The least and the greatest of some integers, or 0 for none. Each post asks, and `min()` has a slow wrapper."""
+    if values.size > _FEW:
+        return int(np.minimum.reduce(values, None)), int(np.maximum.reduce(values, None))
+    items = values.ravel().tolist() or [0]
+    return min(items), max(items)
+
+
+def least(values: Integers) -> int:
+    return int(np.minimum.reduce(values)) if values.size > _FEW else extremes(values)[0]
+
+
+def exact_sum(values: Integers, largest: int) -> int:
+    """As a Python integer, which cannot wrap. No value is larger in magnitude than `largest`."""
+    if values.size <= _FEW:
+        return int(sum(values.tolist()))
+    if largest * values.size >= 2**63:
+        return (int((values >> 32).sum()) << 32) + int((values & 0xFFFF_FFFF).sum())
+    return int(np.add.reduce(values))
 
 
 def to_decimal(units: int, decimals: int) -> Decimal:

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import AgentError, InputError, UnsettledError, carrying
-from .amounts import Integers, MinorUnits, given_units, peak, to_units, whole_numbers
+from .amounts import Integers, Measured, MinorUnits, extremes, given_units, peak, rounded, to_units, whole_numbers
 from .balances import Balances, Change
 from .claims.banks import Banks
 from .claims.register import Register, Undo, make, require_positions
 from .claims.terms import given_terms
+from .flows import flows_of
 from .journal import Batch, OpenJournal
-from .roster import Roster
+from .roster import Party, Roster
 from .rules import KindRule, Rules, SideRule
 
 
@@ -21,7 +22,7 @@ class Bookkeeper:
     def __init__(self, rules: Rules, roster: Roster, deferred: bool) -> None:
         self.rules, self.roster, self.deferred = rules, roster, deferred
         self.balances = Balances(rules, roster)
-        self.journal = OpenJournal(rules)
+        self.journal = OpenJournal(rules, roster)
         self.register = Register(rules, roster, deferred)
         self.banks = {
             account: Banks(rules.accounts[account], rule, roster) for account, rule in rules.clearings.items()
@@ -43,29 +44,32 @@ class Bookkeeper:
         ref: Any,
         terms: Any = None,
     ) -> None:
-        columns = self._columns(rule, agent, other, amount, units, quantity, ref)
+        columns, lowest, highest = self._columns(rule, agent, other, amount, units, quantity, ref)
         given, types = ({}, {}) if terms is None else given_terms(terms)
         if given:
             require_positions(rule)
-        self.roster.require_admitted(columns["agent"], rule.agent)
-        slots = self.roster.own_slots(columns["agent"])
+        parties = [self.roster.require_admitted(columns["agent"], rule.agent)]
+        columns["slots"] = self.roster.own_slots(columns["agent"])
         if rule.counterparty:
-            self.roster.require_admitted(columns["counterparty"], rule.counterparty)
-        every_row = _broadcast(columns | {"slots": slots}, given)
-        columns = _written_rows(every_row)
+            parties.append(self.roster.require_admitted(columns["counterparty"], rule.counterparty))
+        every_row = _broadcast(columns, given)
+        columns = _written_rows(every_row) if lowest <= 0 <= highest else every_row
         judged = every_row if given else columns  # a row of no amount may still bring terms
         moves = self.register.judge(rule, judged, types, self.balances.lenient) if rule.positions else ()
-        if len(columns["amount"]):
+        if len(amounts := columns["amount"]):
+            agents, others, largest = columns["agent"], columns.get("counterparty"), max(-lowest, highest)
+            measured = Measured(amounts, lowest, highest)
+            self.balances.apply(self._changes(rule, measured, columns["slots"], others, parties))
             batch = Batch(
                 rule,
-                columns["agent"].astype(np.int32),
-                columns["counterparty"].astype(np.int32) if rule.counterparty else None,
-                columns["amount"],
+                agents.astype(np.int32),
+                None if others is None else others.astype(np.int32),
+                amounts,
                 columns.get("quantity"),
                 columns["ref"].copy() if "ref" in columns else None,
-                peak(columns["amount"]),
+                largest,
+                flows_of(self.roster, agents, others, amounts, largest, [party.sector for party in parties]),
             )
-            self.balances.apply(self._changes(batch, columns["slots"], columns.get("counterparty")))
             self.journal.append(batch)
         for move in moves:
             make(move, given, self.undo_log if self.depth else None)
@@ -75,7 +79,8 @@ class Bookkeeper:
 
     def _columns(
         self, rule: KindRule, agent: Any, other: Any, amount: Any, units: Any, quantity: Any, ref: Any
-    ) -> dict[str, Integers]:
+    ) -> tuple[dict[str, Integers], int, int]:
+        """With the least and the greatest amount."""
         if amount is None and units is None and not rule.counterparty and other is not None:
             raise InputError("this kind is internal, so None comes before the amount: post(kind, agent, None, amount).")
         if (amount is None) == (units is None):
@@ -88,23 +93,27 @@ class Bookkeeper:
         columns = {"agent": whole_numbers(agent, "agent")}
         if other is not None:
             columns["counterparty"] = whole_numbers(other, "counterparty")
-        columns["amount"] = to_units(amount, decimals) if units is None else given_units(units, decimals)
+        columns["amount"], lowest, highest = (
+            rounded(amount, decimals) if units is None else given_units(units, decimals)
+        )
         if isinstance(quantity, MinorUnits):
             columns["quantity"] = quantity.values.copy()
         elif quantity is not None:
             columns["quantity"] = to_units(quantity, decimals, "quantity")
         if ref is not None:
             columns["ref"] = whole_numbers(ref, "ref")
-        return columns
+        return columns, lowest, highest
 
-    def _changes(self, batch: Batch, slots: Integers, counterparties: Integers | None) -> list[Change]:
-        """The legs of a batch that take effect at once. Without deferral there is one rank, so an id is a slot."""
-        sides = [(batch.rule.agent, slots)]
-        if batch.rule.counterparty and counterparties is not None and not self.deferred:
-            sides.append((batch.rule.counterparty, counterparties))
+    def _changes(
+        self, rule: KindRule, units: Measured, slots: Integers, counterparties: Integers | None, parties: list[Party]
+    ) -> list[Change]:
+        """The legs of a post that take effect at once. Without deferral there is one rank, so an id is a slot."""
+        sides = [(rule.agent, slots, parties[0])]
+        if rule.counterparty and counterparties is not None and not self.deferred:
+            sides.append((rule.counterparty, counterparties, parties[1]))
         return [
-            Change(account, party_slots, batch.units, times, batch.peak)
-            for side, party_slots in sides
+            Change(account, party_slots, units, times, highest // self.roster.size + 1, sector)
+            for side, party_slots, (highest, sector) in sides
             for account, times in side.effects
         ]
 
@@ -118,7 +127,8 @@ class Bookkeeper:
             for batch in self.journal.cut(mark):
                 slots = np.asarray(self.roster.slots(batch.agent))
                 counterparties = None if batch.counterparty is None else batch.counterparty.astype(np.int64)
-                self.balances.add(self._changes(batch, slots, counterparties), sign=-1)
+                units, parties = Measured(batch.units, -batch.peak, batch.peak), [Party(0, None)] * 2
+                self.balances.add(self._changes(batch.rule, units, slots, counterparties, parties), sign=-1)
                 self.register.undo(batch)
             while len(self.undo_log) > logged:
                 self.undo_log.pop()()
@@ -160,13 +170,19 @@ class Bookkeeper:
 
     def take_journal(self) -> list[Batch]:
         self._settled_batches, self.unsettled = 0, {}
-        return self.journal.cut()
+        return self.journal.take_batches()
+
+    def clear_journal(self) -> None:
+        self.take_journal()
+        self.journal.take_rows()
+        self.journal.take_tally()
 
     def read(self, agents: Any, account: int) -> Integers:
         ids = whole_numbers(agents, "agent")
         slots = self.roster.own_slots_of(ids)
-        if self._unsettled_in(account):
-            self.require_settled(account, set(np.flatnonzero(np.bincount(self.roster.sectors_of(ids.ravel())))))
+        if self.unsettled and self._unsettled_in(account):
+            first, last = extremes(sectors := self.roster.sectors_of(ids.ravel()))
+            self.require_settled(account, {first} if first == last and ids.size else set(np.unique(sectors).tolist()))
         return self.balances.read(account, slots)
 
     def read_units_sum(self, ids: Integers, signs: dict[int, int]) -> Any:
@@ -204,7 +220,9 @@ def _broadcast(columns: dict[str, Integers], terms: dict[str, Any]) -> dict[str,
         found = ", ".join(f"{name} has {length:,}" for name, length in lengths.items() if name != "slots")
         raise InputError(f"the arrays differ in length: {found}.")
     count = next(iter(lengths.values()), 1)
-    columns = {name: column if name in lengths else column.reshape(()) for name, column in columns.items()}
+    columns = {
+        name: column if name in lengths or not column.ndim else column.reshape(()) for name, column in columns.items()
+    }
     if "amount" not in lengths:
         columns["amount"] = np.full(count, columns["amount"])
     return columns

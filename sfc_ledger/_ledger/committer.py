@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._run.columns import Piece
-from .._run.manifest import STATE, TABLES, Declared, Manifest, StoredFile
+from .._run.listing import ManifestWriter
+from .._run.manifest import TABLES, Declared, Manifest, StoredFile
 from .._run.pending import PendingFile
-from .._run.segments import PeriodData, SegmentWriter
-from .._run.store import MANIFEST, Folder, Store
+from .._run.segments import PeriodData, SegmentWriter, Tabulate
+from .._run.store import Folder, Memory, Store
 from .team import Team
 
 SEGMENT_ROWS = 2_000_000  # a rank's rows, of all tables, that fill a commit
@@ -49,14 +50,15 @@ class _Job(NamedTuple):
 
 
 class Committer:
-    def __init__(self, store: Store, manifest: Manifest, team: Team) -> None:
+    def __init__(self, store: Store, manifest: Manifest, team: Team, tabulate: Tabulate) -> None:
         self.store, self.manifest, self._team = store, manifest, team
         self.open = PeriodData(manifest.periods, manifest.declared())
         self.cut_short = False  # a commit failed and took its periods with it, so a later one would leave a gap
         self._waiting: list[PeriodData] = []
         self._waiting_rows = 0
         self._job: _Job | None = None
-        self._writer = SegmentWriter(store, team.rank, manifest.chart.decimals)
+        self._writer = SegmentWriter(store, team.rank, manifest.chart.decimals, tabulate, manifest.has_flows)
+        self._listing = ManifestWriter(store, manifest, writes=team.rank == 0)
         self._thread = ThreadPoolExecutor(1, _THREAD_NAME)
         self._began = self._last_start = time.monotonic()
         _keep_freed_memory()
@@ -148,24 +150,36 @@ class Committer:
     def _publish(
         self, files_by_rank: list[list[StoredFile]], periods: int, declared: Declared, finished: bool = False
     ) -> None:
-        manifest = self.manifest
+        manifest, files = self.manifest, [file for files in files_by_rank for file in files]
         manifest.declare(declared)
-        outdated = {file.path for file in manifest.files if file.table.startswith(STATE) and periods > manifest.periods}
-        kept = [file for file in manifest.files if file.path not in outdated]
-        manifest.files, manifest.periods = kept + [file for files in files_by_rank for file in files], periods
+        outdated = self._listing.add(files, replace_state=periods > manifest.periods)
+        manifest.periods = periods
         self._team.each("commit", lambda: self._replace_manifest(outdated, finished))
 
-    def _replace_manifest(self, outdated: set[str], finished: bool) -> None:
-        if self._team.rank == 0 and outdated:
-            self.store.write(MANIFEST, self.manifest.to_json())  # still unfinished, so a crash may leave the old state
-            for path in outdated:
+    def _replace_manifest(self, outdated: list[str], finished: bool) -> None:
+        if outdated:
+            self._listing.write()  # still unfinished, so a crash may leave the old state
+            for path in outdated if self._team.rank == 0 or isinstance(self.store, Memory) else ():
                 self.store.remove(path)
         self.manifest.finished = finished
-        if self._team.rank == 0 and (finished or not outdated):
-            self.store.write(MANIFEST, self.manifest.to_json())
+        if finished or not outdated:
+            self._listing.write()
 
     def release(self) -> None:
         try:
             self._thread.shutdown()
         finally:
             self.store.unlock()
+
+
+class Forgetter(Committer):
+    """For a branch without history."""
+
+    def spill(self, pieces: list[Piece]) -> None:
+        pass
+
+    def close_period(self) -> None:
+        self.open = PeriodData(self.open.period + 1, self.open.declared)
+
+    def commit(self, *, queries: bool = False, finished: bool = False) -> None:
+        pass

@@ -23,13 +23,13 @@ from .claims.positions import Positions, read_positions
 from .journal import ROW_WIDTH
 from .own_tables import fingerprint, merged_types, own_piece, require_name
 from .session import SPILL_ROWS, Session
-from .single_posts import Posters
+from .single_posts import PlainPosters, Posters
 
 if TYPE_CHECKING:
     from .._books.books import Books
     from .._database.held_rows import KeptRows
 
-_MOST_SINGLE_NUMBERS = 65_536 * ROW_WIDTH  # single posts become arrays in batches of this many rows
+_MOST_SINGLE_NUMBERS = 8_192 * ROW_WIDTH  # single posts become arrays in batches of this many rows
 
 
 class Ledger:
@@ -72,12 +72,19 @@ class Ledger:
         session.reopen(path, settings)
         return cls._of(session)
 
-    def branch(self, path: str | PathLike[str] | None = None, *, settings: Mapping[str, Any] | None = None) -> Self:
+    def branch(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        history: bool = True,
+    ) -> Self:
         """Collective. An independent ledger at the last closed period, in memory or in a new folder.
 
-        It holds a copy of the run so far, and nothing of the open period. `settings` replaces the stored ones.
+        It holds a copy of the run so far, and nothing of the open period. `settings` replaces the stored ones. Without
+        `history` it has only the balances, positions and state, and keeps no journal: a cheap way to ask "what if".
         """
-        return self._of(self._session.branch(path, settings))
+        return self._of(self._session.branch(path, settings, history))
 
     @classmethod
     def _of(cls, session: Session) -> Self:
@@ -86,7 +93,7 @@ class Ledger:
         return ledger
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_posters": None, "_cells": None}
+        return vars(self) | dict.fromkeys(("_posters", "_plain_posters", "_cells"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -99,10 +106,8 @@ class Ledger:
 
     def _forget_cells(self) -> None:
         """Single posts and reads go straight to the balances' memory, which may move when agents are added."""
-        self._posters = Posters(self._keeper)
-        self._cells = (
-            {} if self._session.deferred else dict(zip(self._rules.accounts, self._keeper.balances.cells, strict=True))
-        )
+        self._posters, self._plain_posters = Posters(self._keeper), PlainPosters(self._keeper)
+        self._cells: dict[str, Any] = {}
 
     def __repr__(self) -> str:
         place, state = self.path or "in memory", "closed" if self._session.ended else f"period {self.period} open"
@@ -232,7 +237,14 @@ class Ledger:
         if session.stopped:
             session.require_running()
         try:
-            if type(kind) is not str or not self._posters[kind](
+            if (
+                units is quantity is ref is terms is None
+                and type(kind) is str
+                and self._plain_posters[kind](agent, counterparty, amount)
+            ):
+                if len(journal.rows) < _MOST_SINGLE_NUMBERS:
+                    return
+            elif type(kind) is not str or not self._posters[kind](
                 agent, counterparty, amount, units, quantity, ref, terms
             ):
                 self._keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref, terms)
@@ -332,7 +344,7 @@ class Ledger:
             slot, owner = divmod(int(agents), roster.size)
             index = self._rules.account_index.get(account)
             if index is not None and owner == roster.rank and 0 <= agents < roster.count:
-                return keeper.balances.cells[index][slot]
+                return keeper.balances.rows[index].item(slot) if index in keeper.balances.rows else 0
         units = keeper.read(agents, self._rules.account(account))
         return units if units.ndim else int(units)
 
@@ -341,8 +353,11 @@ class Ledger:
 
         All but financial and real accounts restart at 0 in each period.
         """
-        if type(agents) is int and type(account) is str and 0 <= agents < self._roster.count and account in self._cells:
-            return self._cells[account][agents] / self._scale
+        if type(agents) is int and type(account) is str and 0 <= agents < self._roster.count:
+            if account in self._cells:
+                return self._cells[account][agents] / self._scale
+            if not self._keeper.deferred:
+                self._cells[account] = self._keeper.balances.row(self._rules.account(account), 0).data
         return self.units(agents, account) / self._scale
 
     def net_worth(self, agents: Any) -> Any:
@@ -360,15 +375,34 @@ class Ledger:
             index = self._rules.account(account)
             sectors = range(len(self._rules.sectors)) if sector is None else [self._rules.sector(sector)]
             self._keeper.require_settled(index, set(sectors))
-            balances = self._keeper.balances.table[index]
-            chosen = balances if sector is None else balances[self._roster.slot_sectors() == sectors[0]]
-            return totals.integer_sums(chosen)[0]
+            active = self._roster.active
+            balances = self._keeper.balances.of_all(index)[active.below(self._roster.count)]
+            if sector is not None:
+                balances = balances[
+                    np.repeat(active.sectors == sectors[0], np.diff(active.starts, append=len(balances)))
+                ]
+            return totals.integer_sums(balances)[0]
 
         return sum(self._session.each("total", own_part, (account, sector)))
 
     def total(self, account: str, sector: str | None = None) -> float:
         """Collective. `total_units` in currency units."""
         return self.total_units(account, sector) / self._scale
+
+    def gdp(self) -> float:
+        """Collective. GDP of the open period so far, as the view `gdp` will have it."""
+
+        def own_part() -> int:
+            journal, weight = self._journal, self._rules.gdp_weight
+            if not self._keeper.depth:
+                journal.batch_rows()
+            flows = [(key, units) for key, (units, _) in journal.tally.items()]
+            for batch in journal.as_batches(journal.rows[:]) if journal.rows else ():
+                flows += [((batch.rule.code, *sectors), units) for sectors, units in batch.flows.items()]
+            return sum(weight(*key) * units for key, units in flows)
+
+        self._session.require_running()
+        return float(sum(self._session.each("gdp", own_part)) / 10**self._rules.decimals)
 
     def sum(self, values: Any, *, by: Any = None, groups: int | None = None) -> Any:
         """Collective. The sum of a model's own numbers over all ranks, the same however they are dealt.
@@ -428,7 +462,7 @@ class Ledger:
 
     def split_units(self, units: Any, weights: Any, by: Any = None) -> Integers:
         """Minor units in proportion to the weights, which sum to `units` exactly. Ties favour the earlier weight."""
-        return splitting.split_units(given_units(units, self._rules.decimals), weights, by)
+        return splitting.split_units(given_units(units, self._rules.decimals).values, weights, by)
 
     def split(self, amount: Any, weights: Any, by: Any = None) -> Floats | NDArray[np.object_]:
         """Amounts in proportion to the weights, which post to exactly `amount`.

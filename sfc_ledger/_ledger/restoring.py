@@ -40,7 +40,9 @@ def restore(keeper: Bookkeeper, store: Store, manifest: Manifest) -> None:
         agents = to_numpy(batch["agent"])
         own = roster.owns(agents) & (to_numpy(batch["period"]) == last)
         accounts = by_label(batch["account"], rules.account_index)
-        keeper.balances.table[accounts[own], roster.slots(agents[own])] = to_numpy(batch["balance"])[own]
+        for account in np.unique(accounts[own]).tolist():
+            chosen = own & (accounts == account)
+            keeper.balances.load(account, roster.slots(agents[chosen]), to_numpy(batch["balance"])[chosen])
 
 
 def read_state(store: Store, manifest: Manifest, roster: Roster, table: str) -> dict[str, NDArray[Any]]:

@@ -58,19 +58,18 @@ def _agree(roster: Roster, requests: list[Integers]) -> tuple[Integers, Integers
 
 def _require_nothing_left(keeper: Bookkeeper, agents: Integers) -> None:
     """Refuse agents without an heir who still own or owe something."""
-    rules = keeper.rules
-    stocks = keeper.balances.table[: rules.stock_count, keeper.roster.slots(agents)]
-    if stocks.any():
-        row, account = np.argwhere(stocks.T)[0]
+    if stocks := keeper.balances.stocks_of(keeper.roster.slots(agents)):
+        held = np.array(list(stocks.values())) != 0
+        row, place = np.argwhere(held.T)[0]
+        account = list(stocks)[place]
         raise AgentError(
-            f"{keeper.roster.describe(agents[row])} still has {show(stocks[account, row], rules.decimals)} in "
-            f"{rules.accounts[account]}. Name an heir, or clear its balances first."
-            f"{more_rows(stocks.any(axis=0).sum(), len(agents), 'agents')}"
+            f"{keeper.roster.describe(agents[row])} still has {show(stocks[account][row], keeper.rules.decimals)} in "
+            f"{keeper.rules.accounts[account]}. Name an heir, or clear its balances first."
+            f"{more_rows(held.any(axis=0).sum(), len(agents), 'agents')}"
         )
 
 
 def _bequeath(keeper: Bookkeeper, agents: Integers, heirs: Integers) -> None:
-    stocks = keeper.balances.table[: keeper.rules.stock_count, keeper.roster.slots(agents)]
-    for account in np.flatnonzero(stocks.any(axis=1)).tolist():
+    for account, units in keeper.balances.stocks_of(keeper.roster.slots(agents)).items():
         if account not in keeper.register.tables:
-            keeper.post(keeper.rules.bequests[account], agents, heirs, None, stocks[account], None, None)
+            keeper.post(keeper.rules.bequests[account], agents, heirs, None, units, None, None)

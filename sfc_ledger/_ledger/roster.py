@@ -1,6 +1,6 @@
 """Who exists, in which sector, and on which rank."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,30 @@ from .amounts import Integers, extremes, more_rows, whole_numbers
 from .rules import SideRule
 
 MOST_AGENTS = 2**31 - 1  # ids are stored in 32 bits
+
+VACANT = -1  # the standing of an id that nobody has yet
+
+
+class Active(NamedTuple):
+    """This rank's agents, less most of those that retired in earlier periods."""
+
+    slots: Integers | None  # None for all
+    agents: NDArray[np.int32]
+    starts: Integers  # where each stretch of one sector begins among them
+    sectors: NDArray[np.int16]  # of the stretches
+
+    def below(self, end: int) -> Integers | slice:
+        """Their slots, up to this one."""
+        if self.slots is None:
+            return slice(min(end, len(self.agents)))
+        return self.slots[: np.searchsorted(self.slots, end)]
+
+
+class Party(NamedTuple):
+    """What is known about the agents on one side of a post, once they have been admitted."""
+
+    highest: int
+    sector: int | None  # None if they may be of several
 
 
 class Roster:
@@ -22,8 +46,11 @@ class Roster:
     def __init__(self, sectors: tuple[str, ...], rank: int, size: int) -> None:
         self.sectors, self.rank, self.size = sectors, rank, size
         self.count = 0
-        self._standings = np.zeros(64, np.int16)
+        self._standings = np.full(64, VACANT, np.int16)
         self.standing_of = self._standings.data  # reads one item several times as fast as numpy does
+        self._sifted, self._survivors = 0, np.empty(0, np.int64)  # the ids below this one that were living then
+        self._retired_since = 0
+        self._active: Active | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"standing_of": None}
@@ -44,27 +71,50 @@ class Roster:
         if end > MOST_AGENTS:
             raise InputError(f"a ledger holds at most {MOST_AGENTS:,} agents; this would make {end:,}.")
         if end > len(self._standings):
-            self._standings = np.concatenate([self.standings, np.zeros(max(count, first // 2), np.int16)])
+            self._standings = np.concatenate([self.standings, np.full(max(count, first // 2), VACANT, np.int16)])
             self.standing_of = self._standings.data
         self._standings[first:end] = sectors
-        self.count = end
+        self.count, self._active = end, None
         return np.arange(first, end, dtype=np.int64)
 
     def retire(self, agents: NDArray[Any]) -> None:
         self._standings[agents] += len(self.sectors)
+        self._retired_since += len(agents)
 
     def reinstate(self, agents: NDArray[Any]) -> None:
         self._standings[agents] -= len(self.sectors)
+        self._retired_since -= len(agents)
 
     def living(self, sector: int | None) -> Integers:
-        return np.flatnonzero(self.standings < len(self.sectors) if sector is None else self.standings == sector)
+        def chosen(standings: NDArray[np.int16]) -> NDArray[np.bool_]:
+            return np.asarray(standings < len(self.sectors) if sector is None else standings == sector)
 
-    def sectors_of(self, agents: Integers) -> NDArray[np.int16]:
-        return self._standings[agents] % len(self.sectors)
+        later = np.flatnonzero(chosen(self.standings[self._sifted :]))
+        if not self._sifted:
+            return later
+        return np.concatenate([self._survivors[chosen(self._standings[self._survivors])], later + self._sifted])
 
-    def slot_sectors(self) -> NDArray[np.int16]:
-        standings, count = self.standings[self.rank :: self.size], len(self.sectors)
-        return np.where(standings < count, standings, standings - count)
+    def sift(self) -> None:
+        """Between periods. Once many have retired, pass them over from now on, so that they cost no more time."""
+        if 3 * self._retired_since > len(self._survivors) + self.count - self._sifted:
+            self._survivors, self._sifted = self.living(None), self.count
+            self._retired_since, self._active = 0, None
+
+    @property
+    def active(self) -> Active:
+        if self._active is None:
+            agents = np.arange(self._sifted + (self.rank - self._sifted) % self.size, self.count, self.size)
+            if self._sifted:
+                agents = np.concatenate([self._survivors[self.owns(self._survivors)], agents])
+            sectors = self.sectors_of(agents)
+            starts = np.flatnonzero(np.append(len(agents) > 0, sectors[1:] != sectors[:-1]))
+            slots = self.slots(agents) if self._sifted else None
+            self._active = Active(slots, agents.astype(np.int32), starts, sectors[starts])
+        return self._active
+
+    def sectors_of(self, agents: NDArray[Any]) -> NDArray[np.int16]:
+        standings = self._standings.take(agents)
+        return standings % len(self.sectors) if self._sifted or self._retired_since else standings
 
     def owns(self, agents: Integers) -> NDArray[np.bool_]:
         return np.asarray(agents % self.size == self.rank)
@@ -91,26 +141,28 @@ class Roster:
         if bad.any():
             raise AgentError(f"{self.describe(agents[bad][0], party)} has retired.{more_rows(bad.sum(), agents.size)}")
 
-    def require_admitted(self, agents: Integers, side: SideRule) -> None:
-        if not agents.size or self._admits_their_block(agents, side):
-            return
-        self.require_known(agents, side.party)
-        bad = ~side.admits_array.take(self._standings.take(agents))
-        if bad.any():
-            self.require_living(agents, side.party)
-            sectors = " or ".join(self.sectors[sector] for sector in side.sectors)
-            raise AgentError(
-                f"{self.describe(agents[bad][0], side.party)} cannot take this side, which is for {sectors}."
-                f"{more_rows(bad.sum(), agents.size)}"
-            )
-
-    def _admits_their_block(self, agents: Integers, side: SideRule) -> bool:
-        """Most posts are for one block of ids. Looking at the block is quicker than picking each agent from it."""
+    def require_admitted(self, agents: Integers, side: SideRule) -> Party:
         lowest, highest = extremes(agents)
-        if not 0 <= lowest <= highest < min(self.count, lowest + 16 * agents.size):
-            return False
-        first, last = extremes(self._standings[lowest : highest + 1])
-        return all(side.admits[first : last + 1])
+        if not agents.size:
+            return Party(0, None)
+        if lowest < 0 or highest >= self.count:
+            self.require_known(agents, side.party)
+        if lowest == highest:
+            first = last = self.standing_of[lowest]
+        elif highest < lowest + 16 * agents.size:  # looking at their block is quicker than picking each from it
+            first, last = extremes(self._standings[lowest : highest + 1])
+        else:
+            first, last = 0, len(side.admits) - 1
+        if not all(side.admits[first : last + 1]):
+            first, last = extremes(standings := self._standings.take(agents))
+            if not all(side.admits[first : last + 1]) and (bad := ~side.admits_array.take(standings)).any():
+                self.require_living(agents, side.party)
+                sectors = " or ".join(self.sectors[sector] for sector in side.sectors)
+                raise AgentError(
+                    f"{self.describe(agents[bad][0], side.party)} cannot take this side, which is for {sectors}."
+                    f"{more_rows(bad.sum(), agents.size)}"
+                )
+        return Party(highest, first if first == last else None)
 
     def own_slots_of(self, agents: Any) -> Integers:
         """The slots of agents as a caller gave them, who must exist and belong to this rank."""

@@ -20,6 +20,7 @@ from .._chart.parts import (
     sectors_of,
     sides_of,
 )
+from .._chart.proof import PRODUCTION_ROLES, USE_ROLES
 from .._errors import UnknownNameError, suggest
 
 T = TypeVar("T")
@@ -41,6 +42,9 @@ class KindRule:
     agent: SideRule
     counterparty: SideRule | None
     other_change: bool  # true when no leg is a transaction
+    final_uses: tuple[
+        tuple[int, int], ...
+    ]  # for each party: how many times the amount counts in GDP, at home and abroad
     positions: tuple[tuple[int, int], ...]  # an account kept by position, and +1 or −1: what the amount does to one
 
 
@@ -56,6 +60,7 @@ class Rules:
         self._declared, kinds = with_reserved(chart.accounts, chart.kinds)
         self.decimals = chart.decimals
         self.sectors = chart.sectors
+        self._is_foreign = [sector in chart.foreign for sector in chart.sectors]
         stocks = [name for name, account in self._declared.items() if account.type in STOCK_TYPES]
         self.stock_count = len(stocks)  # stocks come first, so that one slice holds them
         self.accounts = list(dict.fromkeys([*stocks, *self._declared]))
@@ -99,11 +104,19 @@ class Rules:
             admits = tuple(standing in sectors for standing in range(2 * len(self.sectors)))
             effects = tuple((account, times) for account, times in net.items() if times)
             sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits))
+        counted = [(leg.party, self._declared[leg.account].role, leg.sign) for leg in legs if not leg.other_change]
+        final_uses = tuple(
+            (
+                sum(sign for own, role, sign in counted if own == party and role in USE_ROLES),
+                sum(sign for own, role, sign in counted if own == party and role in USE_ROLES + PRODUCTION_ROLES),
+            )
+            for party in sides
+        )
         signs, other_change = self.position_signs, all(leg.other_change for leg in legs)
         moved = tuple(
             (account, times * signs[account]) for account, times in sides["agent"].effects if account in signs
         )
-        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, moved)
+        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, final_uses, moved)
 
     def kind(self, name: Any) -> KindRule:
         return _look_up(self.kinds, name, "kind")
@@ -113,6 +126,11 @@ class Rules:
 
     def sector(self, name: Any) -> int:
         return _look_up(self._sector_index, name, "sector")
+
+    def gdp_weight(self, code: int, *sectors: int) -> int:
+        """As `final_uses` in the view chart_gdp_items, for a kind between these sectors."""
+        parties = zip(self.by_code[code].final_uses, sectors, strict=False)
+        return sum(weights[self._is_foreign[sector]] for weights, sector in parties)
 
     def is_real(self, account: int) -> bool:
         return self._declared[self.accounts[account]].type == "real"

@@ -17,8 +17,8 @@ from . import restoring, retirement, settlement, starting
 from .bookkeeper import Bookkeeper
 from .claims import storing
 from .claims.inheriting import NO_HEIR
-from .closing import closing_balances, closing_totals
-from .committer import Committer
+from .closing import Closer
+from .committer import Committer, Forgetter
 from .own_tables import merged_types, own_piece, require_name
 from .ranks import ranks_of
 from .roster import Roster
@@ -36,6 +36,7 @@ class Session:
     def __init__(self, comm: Any, deferred: bool) -> None:
         self.team = Team(ranks_of(comm), self._undo_period, self._end_unfinished)
         self.comm, self.deferred = comm, deferred or comm is not None
+        self._opening: list[Any] = []  # the stocks at the start of the open period, where that can be undone
         self.stopped: str | None = None  # why no more can be posted
         self.ended = self._restored = False
         self._closers: list[Callable[[], None]] = [self.team.ranks.release]
@@ -50,11 +51,18 @@ class Session:
         with self._starting():
             self._begin(*starting.reopen_store(path, settings, self.team))
 
-    def branch(self, path: str | PathLike[str] | None, settings: Any) -> "Session":
+    def branch(self, path: str | PathLike[str] | None, settings: Any, history: bool) -> "Session":
+        if path is not None and not history:
+            raise InputError("a branch without history writes nothing, so it takes no folder.")
         source, manifest = self._committed("branch")
         session = Session(self.comm, self.deferred)
         with session._starting():
-            session._begin(*starting.copy_store(source, manifest, path, settings, session.team))
+            if history:
+                session._begin(*starting.copy_store(source, manifest, path, settings, session.team))
+            else:
+                stores: list[Store] = []
+                session.team.each("branch", lambda: stores.append(starting.state_of(source, manifest, settings)))
+                session._begin(stores[0], manifest, source)
         return session
 
     def __getstate__(self) -> dict[str, Any]:
@@ -78,19 +86,21 @@ class Session:
             self.leave(error)
             raise
 
-    def _begin(self, store: Store, manifest: Manifest) -> None:
-        self.store, self.manifest = store, manifest
+    def _begin(self, store: Store, manifest: Manifest, source: Store | None = None) -> None:
+        """With a `source`, the agents come from there, and no period is kept."""
+        self.store, self.manifest, self._has_history = store, manifest, source is None
         self.rules = Rules(manifest.chart)
         self.roster = Roster(self.rules.sectors, self.team.rank, self.team.size)
         self.keeper = Bookkeeper(self.rules, self.roster, self.deferred)
-        self.committer = Committer(store, manifest, self.team)
+        self._closer = Closer(self.keeper)
+        self.committer = (Forgetter if source else Committer)(store, manifest, self.team, self._closer.tabulate)
         self._closers.insert(0, self.committer.release)
         self._agreed_series = manifest.series
         self.settler = Settler(self.team, self.keeper, self.committer)
 
         def restore() -> None:
-            restoring.restore(self.keeper, store, manifest)
-            storing.restore(self.keeper, store, manifest)
+            restoring.restore(self.keeper, source or store, manifest)
+            storing.restore(self.keeper, source or store, manifest)
 
         self.team.each("Ledger", restore)
         self._restored = True
@@ -169,15 +179,14 @@ class Session:
 
         self._agree_on_series(self.team.each(call, prepare))
         self.settler.settle(call)
-        data.tables["journal"] = [batch.piece(data.period) for batch in keeper.take_journal()]
-        data.tables["balances"] = list(closing_balances(keeper, data.period))
-        data.tables["totals"] = [closing_totals(keeper, data.period)]
+        if self._has_history:
+            data.note = self._closer.close(data.period, data.tables)
+        else:
+            self._closer.forget()
         for table, piece in storing.closing_changes(keeper, data.period):
             data.tables[table].append(piece)
         if terms := {self.rules.accounts[account]: types for account, types in keeper.register.agreed.items() if types}:
             self.declare(terms=terms)
-        flows = keeper.balances.table[self.rules.stock_count :]
-        flows[flows.any(axis=1)] = 0
         self._remember_opening()
         self.committer.close_period()
 
@@ -216,15 +225,21 @@ class Session:
     def _remember_opening(self) -> None:
         self._retired: list[Any] = []
         self.keeper.amended = False
+        self.roster.sift()
         if self.deferred:
-            self._opening = self.keeper.balances.table[: self.rules.stock_count].copy()
+            balances = self.keeper.balances
+            self._opening.clear()
+            stocks = ((account, slots) for account, slots in balances.in_use() if account < self.rules.stock_count)
+            self._opening += [(account, slots, balances.rows[account][slots].copy()) for account, slots in stocks]
 
     def _undo_period(self) -> None:
         """Back to the period's opening balances. Agents added since then stay, as the model holds their ids."""
-        table, (accounts, slots) = self.keeper.balances.table, self._opening.shape
-        table[:] = 0
-        table[:accounts, :slots] = self._opening
-        self.keeper.take_journal()
+        balances = self.keeper.balances
+        for account, slots in balances.in_use():
+            balances.rows[account][slots] = 0
+        for opening in self._opening:
+            balances.load(*opening)
+        self.keeper.clear_journal()
         self.settler.spilled_legs = []
         self.committer.drop_spills()
         self.roster.reinstate(np.concatenate([np.empty(0, np.int64), *self._retired]))
@@ -250,16 +265,18 @@ class Session:
         return store, manifest
 
     def _committed(self, call: str) -> tuple[Store, Manifest]:
+        if not self._has_history:
+            raise UsageError(f"this ledger is a branch without history, so it has nothing for {call}() to read.")
         if not self.ended:
             with self.collective(call):
                 self.commit(call)
                 self._pool_memory()
         if isinstance(self.store, Memory):
-            return Memory(dict(self.store.files)), self.manifest.model_copy(deep=True)
-        return self.store, self.store.manifest()
+            return Memory(dict(self.store.files)), self.manifest.copy_of()
+        return self.store, self.store.manifest() if self.ended else self.manifest.copy_of()
 
     def _pool_memory(self) -> None:
-        if isinstance(store := self.store, Memory):
+        if isinstance(store := self.store, Memory) and self.team.size > 1:
             for files in self.team.each("books", store.files.copy):
                 store.files.update(files)  # in place, since the writing thread may be adding one
 

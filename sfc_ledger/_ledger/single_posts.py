@@ -4,14 +4,18 @@ It only ever says yes. Anything unusual or faulty changes nothing here, and is l
 posts it or explains the refusal. So each line is written for speed, and no rule's message lives here.
 """
 
+import struct
 from collections.abc import Callable
 from typing import Any
 
 from .amounts import INTEGER_TYPES, LIMIT, plain_units
+from .balances import SINGLE_LIMIT
 from .bookkeeper import Bookkeeper
 from .claims.single_posts import position_poster
 from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT
 from .rules import KindRule, SideRule
+
+_PLAIN_ROW = struct.Struct("qQQq16x")
 
 Poster = Callable[..., bool]
 # For one standing: the cells of the accounts that rise, and of those that fall, each with the lowest it may reach.
@@ -31,7 +35,7 @@ class Posters(dict[str, Poster]):
         sides = [side for side in (rule.agent, rule.counterparty) if side]
         ordinary = all(abs(times) == 1 for side in sides for _, times in side.effects)
         if not ordinary or len(rule.positions) > 1:
-            self[kind] = lambda *_: False
+            self[kind] = _decline
         elif rule.positions:
             self[kind] = position_poster(self._keeper, rule, _poster(self._keeper, rule))
         else:
@@ -39,14 +43,77 @@ class Posters(dict[str, Poster]):
         return self[kind]
 
 
+class PlainPosters(dict[Any, Poster]):
+    """The same for the commonest post of all, which has two parties with two legs each, and nothing but a float."""
+
+    def __init__(self, keeper: Bookkeeper) -> None:
+        self._keeper = keeper
+
+    def __missing__(self, kind: str) -> Poster:
+        keeper, rule = self._keeper, self._keeper.rules.kinds.get(kind)
+        if rule is None:
+            return _decline
+        sides = (rule.agent, rule.counterparty)
+        suits = all(side and [abs(times) for _, times in side.effects] == [1, 1] for side in sides)
+        self[kind] = _plain_poster(keeper, rule) if suits and not (keeper.deferred or rule.positions) else _decline
+        return self[kind]
+
+
+def _decline(*_: Any) -> bool:
+    return False
+
+
+def _floor(keeper: Bookkeeper, account: int, sector: int) -> int:
+    return 1 - SINGLE_LIMIT if keeper.rules.may_overdraw[account][sector] else 0
+
+
+def _plain_poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
+    """A side's first leg raises a balance. Its second raises or lowers one, as its `times` says."""
+    sides = []
+    for side in (rule.agent, rule.counterparty):
+        assert side is not None
+        (second, times), (first, rise) = sorted(side.effects, key=lambda effect: effect[1])
+        if rise < 0:
+            return _decline
+        floors = [_floor(keeper, second, standing) if admits else LIMIT for standing, admits in enumerate(side.admits)]
+        sides.append((keeper.balances.row(first).data, keeper.balances.row(second).data, times > 0, [*floors, LIMIT]))
+    (my_first, my_second, mine_rises, my_floors), (their_first, their_second, theirs_rises, their_floors) = sides
+    standing_of, enter, pack = keeper.roster.standing_of, keeper.journal.rows.frombytes, _PLAIN_ROW.pack
+    scale, tag, limit = float(10**keeper.rules.decimals), rule.code << KIND_SHIFT, SINGLE_LIMIT
+    least, most = 1 / scale, SINGLE_LIMIT / scale
+
+    def post(agent: Any, other: Any, amount: Any) -> bool:
+        if type(amount) is float and type(agent) is type(other) is int and least <= amount < most and agent != other:
+            units = (amount * scale).__round__()
+            try:
+                a, b = my_first[agent] + units, their_first[other] + units
+                c = my_second[agent] + units if mine_rises else my_second[agent] - units
+                d = their_second[other] + units if theirs_rises else their_second[other] - units
+                if not (
+                    my_floors[standing_of[agent]] <= c < limit > a and their_floors[standing_of[other]] <= d < limit > b
+                ):
+                    return False
+                row = pack(tag, agent, other, units)  # which refuses a negative id
+            except (IndexError, struct.error):
+                return False
+            my_first[agent], their_first[other] = a, b
+            my_second[agent], their_second[other] = c, d
+            enter(row)
+            return True
+        return False
+
+    return post
+
+
 def _moves(keeper: Bookkeeper, side: SideRule | None, sign: int, at_once: bool = True) -> list[_Moves | None]:
     """By standing, what an amount of this sign does to a party. None where the side does not admit it."""
     if side is None:
         return []
-    cells, effects = keeper.balances.cells, side.effects if at_once else ()
+    effects = side.effects if at_once else ()
+    cells = {account: keeper.balances.row(account).data for account, _ in effects}
     moves: list[_Moves | None] = [None] * len(side.admits)
     for sector in side.sectors:
-        floors = {account: 1 - LIMIT if keeper.rules.may_overdraw[account][sector] else 0 for account, _ in effects}
+        floors = {account: _floor(keeper, account, sector) for account, _ in effects}
         moves[sector] = (
             tuple(cells[account] for account, times in effects if times == sign),
             tuple((cells[account], floors[account]) for account, times in effects if times != sign),
@@ -58,7 +125,7 @@ def _poster(keeper: Bookkeeper, rule: KindRule) -> Poster:
     roster, enter, at_once = keeper.roster, keeper.journal.rows.fromlist, not keeper.deferred
     standing_of, rank, size = roster.standing_of, roster.rank, roster.size
     scale, kind_tag, internal = 10**keeper.rules.decimals, rule.code << KIND_SHIFT, rule.counterparty is None
-    float_scale, limit, pending = float(scale), LIMIT, keeper.deferred and not internal
+    float_scale, limit, pending = float(scale), SINGLE_LIMIT, keeper.deferred and not internal
     forwards, backwards = (
         (_moves(keeper, rule.agent, s), _moves(keeper, rule.counterparty, s, at_once)) for s in (1, -1)
     )

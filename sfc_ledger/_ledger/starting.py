@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from .._chart.chart import Chart
 from .._errors import InputError, UsageError
-from .._run.manifest import FORMAT_VERSION, Manifest
+from .._run.listing import write_whole
+from .._run.manifest import FORMAT_VERSION, STATE, Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
 from .._version import __version__
 from .shared_folder import shared_folder
@@ -31,6 +32,7 @@ def new_manifest(chart: Any, settings: Any, periods_per_year: int, warm_up: int,
         periods_per_year=int(periods_per_year),
         warm_up=int(warm_up),
         ranks=ranks,
+        has_flows=True,
         versions=_versions(),
     )
 
@@ -87,7 +89,7 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         for name in folder.unlisted(manifest):
             if is_uncommitted(name, manifest):
                 folder.remove(name)
-        folder.write(MANIFEST, manifest.to_json())
+        write_whole(folder, manifest)
 
     with shared_folder(path, claim, team, "reopen") as folder:
         manifest: Manifest = _on_first_rank(team, folder.manifest)  # another machine's cache may hold an older one
@@ -117,6 +119,13 @@ def copy_store(
         store.unlock()
         raise
     return store, manifest
+
+
+def state_of(source: Store, manifest: Manifest, settings: Any) -> Memory:
+    """All that a branch without history needs to keep, once it has restored its agents."""
+    if settings is not None:
+        manifest.settings = _as_json(settings)
+    return Memory({file.path: read_verified(source, file) for file in manifest.files if file.path.startswith(STATE)})
 
 
 def _take_up(manifest: Manifest, team: Team) -> None:

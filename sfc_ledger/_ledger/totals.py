@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import AmountError, InputError
-from .amounts import Floats, Integers, as_array, peak, whole_numbers
+from .amounts import Floats, Integers, as_array, exact_sum, peak, whole_numbers
 
 Subtotals = list[int] | list[Fraction]
 
@@ -15,13 +15,11 @@ Subtotals = list[int] | list[Fraction]
 def integer_sums(values: Integers, labels: NDArray[Any] | None = None, groups: int = 1) -> list[int]:
     """The sum of the values with each label, as Python integers, which cannot wrap."""
     largest = peak(values)
-    if largest == 0:
-        return [0] * groups
+    if labels is None or largest == 0:
+        return [exact_sum(values, largest)] * groups
     if largest * values.size >= 2**63:
         high, low = integer_sums(values >> 32, labels, groups), integer_sums(values & 0xFFFF_FFFF, labels, groups)
         return [(upper << 32) + lower for upper, lower in zip(high, low, strict=True)]
-    if labels is None:
-        return [int(values.sum())]
     sums = np.zeros(groups, np.int64)
     np.add.at(sums, labels, values)
     return list(sums.tolist())

@@ -31,7 +31,6 @@ class Reading:
 
 
 def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> Reading:
-    """The figures and the audit share one database, so the journal is summed once."""
     manifest = books._manifest
     reading = Reading(name, manifest)
     try:
@@ -41,7 +40,7 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
             if manifest.periods:
                 reading.matrices = read_matrices(database, manifest) if matrices else None
                 reading.cards = list(_cards(database, manifest, figures))
-            reading.audit = run_audits(books._store, manifest, (), database) if audit else None
+            reading.audit = run_audits(books._store, manifest, ()) if audit else None
     except (DamagedRunError, QueryError) as error:
         reading.damage = str(error)
         reading.audit = books.audit()  # even unasked: it names the damage, and has little else to do

@@ -4,6 +4,7 @@ Arrow arrays are built from buffers because `pyarrow.array` imports pandas, whic
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 ROW_GROUP = 122_880  # DuckDB's own size, and its unit of parallel work
+_SMALL_PART, _OBJECT = 1_000, np.dtype(object)
 _OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a query can skip whole kinds
 
 # The types of columns are "id" (32 bits), "integer", "money", "wide_money", "float", "boolean", "text", and "label",
@@ -99,10 +101,26 @@ def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
         return _rare_column(parts, kind, decimals)
     dtype = np.int32 if kind.startswith("id") else np.int64
     arrow_type = pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(dtype)
-    column = pa.chunked_array([_integers(arrow_type, dtype, rows, values) for rows, values in parts], arrow_type)
+    column = pa.chunked_array([_integers(arrow_type, dtype, *part) for part in _joined(parts, dtype)], arrow_type)
     if _PYARROW < 22 and kind.startswith("money"):  # it writes the same bytes, but only from the wider type
         return column.cast(pa.decimal128(18, decimals))
     return column
+
+
+def _joined(parts: list[tuple[int, Any]], dtype: Any) -> Iterator[tuple[int, Any]]:
+    """Neighbouring small parts as one, since Arrow takes longer over a chunk than over a hundred rows."""
+
+    def shape(part: tuple[int, Any]) -> object:
+        return None if part[0] > _SMALL_PART else (part[1] is None, getattr(part[1], "dtype", None) == _OBJECT)
+
+    for key, group in groupby(parts, shape):
+        rows, columns = zip(*group, strict=True)
+        if key == (True, False):
+            yield sum(rows), None
+        elif key == (False, False) and len(rows) > 1:
+            yield sum(rows), np.frombuffer(b"".join(map(_memory, columns, rows, repeat(dtype))), dtype)
+        else:
+            yield from zip(rows, columns, strict=True)
 
 
 def _integers(arrow_type: Any, dtype: Any, rows: int, values: Any) -> Any:
@@ -140,7 +158,7 @@ def _rare_column(parts: list[tuple[int, Any]], kind: str, decimals: int) -> Any:
         return _array(pa.float64(), len(values), values, _bits(~np.isnan(values)))
     if kind == "boolean":
         return _array(pa.bool_(), len(values), _bits(values), _bits([value is not None for value in values]))
-    words = b"".join(units.to_bytes(16, "little", signed=True) for units in values)
+    words = b"".join(int(units).to_bytes(16, "little", signed=True) for units in values)
     return _array(pa.decimal128(38, decimals), len(values), words)
 
 
@@ -149,7 +167,8 @@ def _bits(flags: Any) -> Any:
 
 
 def _texts(texts: list[Any]) -> Any:
-    encoded = [b"" if text is None else str(text).encode() for text in texts]
+    distinct = {text: b"" if text is None else str(text).encode() for text in set(texts)}
+    encoded = list(map(distinct.__getitem__, texts))
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
     buffers = [_bits([text is not None for text in texts]), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)

@@ -1,7 +1,7 @@
 """A run's files against its manifest."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -32,17 +32,20 @@ def require_present(store: Store, manifest: Manifest) -> None:
                 raise DamagedRunError(f"{store.shown} is damaged: {fault.detail}. `sfc-ledger audit` lists the faults.")
 
 
-def file_faults(store: Store, manifest: Manifest) -> Iterator[FileFault]:
-    for file in manifest.files:
+def file_faults(store: Store, manifest: Manifest, files: Iterable[StoredFile]) -> Iterator[FileFault]:
+    for file in files:
         for fault in _content_faults(store, file, manifest):
             if not file.table.startswith(STATE):
                 yield fault
             elif isinstance(store, Folder) and file in store.manifest().files:  # a writer replaces the state
                 yield fault._replace(readable=True)
+
+
+def stray_files(store: Store, manifest: Manifest) -> Iterator[FileFault]:
     if isinstance(store, Folder):
         unlisted = store.unlisted(manifest)
         latest = store.manifest()  # read after the listing, since a writer may commit at any time
-        for path in set(unlisted).intersection(store.unlisted(latest)):
+        for path in sorted(set(unlisted).intersection(store.unlisted(latest))):
             if not is_uncommitted(path, latest):
                 yield FileFault(None, f"{path} is not in the manifest", readable=True)
 

@@ -1,11 +1,12 @@
 """The manifest: what a run is, and which files belong to it. Replacing it is what commits."""
 
+import copy
 import hashlib
 import json
 import re
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, Field, StringConstraints, ValidationError
+from pydantic import BaseModel, Field, StringConstraints, TypeAdapter, ValidationError
 
 from .._chart.chart import Chart
 from .._errors import ChartError, DamagedRunError, RunError
@@ -25,6 +26,14 @@ TABLES: dict[str, dict[str, str]] = {
     },
     "balances": {"period": "id", "agent": "id", "account": "label", "balance": "money"},
     "totals": {"period": "id", "rank": "id", "sector": "text", "account": "text", "total": "wide_money"},
+    "flows": {
+        "period": "id",
+        "rank": "id",
+        "kind": "text",
+        "sector": "text",
+        "counterparty_sector": "text",
+        "amount": "wide_money",
+    },
     "agents": {"period": "id", "agent": "id", "sector": "label", "name": "text"},
     "retirements": {"period": "id", "agent": "id", "heir": "id or null"},
     # The next two, and an account's terms, have a row only for what a period changed. It holds until a later one.
@@ -41,6 +50,7 @@ TABLES: dict[str, dict[str, str]] = {
 }
 TERM_KEYS = {"period": "id", "agent": "id", "counterparty": "id or null", "ref": "integer"}
 SERIES, STATE, TERMS = "series/", "state/", "terms/"  # what the names of a model's own tables start with
+LISTINGS = "listings"
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
 Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
@@ -65,6 +75,16 @@ class StoredFile(BaseModel):
     @property
     def table(self) -> str:
         return self.path.rpartition("/")[0]
+
+
+STORED_FILES = TypeAdapter(list[StoredFile])
+
+
+class Listing(BaseModel):
+    """A part of the list of files, in a file of its own."""
+
+    path: str = Field(pattern=rf"^{LISTINGS}/[0-9a-f]+\.json$")
+    sha256: str
 
 
 class StoredView(BaseModel):
@@ -99,6 +119,7 @@ class Manifest(BaseModel):
     warm_up: int = Field(default=0, ge=0)
     year_starts: list[int] = []  # the first periods of year 2, 3 and so on, where a calendar sets them
     ranks: int = 1
+    has_flows: bool = False  # whether every period has its flows stored, and a total for each stock that a sector holds
     settings: dict[str, Any] = {}
     chart: Chart
     attributes: ColumnTypes = {}
@@ -107,10 +128,11 @@ class Manifest(BaseModel):
     audits: dict[Name, StoredView] = {}
     figures: list[dict[str, Any]] = []
     terms: dict[str, ColumnTypes] = {}
+    listings: list[Listing] = []  # only on disk: reading a manifest puts their files before its own
     files: list[StoredFile] = []
 
     def files_of(self, table: str) -> list[StoredFile]:
-        return [file for file in self.files if file.table == table]
+        return [file for file in self.files if file.path.startswith(table) and file.table == table]
 
     def columns_of(self, table: str) -> dict[str, str]:
         return self.declared().columns_of(table)
@@ -121,6 +143,10 @@ class Manifest(BaseModel):
     def declare(self, declared: Declared) -> None:
         for name, value in declared._asdict().items():
             setattr(self, name, value)
+
+    def copy_of(self) -> "Manifest":
+        """One that later commits leave as it is."""
+        return self.model_copy(update={"files": list(self.files), "settings": copy.deepcopy(self.settings)})
 
     def to_json(self) -> bytes:
         return self.model_dump_json(indent=1).encode() + b"\n"

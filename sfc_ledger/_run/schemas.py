@@ -1,7 +1,8 @@
 """The library's SQL: one file for each view or audit, in `schemas/`."""
 
 import re
-from functools import cache
+from collections.abc import Mapping
+from functools import cache, lru_cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -10,6 +11,7 @@ BASE_RELATIONS = {
     "stored_journal": "The journal's files.",
     "stored_balances": "Closing balances as each rank stored them.",
     "stored_totals": "Each rank's closing total of every account by sector, flows included.",
+    "stored_flows": "Each rank's transactions, summed by kind and by the sectors of the two parties.",
     "stored_agents": "The agents' files, without the period of entry.",
     "stored_entries": "The period in which each agent was added.",
     "stored_retirements": "The period in which an agent retired, and its heir.",
@@ -39,20 +41,56 @@ RESERVED_NAMES = frozenset(_RESERVED.split())
 
 
 @cache
-def library_views() -> dict[str, str]:
-    """Each view's SELECT by its name, after those that it reads."""
+def library_views(has_flows: bool = False) -> dict[str, str]:
+    """Each view's SELECT by its name, after those that it reads.
+
+    Where a run has stored its flows, the views of `stored/` take the place of their namesakes. Audits must not trust
+    those, so each gets its own copies of the views that would lead it there.
+    """
+    texts = plain = _views_in(".")
+    if has_flows:
+        stored = _views_in("stored")
+        trusting = set(stored)
+        for name, sql in plain.items():
+            trusting |= {name} if trusting.intersection(sources_of(sql)) else set()
+        audits = {name: plain[name] for name in trusting if name.startswith("audit_")}
+        texts = plain | {name: with_stand_ins(sql, _read_by(sql, trusting)) for name, sql in audits.items()} | stored
+    return texts
+
+
+@cache
+def _views_in(place: str) -> dict[str, str]:
     package = Path(__file__).parents[1]
     folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"  # a checkout
-    texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted(folder.glob("*.sql"))}
+    texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted((folder / place).glob("*.sql"))}
     order = TopologicalSorter({name: sources_of(sql) for name, sql in texts.items()}).static_order()
     return {name: texts[name] for name in order if name in texts}
 
 
+def _read_by(sql: str, among: set[str]) -> dict[str, str]:
+    """Those of some views that a query reads, directly or through each other."""
+    plain, found = _views_in("."), dict[str, str]()
+    for name in filter(among.__contains__, sources_of(sql)):
+        found |= _read_by(plain[name], among) | {name: plain[name]}
+    return found
+
+
+def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
+    """A query in which each of these names means its SELECT. The text is wrapped, since to edit it takes a parser."""
+    if not stand_ins:
+        return sql
+    clauses = ", ".join(f'"{name}" as not materialized (\n{select}\n)' for name, select in stand_ins.items())
+    comment = f"-- {description_of(sql)}\n" * bool(description_of(sql))
+    return f"{comment}with {clauses}\nselect * from (\n{sql}\n) as wrapped"
+
+
+@lru_cache(1024)
 def sources_of(sql: str) -> list[str]:
     """The relations that one of the library's own queries reads. Each follows a `from` or a `join`, never a comma."""
     return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql))
 
 
+@lru_cache(1024)
 def description_of(sql: str) -> str:
     """The first line of a query's leading comment."""
     comment = re.match(r"\s*--+\s*(.*)", sql)

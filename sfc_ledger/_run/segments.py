@@ -2,15 +2,17 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from .columns import Piece, to_parquet
 from .manifest import STATE, Declared, StoredFile
 from .pending import PendingFile
 from .store import Store, new_file_name
 
+Tabulate = Callable[[Sequence[Any]], Iterable[tuple[str, Piece]]]  # from periods' notes to tables and their rows
 _ORDER = {"journal": "kind", "balances": "account", "positions": "account", "banks": "account"}
 
 
@@ -23,9 +25,10 @@ class PeriodData:
     tables: defaultdict[str, list[Piece]] = field(default_factory=lambda: defaultdict(list))
     state: dict[str, tuple[Piece, Mapping[str, str]]] = field(default_factory=dict)
     spills: list[PendingFile] = field(default_factory=list)  # parts of its journal that are written already
+    note: Any = None  # what is yet to be made into tables, with its `size` in rows
 
     def rows(self) -> int:
-        return sum(piece.rows for pieces in self.tables.values() for piece in pieces)
+        return sum([piece.rows for pieces in self.tables.values() for piece in pieces], int(self.note.size))
 
 
 @dataclass
@@ -33,6 +36,8 @@ class SegmentWriter:
     store: Store
     rank: int
     decimals: int
+    tabulate: Tabulate
+    has_flows: bool
 
     def write(self, periods: Sequence[PeriodData]) -> list[StoredFile]:
         return [task() for task in self.tasks(periods)]
@@ -43,10 +48,14 @@ class SegmentWriter:
             return []
         first, last = periods[0].period, periods[-1].period
         tasks: list[Callable[[], StoredFile]] = [spill.result for period in periods for spill in period.spills]
-        tables = {table for period in periods for table in period.tables}
+        tables: dict[str, list[Piece]] = defaultdict(list)
+        for period in periods:
+            for table, pieces in period.tables.items():
+                tables[table] += pieces
+        for table, piece in self.tabulate(notes) if (notes := [one.note for one in periods if one.note]) else ():
+            tables[table].append(piece)
         for table in sorted(tables, key=lambda table: (table != "journal", table)):  # the largest first
-            pieces = [piece for period in periods for piece in period.tables.get(table, ()) if piece.rows]
-            if pieces:
+            if (pieces := [piece for piece in tables[table] if piece.rows]) and (table != "flows" or self.has_flows):
                 columns = periods[-1].declared.columns_of(table)
                 tasks.append(partial(self.write_table, table, pieces, columns, first, last))
         for name, (piece, types) in periods[-1].state.items():

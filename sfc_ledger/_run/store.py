@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import secrets
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -16,7 +17,7 @@ from weakref import WeakValueDictionary
 
 from .._errors import DamagedRunError, RunError, StorageError
 from .lock import acquire
-from .manifest import STATE, Manifest, StoredFile, parse_manifest
+from .manifest import LISTINGS, STATE, STORED_FILES, Listing, Manifest, StoredFile, parse_manifest
 
 MANIFEST, LOCK, DRAFT = "manifest.json", ".lock", ".tmp"
 _OUR_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
@@ -158,7 +159,23 @@ class Folder:
             inner = sorted(manifest.parent.relative_to(self.path).as_posix() for manifest in found)
             advice = f" These folders inside it are runs: {', '.join(inner[:12])}." if inner else ""
             raise RunError(f"{self.shown} is not a run: it has no {MANIFEST}.{advice}")
-        return parse_manifest(self.read(MANIFEST), Path(self.shown, MANIFEST))
+        data = self.read(MANIFEST)
+        manifest = parse_manifest(data, Path(self.shown, MANIFEST))
+        try:
+            listed = [
+                file for part in manifest.listings for file in STORED_FILES.validate_json(read_verified(self, part))
+            ]
+        except DamagedRunError:
+            if self.read(MANIFEST) == data:
+                raise
+            return self.manifest()  # the run was finished or reopened meanwhile
+        except ValueError as error:
+            raise DamagedRunError(f"a list of files in {self.shown} is damaged: {error}") from None
+        manifest.files, manifest.listings = listed + manifest.files, []
+        return manifest
+
+    def remove_listings(self) -> None:
+        shutil.rmtree(self.path / LISTINGS, ignore_errors=True)
 
     def locate(self, name: str) -> Path:
         """Where a file of the run is. A link may not lead out of the folder."""
@@ -218,7 +235,7 @@ class Folder:
 Store = Folder | Memory
 
 
-def read_verified(store: Store, file: StoredFile) -> bytes:
+def read_verified(store: Store, file: StoredFile | Listing) -> bytes:
     data = store.read(file.path)
     if hashlib.sha256(data).hexdigest() != file.sha256:
         raise DamagedRunError(f"{file.path} has changed since it was committed. `sfc-ledger audit` lists the faults.")

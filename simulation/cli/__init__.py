@@ -4,8 +4,7 @@ import os
 from collections.abc import Sequence
 
 from sfc_ledger._cli.shell import Program
-
-from . import launch
+from sfc_ledger._launch.joining import is_first_rank
 
 PROGRAM = Program(
     name="sfc-sim",
@@ -16,7 +15,7 @@ PROGRAM = Program(
         "experiments": ("experiments", "run the paper's experiments, ensembles and sweeps, and compare them"),
     },
     if_out_of_memory="Use fewer firms or months, or more machines.",
-    speaks=launch.is_first_rank,  # all ranks end with the same message, so one says it
+    speaks=is_first_rank,  # all ranks end with the same message, so one says it
 )
 
 

@@ -17,8 +17,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sfc_ledger as sfc
+from sfc_ledger._launch import surroundings
 
-from . import options, surroundings
+from . import options
 from .text_table import text_table
 
 if TYPE_CHECKING:

@@ -7,7 +7,9 @@ import sfc_ledger as sfc
 
 
 def add_setting_arguments(parser: argparse.ArgumentParser, seed_help: str) -> None:
-    parser.add_argument("--firms", type=int, metavar="N", help="the number of firms (default: the published 9,988)")
+    parser.add_argument(
+        "--firms", type=int, metavar="N", help="the number of firms (default: the paper's 9,988, or 1,000 in a market)"
+    )
     parser.add_argument("--months", type=int, metavar="N", help="the length of a run (default: 264)")
     parser.add_argument("--seed", type=int, metavar="N", help=seed_help)
     parser.add_argument(

@@ -1,8 +1,11 @@
 """Run one experiment or scenario, journal every transaction, and print the yearly national accounts.
 
-experiments:
+the paper's experiments:
   zero, total, random, regular (the default), regular-long, pro-consumption, pro-consumption-long,
   pro-industry, pro-industry-long, pro-industry-risky, pro-industry-long-risky
+
+the market economy, with households, industries, banks and a government:
+  market, market-risky, market-long, market-rate-rise, market-spending-cut
 
 examples:
   sfc-sim run pro-industry --out runs/industry --ranks 2
@@ -15,9 +18,10 @@ import sys
 from pathlib import Path
 
 import sfc_ledger as sfc
+from sfc_ledger._launch import joining, surroundings
 from sfc_ledger._quoting import command_line
 
-from . import launch, options, surroundings
+from . import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,22 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    comm = launch.world(arguments.ranks, arguments.words)
+    comm = joining.world(arguments.ranks, "simulation", arguments.words)
 
     from ..running.agreeing import on_all_ranks
     from ..running.job import Job
     from ..running.stopping import Stopped
-    from .summary import summary
+    from .summary import print_summary
 
     changes = on_all_ranks(comm, lambda: options.changes_from(arguments))
     csv_format = on_all_ranks(comm, lambda: sfc.CsvFormat.from_arguments(arguments))
     going_on = command_line("sfc-sim", *arguments.words, *([] if arguments.resume else ["--resume"]))
-    if surroundings.ctrl_c_kills_ranks() and launch.is_first_rank():
+    if surroundings.ctrl_c_kills_ranks() and joining.is_first_rank():
         print(f"Ctrl-C ends Open MPI's ranks at once. To go on from the last commit:\n  {going_on}", file=sys.stderr)
     try:
         Job(arguments.experiment, arguments.out, changes, arguments.resume, csv_format).run(comm, progress=True)
     except Stopped as stop:
         raise KeyboardInterrupt(f"{stop}, which are saved. To go on:\n  {going_on}") from None
-    if launch.is_first_rank():
-        print(summary(arguments.out))
+    if joining.is_first_rank():
+        print_summary(arguments.out)
     return 0

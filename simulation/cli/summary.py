@@ -1,5 +1,6 @@
 """What `sfc-sim run` prints at the end."""
 
+import sys
 from pathlib import Path
 
 import sfc_ledger as sfc
@@ -11,7 +12,7 @@ from .text_table import text_table
 _MOST_ROWS = 30
 
 
-def summary(out: Path) -> str:
+def print_summary(out: Path) -> None:
     books = sfc.open(out)
     model = model_of_run(books.settings)
     assert model, "the run has just been written"
@@ -24,4 +25,6 @@ def summary(out: Path) -> str:
         f'  sfc-ledger sql {folder} "{next_query}"\n'
         f"  sfc-ledger audit {folder}"
     )
-    return "\n\n".join([title, text_table(headings, rows), *notes, advice])
+    print(title, text_table(headings, rows), *notes, advice, sep="\n\n", flush=True)
+    for warning in model.warnings(books):
+        print(f"\nWarning: {warning}", file=sys.stderr)

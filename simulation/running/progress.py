@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-TERMINAL_WIDTH = "SFC_SIM_TERMINAL_WIDTH"  # set for ranks, whose launcher hides the terminal behind a pipe
+from sfc_ledger._launch.surroundings import TERMINAL_WIDTH
 
 
 def progress_bar(total: int, unit: str, *, done: int = 0, shown: bool = True) -> "tqdm[NoReturn]":

@@ -123,7 +123,7 @@ def a_caught_refusal_fails_the_next_collective_call_everywhere_and_undoes_the_pe
         assert ledger.total("money", "households") == 3
     files = ledger._session.manifest.files
     assert sum(file.rows for file in files if file.table == "journal") == 6
-    assert {file.table for file in files} == {"agents", "balances", "journal", "totals"}
+    assert {file.table for file in files} == {"agents", "balances", "flows", "journal", "totals"}
     assert not village.stray_files(folder)
 
 

@@ -11,10 +11,10 @@ from properties.effort import EFFORT
 
 import sfc_ledger as sfc
 
-# A rank writes seven files, each with a step before and after its rename; rank 0 then replaces the manifest, removes
+# A rank writes eight files, each with a step before and after its rename; rank 0 then replaces the manifest, removes
 # the old state and replaces the manifest again.
-SOME_STEPS = [(1, 2), (0, 15), (0, 17)]
-ALL_STEPS = [(1, step) for step in range(1, 15)] + [(0, step) for step in range(1, 20)]
+SOME_STEPS = [(1, 2), (0, 17), (0, 19)]
+ALL_STEPS = [(1, step) for step in range(1, 17)] + [(0, step) for step in range(1, 22)]
 
 
 def test_a_kill_at_each_step_of_a_commit(tmp_path):
@@ -35,7 +35,7 @@ def test_a_kill_at_each_step_of_a_commit(tmp_path):
 def test_a_kill_of_either_rank_within_a_commit(tmp_path, rank, step):
     output, status = village.finish(village.launch(2, "victim", "killed_in_commit", tmp_path, rank, step))
     assert status != 0, output
-    assert village.check_stopped(tmp_path) == (3 if rank == 0 and step >= 16 else 1)
+    assert village.check_stopped(tmp_path) == (3 if rank == 0 and step >= 18 else 1)
     village.check_continues(tmp_path, 4)
 
 

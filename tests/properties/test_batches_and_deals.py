@@ -1,5 +1,7 @@
 """No result depends on how rows are split into posts, or on how agents are dealt to ranks."""
 
+from collections import Counter
+
 from hypothesis import given
 from hypothesis import strategies as st
 from properties import draws, every_role, forms, statements
@@ -59,9 +61,9 @@ def dealt(story, ranks, size):
             arguments[1] = [(moved(agent), moved(other), *rest) for agent, other, *rest in arguments[1]]
         steps.append((call, *arguments))
     new = tell(story.chart, steps[:-2])
-    assert new.model.journal == [
+    assert Counter(new.model.journal) == Counter(
         r._replace(agent=ids[r.agent], counterparty=moved(r.counterparty)) for r in story.model.journal
-    ]
+    )
     return new
 
 

@@ -17,7 +17,8 @@ MAY_IMPORT = {
     "firms": {"arrays", "settings"},
     "interface": {"settings"},
     "planned": FOR_AN_ECONOMY,
-    "economies": {"settings", "interface", "planned"},
+    "market": FOR_AN_ECONOMY,
+    "economies": {"settings", "interface", "planned", "market"},
     "running": FOR_A_RUN,
     "study": FOR_A_RUN | {"running"},
     "cli": FOR_A_RUN | {"running", "study"},
@@ -47,9 +48,12 @@ def test_a_part_imports_only_from_those_before_it(part):
     assert MAY_IMPORT[part] <= set(list(MAY_IMPORT)[: list(MAY_IMPORT).index(part)])
 
 
-def test_only_the_shell_and_its_quoting_are_taken_from_the_librarys_private_names():
-    private = {name for part in PARTS for name in imported_by(part) if name.startswith("sfc_ledger._")}
-    assert private == {"sfc_ledger._cli.shell.Program", "sfc_ledger._quoting.command_line"}
+def test_only_what_starts_a_command_is_taken_from_the_librarys_private_names():
+    def private(parts):
+        return {name.split(".")[1] for part in parts for name in imported_by(part) if name.startswith("sfc_ledger._")}
+
+    assert private(PARTS) == {"_cli", "_launch", "_quoting"}
+    assert private(set(PARTS) - {"running", "cli"}) == set()
 
 
 def test_the_firms_know_nothing_of_a_planner():

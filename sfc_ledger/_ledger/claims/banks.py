@@ -30,6 +30,7 @@ class Banks:
         self._enrolled = 0  # the agents so far whose sector has been looked at
         self.requests: list[Integers] = []  # rows of agent and bank, which the other ranks hear at the next settlement
         self._opening = Opening(self._bank_of, self._banks, 0)
+        self._has_changed = False  # perhaps, since the opening
 
     def _enrol(self) -> None:
         """Give the agents that have been added a place, and make banks of those in a sector of banks."""
@@ -43,6 +44,7 @@ class Banks:
 
     def _found(self, banks: Integers) -> None:
         if banks.size:
+            self._has_changed = True
             self._banks = np.union1d(self._banks, banks)
             own = banks[self.roster.owns(banks)]
             self._bank_of[self.roster.slots(own)] = own
@@ -104,13 +106,13 @@ class Banks:
             )
 
     def enter(self, rows: Integers, new: Integers) -> None:
-        own = rows[self.roster.owns(rows[:, 0])]
+        own, self._has_changed = rows[self.roster.owns(rows[:, 0])], True
         self.bank_of[self.roster.slots(own[:, 0])] = own[:, 1]
         self._found(new)
 
     def replace(self, leaving: Integers, heirs: Integers) -> bool:
         """Retired agents have no bank, and a retired bank's customers go to its heir. Returns whether a bank left."""
-        roster, gone = self.roster, np.isin(leaving, self.banks)
+        roster, gone, self._has_changed = self.roster, np.isin(leaving, self.banks), True
         self.bank_of[roster.slots(leaving[roster.owns(leaving)])] = NO_BANK
         if gone.any():
             customers = np.flatnonzero(np.isin(self.bank_of, leaving[gone]))
@@ -125,6 +127,9 @@ class Banks:
     def close_period(self) -> Integers:
         """The slots whose bank the period has changed."""
         now, before = self.bank_of, self._opening.bank_of
+        if not self._has_changed:
+            return now[:0]
+        self._has_changed = False
         added = len(before) + np.flatnonzero(now[len(before) :] != NO_BANK)
         changed = np.concatenate([np.flatnonzero(now[: len(before)] != before), added])
         kept = now.copy() if changed.size else before

@@ -22,13 +22,14 @@ class Gaps(NamedTuple):
 def own_gaps(keeper: Bookkeeper, account: int) -> Gaps:
     """This rank's part of the sums, in one pass over its agents."""
     register, roster = keeper.banks[account], keeper.roster
-    bank_of, banks, balances = register.bank_of, register.banks, keeper.balances.table[account]
-    if (unbanked := np.flatnonzero((bank_of == NO_BANK) & (balances != 0))).size:
-        first, amount = roster.agents_in(unbanked)[0], show(balances[unbanked[0]], keeper.rules.decimals)
+    slots, banks = roster.active.below(roster.count), register.banks
+    bank_of, balances = register.bank_of[slots], keeper.balances.of_all(account)[slots]
+    if (unbanked := np.flatnonzero(bank_of == NO_BANK)).size and (unbanked := unbanked[balances[unbanked] != 0]).size:
+        first, amount = roster.active.agents[unbanked[0]], show(balances[unbanked[0]], keeper.rules.decimals)
         raise AgentError(
             f"{roster.describe(first)} has {amount} "
             f'in {register.name}, and no bank. Give it one with ledger.set_bank("{register.name}", agents, banks).'
-            f"{more_rows(len(unbanked), len(balances), 'agents')}"
+            f"{more_rows(len(unbanked), roster.slot_count, 'agents')}"
         )
     sums = sums_by(balances, bank_of, banks.max(initial=0) + 2)[banks]  # NO_BANK counts from the end
     return Gaps(banks[sums != 0], sums[sums != 0])

@@ -50,7 +50,7 @@ def distribute(settler: Settler, kind: Any, issuers: Any, amounts: Any, units: A
 def _claims_on(keeper: Bookkeeper, plan: Plan, ids: Integers) -> Integers:
     """This rank's claims on the issuers. Each issuer's are in order of holder and ref."""
     if plan.account in keeper.banks:
-        bank_of, balances = keeper.banks[plan.account].bank_of, keeper.balances.table[plan.account]
+        bank_of, balances = keeper.banks[plan.account].bank_of, keeper.balances.of_all(plan.account)
         slots = np.flatnonzero(np.isin(bank_of, ids) & (balances > 0))
         slots = slots[bank_of[slots] != keeper.roster.agents_in(slots)]
         issuers, holders, units = bank_of[slots], keeper.roster.agents_in(slots), balances[slots]

@@ -81,7 +81,7 @@ class Succession:
         gone = np.isin(self._leaving, register.banks)
         stranded = self._leaving[gone & (self.new_banks(account) == NO_HEIR)]
         if stranded.size:
-            balances = keeper.balances.table[account]
+            balances = keeper.balances.of_all(account)
             slots = np.flatnonzero(np.isin(register.bank_of, stranded) & (balances != 0))
             if (slots := slots[~np.isin(roster.agents_in(slots), self._leaving)]).size:
                 raise AgentError(

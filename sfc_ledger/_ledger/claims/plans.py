@@ -76,7 +76,7 @@ def own_request(keeper: Bookkeeper, plan: Plan, issuers: Any, amounts: Any, unit
             )
         asked = np.array(EVERYTHING)
     else:
-        asked = to_units(amounts, decimals) if units is None else given_units(units, decimals)
+        asked = to_units(amounts, decimals) if units is None else given_units(units, decimals).values
     if asked.size not in (1, ids.size):
         raise InputError(f"there are {ids.size:,} issuers and {asked.size:,} amounts. Give one, or one for each.")
     return np.column_stack([ids, np.broadcast_to(asked, ids.shape)])

@@ -9,9 +9,10 @@ import pytest
 from commands import mpiexec, run
 
 import sfc_ledger as sfc
+from sfc_ledger._launch import joining as launch
+from sfc_ledger._launch import mpiexec as starter
+from sfc_ledger._launch import surroundings
 from sfc_ledger._quoting import command_line
-from simulation.cli import launch, surroundings
-from simulation.cli import mpiexec as starter
 
 SMALL = ["--firms", 8, "--months", 2]
 APART = """

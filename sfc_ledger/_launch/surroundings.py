@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 OUR_SIZE = "SFC_SIM_RANKS"  # set by --ranks
+TERMINAL_WIDTH = "SFC_SIM_TERMINAL_WIDTH"  # likewise, since the launcher hides the terminal behind a pipe
 _OPEN_MPI_SIZE, _SLURM_SIZE = "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"
 _MPIEXEC_SIZES = (OUR_SIZE, _OPEN_MPI_SIZE, "MV2_COMM_WORLD_SIZE")
 _HYDRA = "MPI_LOCALNRANKS"  # MPICH's mpiexec sets it, and shares PMI_SIZE with srun

@@ -11,8 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-import sfc_ledger as sfc
-
+from .._errors import MissingExtraError
 from . import surroundings
 
 _OPEN_MPI_DEFAULTS = {  # for versions 4 and 5: allow more ranks than cores
@@ -21,28 +20,26 @@ _OPEN_MPI_DEFAULTS = {  # for versions 4 and 5: allow more ranks than cores
 }
 
 
-def missing(what: str) -> sfc.MissingExtraError:
+def missing(what: str) -> MissingExtraError:
     if sys.platform == "win32":
-        return sfc.MissingExtraError(
+        return MissingExtraError(
             f"{what} No extra brings an MPI on Windows. Install Intel's with: pip install mpi4py impi-rt   "
             "(untested with this program), or run on one rank, which gives the same results."
         )
-    return sfc.MissingExtraError(
+    return MissingExtraError(
         f'{what} Install MPI support with: pip install "sfc-ledger[mpich]"   (in a checkout: pip install ".[mpich]"). '
         "On a cluster, take the extra [mpi] instead, and load the cluster's own MPI."
     )
 
 
-def hand_over(ranks: int, words: Sequence[str]) -> NoReturn:
+def hand_over(ranks: int, program: str, words: Sequence[str]) -> NoReturn:
     """Become mpiexec where that can be done, so that signals and the exit status need no go-between."""
-    from ..running.progress import TERMINAL_WIDTH
-
     mpiexec = _find_mpiexec()
-    # -P, or a simulation.py in the user's folder would hide this package.
-    command = [mpiexec, "-n", str(ranks), sys.executable, "-P", "-m", "simulation", *words]
+    # -P, or a file of the program's name in the user's folder would hide it.
+    command = [mpiexec, "-n", str(ranks), sys.executable, "-P", "-m", program, *words]
     environment = _OPEN_MPI_DEFAULTS | surroundings.own_environment() | {surroundings.OUR_SIZE: str(ranks)}
     if sys.stderr.isatty():
-        environment[TERMINAL_WIDTH] = str(os.get_terminal_size(sys.stderr.fileno()).columns)
+        environment[surroundings.TERMINAL_WIDTH] = str(os.get_terminal_size(sys.stderr.fileno()).columns)
     if sys.platform == "win32":  # its exec would give the prompt back at once, and lose the exit status
         sys.exit(subprocess.call(command, env=environment))
     if _is_open_mpi(mpiexec):

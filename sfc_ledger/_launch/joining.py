@@ -5,8 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-import sfc_ledger as sfc
-
+from .._errors import InputError
 from . import mpiexec, surroundings
 
 _BARE_SRUN = (  # said beforehand, since Open MPI 4 ends the process as it starts; a few builds do start this way
@@ -20,22 +19,22 @@ def is_first_rank() -> bool:
     return mpi is None or bool(mpi.COMM_WORLD.Get_rank() == 0)
 
 
-def world(ranks: int | None, words: Sequence[str]) -> Any:
+def world(ranks: int | None, program: str, words: Sequence[str]) -> Any:
     """The communicator to run on, or None for one rank. Hands over to mpiexec where ranks are yet to be started."""
     launched, environment = surroundings.launched_ranks(), surroundings.own_environment()
     if launched in (None, 1) and surroundings.OUR_SIZE not in environment and ranks not in (None, 1):
-        mpiexec.hand_over(ranks or 1, words)
+        mpiexec.hand_over(ranks or 1, program, words)
     if 1 in (launched, ranks) or (launched is None and "PMIX_RANK" not in environment):
         return None
     if surroundings.srun_offers_no_mpi() and environment.get("SLURM_PROCID") == "0":
         print(_BARE_SRUN, file=sys.stderr)
     comm = _mpi().COMM_WORLD
     if launched not in (None, comm.Get_size()):
-        raise sfc.InputError(
+        raise InputError(
             f"the launcher started {launched} processes, but MPI joined {comm.Get_size()} of them. {_way_to_join()}"
         )
     if ranks not in (None, comm.Get_size()):
-        raise sfc.InputError(f"--ranks is {ranks}, but the launcher started {comm.Get_size()}. Leave --ranks out.")
+        raise InputError(f"--ranks is {ranks}, but the launcher started {comm.Get_size()}. Leave --ranks out.")
     return comm
 
 

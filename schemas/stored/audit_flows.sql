@@ -1,0 +1,9 @@
+-- The flows that the statements read are not the sums of the journal.
+select period, kind, sector, counterparty_sector, sum(expected) as expected, sum(found) as found
+from (
+    select period, kind, sector, counterparty_sector, amount as expected, 0 as found from journal_flows
+    union all
+    select period, kind, sector, counterparty_sector, 0, coalesce(amount, 0) from stored_flows
+) parts
+group by period, kind, sector, counterparty_sector
+having sum(expected) <> sum(found)
