@@ -2,6 +2,7 @@
 
 `run` runs it and returns the books. A planner of one's own takes a `Situation` and returns deliveries or a `Plan`.
 To read the model, start at `run_month` in planned/economy.py: the paper's eight steps are eight calls there.
+The market economy's ten are in market/economy.py.
 Only the names in `__all__` are promised to stay; the modules are for reading.
 """
 

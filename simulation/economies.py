@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from .interface import Model
+from .market.model import MarketModel
 from .planned.model import PlannedModel
 from .settings.choosing import Source, chosen_settings
 from .settings.scenario import Scenario
 
-MODELS: list[Model[Any]] = [PlannedModel()]
+MODELS: list[Model[Any]] = [PlannedModel(), MarketModel()]
 """The first is the paper's, which is meant wherever no experiment is named."""
 
 

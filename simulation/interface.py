@@ -26,7 +26,7 @@ class Economy(Protocol):
 
 
 class Summary(NamedTuple):
-    """What `sfc-sim run` prints at the end: a table, notes or warnings below it, and a query to try."""
+    """What `sfc-sim run` prints at the end: a table, notes below it, and a query to try."""
 
     title: str
     headings: list[str]
@@ -52,6 +52,10 @@ class Model(ABC, Generic[_S]):
 
     @abstractmethod
     def summary(self, books: "sfc.Books") -> Summary: ...
+
+    def warnings(self, books: "sfc.Books") -> list[str]:
+        """Reasons not to trust a finished run."""
+        return []
 
     @abstractmethod
     def measures(self, months: "pd.DataFrame", scenario: _S) -> dict[str, float]:

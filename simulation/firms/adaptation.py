@@ -35,6 +35,11 @@ class OrderMemory:
         return total_output / count, self._total_duration / count
 
 
+def wanted_labour(output: Floats, duration: Floats, productivity: Floats, margin: float) -> Floats:
+    """The workers that a steady stream of the mean order would keep busy, and a margin."""
+    return np.asarray(np.ceil(output / productivity) * duration * (1 + margin))
+
+
 def adapted_labour(labour: Ints, wanted: Floats, tolerance: float) -> Ints:
     """Labour, brought into the tolerated band. These products often land on whole numbers, so keep their form."""
     most, least = (1 + tolerance) * wanted, (1 / (1 + tolerance)) * wanted

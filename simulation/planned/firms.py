@@ -8,7 +8,7 @@ import numpy as np
 import sfc_ledger as sfc
 
 from ..arrays import Floats, Ints, Mask, Table
-from ..firms.adaptation import OrderMemory, adapted_labour, capital_requests
+from ..firms.adaptation import OrderMemory, adapted_labour, capital_requests, wanted_labour
 from ..firms.orders import Orders
 from ..firms.population import Population
 from ..firms.production import Production
@@ -128,7 +128,7 @@ class Firms:
         """Review labour every m months, and from month m on ask for investment goods."""
         tolerance, interval = self._scenario.tolerance, self._review_interval
         output, self.order_duration = self._memory.means(month)
-        wanted = np.ceil(output / self.productivity) * self.order_duration * (1 + self._scenario.capacity_margin)
+        wanted = wanted_labour(output, self.order_duration, self.productivity, self._scenario.capacity_margin)
         if month > 0:
             reviewing = np.flatnonzero(self._memory.row(month) == 0)
             self.labour[reviewing] = adapted_labour(self.labour[reviewing], wanted[reviewing], tolerance)

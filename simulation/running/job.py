@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,18 +36,22 @@ def run(
 ) -> "sfc.Books":
     """Run the model and return its books.
 
-    `experiment` is one of the paper's eleven, by default `regular`, or the path of a scenario file. `settings` such as
-    `firms=500` or `tilt=0.4` change it. `policy` is a built-in name, `module:name`, or a policy itself. The run is
-    written to the folder `out`, or kept in memory. `resume` continues an unfinished run in `out`. With an mpi4py
-    `comm`, every rank makes this call, and the firms are dealt among them.
+    `experiment` is one of the paper's eleven, by default `regular`; `market` or one of its variants; or the path of a
+    scenario file. `settings` such as `firms=500` or `tilt=0.4` change it. `policy` is a built-in name,
+    `module:name`, or a policy itself. The run is written to the folder `out`, or kept in memory. `resume` continues an
+    unfinished run in `out`. With an mpi4py `comm`, every rank makes this call, and the agents are dealt among them.
     """
     changes = settings if policy is None else settings | {"policy": policy}
     job = Job(experiment, None if out is None else Path(out), changes, resume, csv_format)
     try:
-        return job.run(comm, progress).books()
+        books = job.run(comm, progress).books()
     except Stopped as stop:
         hint = "" if out is None else ", which are saved. To go on, make the same call with resume=True"
         raise KeyboardInterrupt(f"{stop}{hint}.") from None
+    if (model := model_of_run(books.settings)) and (comm is None or comm.Get_rank() == 0):
+        for warning in model.warnings(books):
+            warnings.warn(warning, stacklevel=2)
+    return books
 
 
 @dataclass(frozen=True)

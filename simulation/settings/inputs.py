@@ -1,14 +1,18 @@
 """What a run reads besides its settings: the files and the policy that they name."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sfc_ledger as sfc
 
 from .input_table import InputTable
 from .policy_loading import AnyPolicy, load_policy, parameters_of, source_hash
 from .scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Inputs:
@@ -28,6 +32,12 @@ class Inputs:
         table = InputTable(self._settings[key], columns, self.csv_format, optional=optional, by_position=by_position)
         self.fingerprints[key] = table.fingerprint()
         return table
+
+    def matrix(self, key: str, columns: Sequence[str]) -> "pd.DataFrame":
+        """The CSV file that the setting `key` names, which has these columns among others."""
+        frame = sfc.read_matrix(self._settings[key], columns, format=self.csv_format)
+        self.fingerprints[key] = hashlib.sha256(frame.to_csv().encode()).hexdigest()
+        return frame
 
     def policy(self, built_in: Mapping[str, AnyPolicy]) -> AnyPolicy:
         name = self._settings["policy"]
