@@ -10,6 +10,7 @@ TABLES = {  # and the query that gives each one's rows
     "journal": "from stored_journal",
     "balances": "from stored_balances",
     "totals": "from stored_totals",
+    "flows": "from stored_flows",
     "agents": "select period, a.* from stored_agents a join stored_entries using (agent)",
     "retirements": "from stored_retirements",
     "series/survey": "from survey",
@@ -31,6 +32,8 @@ def write():
             ledger.post("loan", firm, bank, "123456789.012345")
             ledger.post("wages", firm, people, random.random(3_000) * 90, ref=random.integers(-(2**52), 2**52, 3_000))
             ledger.post("consumption", people, firm, ledger.balance(people, "deposits") / 2, quantity=1.5)
+            others = random.integers(2, 3_000, 500)
+            ledger.post("transfer", people[others], people[others[::-1]], 0.000001)
             ledger.record("survey", {"count": [2**40, -period], "open": [True, False], "mood": ["high", None]})
             if period == 2:
                 ledger.retire(people[:2], people[2])

@@ -42,7 +42,8 @@ class Books(Queryable):
         self._store, self._manifest = store, manifest
 
     def _connect(self) -> Database:
-        require_present(self._store, self._manifest)
+        if not self._kept:  # a ledger has just written or checked its own
+            require_present(self._store, self._manifest)
         return Database(RunTables(self._store, self._manifest, kept=self._kept))
 
     def __repr__(self) -> str:

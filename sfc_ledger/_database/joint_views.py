@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 
 import duckdb
 
+from .._run.schemas import sources_of
 from .catalog import Catalog, free_name
 from .relations import quote_name, quote_text
 from .run_tables import RunTables
 from .views import Views, words_of
 
+_FEW_VIEWS = 8  # a query that names more is asking what there is
 Columns = dict[str, str]  # SQL types by name
 
 
@@ -21,6 +23,7 @@ class JointViews:
         self._runs = {run: Views(connection, tables) for run, tables in runs.items()}
         self._unbuilt: dict[str, dict[str, str]] = {}  # for each view, the runs that have it and what they call it
         self.broken: dict[str, str] = {}
+        self._summaries = _summaries(catalog)
         for run, tables in runs.items():
             connection.execute(f"create schema {quote_name(tables.schema)}")
             for name, entry in tables.catalog.entries.items():  # a built-in may stand aside for another run's own
@@ -38,18 +41,23 @@ class JointViews:
         views.build(name for name, sql in catalog.views(builtin=False).items() if foreign.intersection(words_of(sql)))
 
     def build(self, names: Iterable[str]) -> None:
-        for name in names:
-            if name in self._unbuilt:
-                self._create(name, self._unbuilt[name])
-                del self._unbuilt[name]
+        wanted = [name for name in dict.fromkeys(names) if name in self._unbuilt]
+        for name in wanted:
+            self._create(name, self._unbuilt[name], at_once=len(wanted) <= _FEW_VIEWS)
+            del self._unbuilt[name]
 
-    def _create(self, name: str, holders: dict[str, str]) -> None:
+    def _create(self, name: str, holders: dict[str, str], at_once: bool) -> None:
         for run, own in holders.items():
             self._runs[run].build([own])
             if fault := self._runs[run].broken.get(own):  # a union without one of its runs would pass for the whole
                 self.broken[name] = f"It fails in the run {run}. {fault}"
                 return
         places = {run: self._runs[run].tables.place(own) for run, own in holders.items()}
+        if at_once and name in self._summaries:
+            for run in holders:
+                table = self._runs[run].tables.place(f"computed {name}")
+                self._connection.execute(f"create or replace table {table} as from {places[run]}")
+                places[run] = table
         self._connection.execute(f"create view main.{quote_name(name)} as {_union(places, self._columns(places))}")
 
     def _columns(self, places: dict[str, str]) -> dict[str, Columns]:
@@ -63,6 +71,21 @@ class JointViews:
                 known[shape] = dict(zip(relation.columns, map(str, relation.types), strict=True))
             columns[run] = known[shape]
         return columns
+
+
+def _summaries(catalog: Catalog) -> set[str]:
+    """The built-in views that read no table as large as the population.
+
+    These are computed run by run, since the time to plan one query over all runs grows faster than their number.
+    """
+    large = {
+        catalog.name_of(f"stored_{table}")
+        for table in ("journal", "balances", "agents", "entries", "positions", "banks")
+    }
+    views = catalog.views(builtin=True)
+    for name, sql in views.items():
+        large |= {name} if large.intersection(sources_of(sql)) else set()
+    return set(views) - large
 
 
 def _union(places: dict[str, str], columns: dict[str, Columns]) -> str:

@@ -1,13 +1,15 @@
 """The base relations that the views stand on, described for any SQL database."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
-from .._run.columns import Piece, to_arrow
+from .._run.columns import to_arrow
 from .._run.manifest import SERIES, TABLES, Manifest, terms_table
+from .._run.pieces import Piece
 from .catalog import Catalog, terms_relation
 
 _SQL_TYPES = {
@@ -58,29 +60,29 @@ def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRe
     return series | {catalog.name_of(name): one for name, one in builtin.items()}
 
 
-def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
-    """The chart and the calendar as Arrow tables, by their names in the catalog."""
+def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Callable[[], Any]]:
+    """What makes the chart and the calendar as Arrow tables, by their names in the catalog."""
     chart = manifest.chart
     accounts, kinds = with_reserved(chart.accounts, chart.kinds)
     builtin = {
-        "periods": _periods(manifest),
-        "chart_sectors": _table(
+        "periods": lambda: _periods(manifest),
+        "chart_sectors": lambda: _table(
             {"sector": str, "position": int, "is_foreign": bool},
             [(name, place, name in chart.foreign) for place, name in enumerate(chart.sectors)],
         ),
-        "chart_accounts": _table(
+        "chart_accounts": lambda: _table(
             {"account": str, "position": int, "type": str, "role": str, "sign": int},
             [(name, place, one.type, one.role, debit_sign(one)) for place, (name, one) in enumerate(accounts.items())],
         ),
-        "chart_kinds": _table(
+        "chart_kinds": lambda: _table(
             {"kind": str, "position": int, "has_counterparty": bool},
             [(name, place, kind.counterparty is not None) for place, (name, kind) in enumerate(kinds.items())],
         ),
-        "chart_legs": _table(
+        "chart_legs": lambda: _table(
             {"kind": str, "party": str, "account": str, "sign": int, "other_change": bool},
             [(name, *leg) for name, kind in kinds.items() for leg in legs_of(kind, accounts)],
         ),
-        "chart_sides": _table(
+        "chart_sides": lambda: _table(
             {"kind": str, "party": str, "sector": str},
             [
                 (name, party, sector)
@@ -89,11 +91,11 @@ def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
                 for sector in dict.fromkeys(sectors_of(side, chart.sectors))
             ],
         ),
-        "chart_overdrafts": _table(
+        "chart_overdrafts": lambda: _table(
             {"account": str, "sector": str},
             [(name, sector) for name, one in accounts.items() for sector in overdrawers_of(one, chart.sectors)],
         ),
-        "chart_claims": _table(
+        "chart_claims": lambda: _table(
             {"account": str, "agent_is": str, "cleared_by": str},
             [
                 (name, one.positions, one.cleared_by)
@@ -102,7 +104,7 @@ def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
             ],
         ),
     }
-    return {catalog.name_of(name): table for name, table in builtin.items()}
+    return {catalog.name_of(name): make for name, make in builtin.items()}
 
 
 def _periods(manifest: Manifest) -> Any:

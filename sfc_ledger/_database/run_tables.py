@@ -52,7 +52,7 @@ class RunTables:
     def create(self, connection: duckdb.DuckDBPyConnection, name: str, part: Part | None = None) -> None:
         """A stored relation then holds only the given `part`, and opens only its files."""
         if name not in self._stored:
-            return copy_in(connection, self.place(name), self._from_manifest[name])
+            return copy_in(connection, self.place(name), self._from_manifest[name]())
         relation = self._stored[name]
         files, only = self._files[relation.table], ""
         if isinstance(part, range):

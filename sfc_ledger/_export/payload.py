@@ -38,7 +38,8 @@ def definition(columns: dict[str, str]) -> str:
 
 def tables_of(books: Books) -> list[Table]:
     manifest, catalog, tables = books._manifest, Catalog(books._manifest), []
-    for name, rows in manifest_relations(manifest, catalog).items():
+    for name, make in manifest_relations(manifest, catalog).items():
+        rows = make()
         columns = {field.name: _SQL_TYPES[field.type] for field in rows.schema}
         tables.append(Table(name, catalog.entries[name], columns, len(rows), rows.to_batches()))
     for name, relation in stored_relations(manifest, catalog).items():

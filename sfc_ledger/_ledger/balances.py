@@ -80,6 +80,12 @@ class Balances:
         below = self._roster.active.below
         return ((account, below(end)) for account, end in self.ends.items())
 
+    def restart_flows(self) -> None:
+        below = self._roster.active.below
+        for account, end in self.ends.items():
+            if account >= self._rules.stock_count:
+                self.rows[account][below(end)] = 0
+
     def stocks_of(self, slots: Integers) -> dict[int, Integers]:
         used = sorted(account for account in self.rows if account < self._rules.stock_count)
         return {account: units for account in used if (units := self.read(account, slots)).any()}

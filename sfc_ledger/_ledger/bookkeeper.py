@@ -13,7 +13,7 @@ from .claims.banks import Banks
 from .claims.register import Register, Undo, make, require_positions
 from .claims.terms import given_terms
 from .flows import flows_of
-from .journal import Batch, OpenJournal
+from .journal import Batch, Mark, OpenJournal
 from .roster import Party, Roster
 from .rules import KindRule, Rules, SideRule
 
@@ -124,12 +124,7 @@ class Bookkeeper:
         try:
             yield
         except BaseException:
-            for batch in self.journal.cut(mark):
-                slots = np.asarray(self.roster.slots(batch.agent))
-                counterparties = None if batch.counterparty is None else batch.counterparty.astype(np.int64)
-                units, parties = Measured(batch.units, -batch.peak, batch.peak), [Party(0, None)] * 2
-                self.balances.add(self._changes(batch.rule, units, slots, counterparties, parties), sign=-1)
-                self.register.undo(batch)
+            self.take_back(mark)
             while len(self.undo_log) > logged:
                 self.undo_log.pop()()
             self.unsettled, self.amended = unsettled, amended
@@ -138,6 +133,14 @@ class Bookkeeper:
             self.depth -= 1
             if not self.depth:
                 self.undo_log.clear()
+
+    def take_back(self, mark: Mark) -> None:
+        for batch in self.journal.cut(mark):
+            slots = np.asarray(self.roster.slots(batch.agent))
+            counterparties = None if batch.counterparty is None else batch.counterparty.astype(np.int64)
+            units, parties = Measured(batch.units, -batch.peak, batch.peak), [Party(0, None)] * 2
+            self.balances.add(self._changes(batch.rule, units, slots, counterparties, parties), sign=-1)
+            self.register.undo(batch)
 
     def banks_of(self, account: Any) -> Banks:
         if (banks := self.banks.get(self.rules.account(account))) is None:

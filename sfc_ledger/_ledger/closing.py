@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._run.columns import Piece
+from .._run.pieces import Piece
 from .amounts import Integers
 from .bookkeeper import Bookkeeper
 from .flows import NO_SECTOR, Tally, summed
 from .journal import ROW_WIDTH, sorted_rows
 from .roster import Active
 
-_FEW_BALANCES = 20_000
+_FEW_BALANCES, _MANY_BALANCES = 20_000, 400_000  # beyond many, accounts are read one by one, and where they lie
 
 Tables = Iterator[tuple[str, Piece]]
 
@@ -46,32 +46,19 @@ class Closer:
 
     def close(self, period: int, tables: dict[str, list[Piece]]) -> Note:
         """Empty the open journal, and start the flows at 0. What is not added to `tables` is in the note."""
-        keeper, active, first_flow = self._keeper, self._roster.active, self._rules.stock_count
-        rows = keeper.balances.rows
+        keeper, active, rows = self._keeper, self._roster.active, self._keeper.balances.rows
+        cells, slots = len(rows) * len(active.agents), active.below(self._roster.count)
         tables["journal"] = [batch.piece(period) for batch in keeper.take_journal()]
-        if len(rows) * len(active.agents) <= _FEW_BALANCES:
-            slots = active.below(self._roster.count)
-            accounts, balances = tuple(rows), np.array([row[slots] for row in rows.values()], np.int64)
-            for account in accounts:
-                if account >= first_flow:
-                    rows[account][slots] = 0
-        else:
+        accounts = tuple(rows) if cells <= _MANY_BALANCES else ()
+        balances = np.array([rows[account][slots] for account in accounts], np.int64)
+        if cells > _FEW_BALANCES:
+            singly = (([account], rows[account][own][None]) for account, own in keeper.balances.in_use())
+            for some, table in [(accounts, balances)] if accounts else singly:
+                for name, piece in self._balances(np.array([period]), some, table[None], active):
+                    tables[name].append(piece)
             accounts, balances = (), np.empty(0, np.int64)
-            for account, slots in keeper.balances.in_use():
-                for table, piece in self._balances(
-                    np.array([period]), [account], rows[account][slots][None, None], active
-                ):
-                    tables[table].append(piece)
-                    if table == "totals" and account >= first_flow:
-                        rows[account][slots] = 0
+        keeper.balances.restart_flows()
         return Note(period, keeper.journal.take_rows(), keeper.journal.take_tally(), active, accounts, balances)
-
-    def forget(self) -> None:
-        """Close a period of which nothing is kept."""
-        self._keeper.clear_journal()
-        for account, slots in self._keeper.balances.in_use():
-            if account >= self._rules.stock_count:
-                self._keeper.balances.rows[account][slots] = 0
 
     def tabulate(self, notes: Sequence[Note]) -> Tables:
         yield from self._journal(notes)
@@ -122,17 +109,17 @@ class Closer:
 
     def _by_sector(self, balances: Integers, active: Active) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         """Each sector's total, and whether any of its agents has a balance. They mostly come in long stretches."""
-        starts = active.starts[active.starts < balances.shape[2]]
-        peaks = np.maximum(
-            np.maximum.reduceat(balances, starts, axis=2), -np.minimum.reduceat(balances, starts, axis=2)
-        )
-        if (peaks @ np.diff(starts, append=balances.shape[2]).astype(float)).max() < 2**62:
-            sums = np.add.reduceat(balances, starts, axis=2)
+        shape, flat = (*balances.shape[:2], len(self._rules.sectors)), balances.reshape(-1)
+        within = active.starts[active.starts < balances.shape[2]]
+        starts = (np.arange(0, flat.size, balances.shape[2])[:, None] + within).ravel()
+        cells = (np.arange(0, np.prod(shape), shape[2])[:, None] + active.sectors[: len(within)]).ravel()
+        peaks = np.maximum(np.maximum.reduceat(flat, starts), -np.minimum.reduceat(flat, starts))
+        if (peaks * np.diff(starts, append=flat.size).astype(float)).max() * len(within) < 2**62:
+            sums = np.add.reduceat(flat, starts)
         else:
-            high, low = (np.add.reduceat(half, starts, axis=2).astype(object) for half in np.divmod(balances, 2**32))
+            high, low = (np.add.reduceat(half, starts).astype(object) for half in (flat >> 32, flat & 0xFFFF_FFFF))
             sums = high * 2**32 + low
-        shape, sectors = (len(self._rules.sectors), *balances.shape[1::-1]), active.sectors[: len(starts)]
-        totals, held = np.zeros(shape, sums.dtype), np.zeros(shape, np.int64)
-        np.add.at(totals, sectors, sums.T)
-        np.maximum.at(held, sectors, peaks.T)
-        return totals.T, held.T > 0
+        totals, held = np.zeros(shape, sums.dtype), np.zeros(shape, bool)
+        np.add.at(totals.reshape(-1), cells, sums)
+        held.reshape(-1)[cells[peaks != 0]] = True
+        return totals, held

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._run.columns import Piece
 from .._run.listing import ManifestWriter
 from .._run.manifest import TABLES, Declared, Manifest, StoredFile
 from .._run.pending import PendingFile
+from .._run.pieces import Piece
 from .._run.segments import PeriodData, SegmentWriter, Tabulate
 from .._run.store import Folder, Memory, Store
 from .team import Team

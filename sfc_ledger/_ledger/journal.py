@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._run.columns import Piece
+from .._run.pieces import Piece
 from .amounts import Integers, extremes, peak
 from .flows import Flows, Tally, flows_of
 from .roster import Roster

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from .._chart.chart import Chart
 from .._errors import InputError, LedgerError, UsageError, reworded
 from .._printing import printable
-from .._run.columns import Piece
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
+from .._run.pieces import Piece
 from .._run.schemas import RESERVED_NAMES
 from . import gathering, reconciling, restoring, splitting, starting, totals
 from .amounts import INTEGER_TYPES, Floats, Integers, given_units, to_decimal, to_units, whole_numbers
@@ -247,7 +247,9 @@ class Ledger:
             elif type(kind) is not str or not self._posters[kind](
                 agent, counterparty, amount, units, quantity, ref, terms
             ):
-                self._keeper.post(self._rules.kind(kind), agent, counterparty, amount, units, quantity, ref, terms)
+                rule, is_plain = self._rules.kind(kind), units is quantity is ref is terms is None
+                if not (is_plain and self._posters.post_few(rule, agent, counterparty, amount)):
+                    self._keeper.post(rule, agent, counterparty, amount, units, quantity, ref, terms)
         except LedgerError as error:
             raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
@@ -544,7 +546,8 @@ class Ledger:
         from .._database.held_rows import KeptRows
 
         books = Books(*self._session.snapshot())
-        books._kept = self._kept = self._kept or KeptRows()
+        if not self._session.ended:
+            books._kept = self._kept = self._kept or KeptRows()
         return books
 
     def close(self) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._run.columns import Piece
 from .._run.manifest import NAME_PATTERN, ColumnTypes
+from .._run.pieces import Piece
 from .amounts import as_array, whole_numbers
 
 _TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean"}

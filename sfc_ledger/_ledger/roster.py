@@ -117,7 +117,9 @@ class Roster:
         return standings % len(self.sectors) if self._sifted or self._retired_since else standings
 
     def owns(self, agents: Integers) -> NDArray[np.bool_]:
-        return np.asarray(agents % self.size == self.rank)
+        return np.asarray(
+            self.agents_in(self.slots(agents)) == agents
+        )  # numpy divides much faster than it takes remainders
 
     def slots(self, agents: NDArray[Any]) -> Integers:
         return agents if self.size == 1 else agents // self.size

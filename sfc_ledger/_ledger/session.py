@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._errors import InputError, LedgerError, UsageError
-from .._run.columns import Piece
 from .._run.manifest import SERIES, ColumnTypes, Declared, Manifest
+from .._run.pieces import Piece
 from .._run.store import Folder, Memory, Store
 from . import restoring, retirement, settlement, starting
 from .bookkeeper import Bookkeeper
@@ -182,7 +182,8 @@ class Session:
         if self._has_history:
             data.note = self._closer.close(data.period, data.tables)
         else:
-            self._closer.forget()
+            keeper.clear_journal()
+            keeper.balances.restart_flows()
         for table, piece in storing.closing_changes(keeper, data.period):
             data.tables[table].append(piece)
         if terms := {self.rules.accounts[account]: types for account, types in keeper.register.agreed.items() if types}:

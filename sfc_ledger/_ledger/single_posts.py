@@ -8,6 +8,8 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .amounts import INTEGER_TYPES, LIMIT, plain_units
 from .balances import SINGLE_LIMIT
 from .bookkeeper import Bookkeeper
@@ -15,6 +17,7 @@ from .claims.single_posts import position_poster
 from .journal import HAS_QUANTITY, HAS_REF, KIND_SHIFT
 from .rules import KindRule, SideRule
 
+_SMALL_ECONOMY, _FEW_ROWS, _SEQUENCES = 1_000, {(rows,) for rows in range(1, 17)}, (np.ndarray, list)
 _PLAIN_ROW = struct.Struct("qQQq16x")
 
 Poster = Callable[..., bool]
@@ -41,6 +44,25 @@ class Posters(dict[str, Poster]):
         else:
             self[kind] = _poster(self._keeper, rule)
         return self[kind]
+
+    def post_few(self, rule: KindRule, *columns: Any) -> bool:
+        """A small economy's array post, row by row. If each row passes in turn, so would their net effect."""
+        keeper = self._keeper
+        if keeper.roster.count > _SMALL_ECONOMY or rule.positions:
+            return False
+        shapes = {one.shape if type(one) is np.ndarray else (len(one),) for one in columns if type(one) in _SEQUENCES}
+        if len(shapes) != 1 or (shape := shapes.pop()) not in _FEW_ROWS:
+            return False
+        lists = (
+            one.tolist() if type(one) is np.ndarray else one if type(one) is list else [one] * shape[0]
+            for one in columns
+        )
+        post, mark = self[rule.name], keeper.journal.mark()
+        for agent, other, amount in zip(*lists, strict=True):
+            if not post(agent, other, amount, None, None, None, None):
+                keeper.take_back(mark)
+                return False
+        return True
 
 
 class PlainPosters(dict[Any, Poster]):

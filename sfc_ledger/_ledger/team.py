@@ -1,6 +1,6 @@
 """How ranks stay in step: every collective call is a round in which each reports its result or its failure."""
 
-import signal
+import _signal as signal  # type: ignore[import-not-found]  # `signal` wraps it in enums, at 20 times the cost
 import sys
 import threading
 import traceback

@@ -3,42 +3,23 @@
 Arrow arrays are built from buffers because `pyarrow.array` imports pandas, which a writing ledger has no use for.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, repeat
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-ROW_GROUP = 122_880  # DuckDB's own size, and its unit of parallel work
-_SMALL_PART, _OBJECT = 1_000, np.dtype(object)
-_OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a query can skip whole kinds
-
-# The types of columns are "id" (32 bits), "integer", "money", "wide_money", "float", "boolean", "text", and "label",
-# which is text with one value for a whole piece. These three are never NULL, unless they end in " or null":
-_NEVER_NULL = ("id", "label", "money")
-_SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
-_PYARROW = int(pa.__version__.partition(".")[0])
-# From version 23 pyarrow can be asked for one page in a row group, which packs 7% better.
-_WHOLE_PAGES = {"max_rows_per_page": ROW_GROUP} if _PYARROW >= 23 else {}
-
-
-class Piece(NamedTuple):
-    """Some rows of a table. A column is an array, one value for all of the rows, or None (or absent) for NULL."""
-
-    rows: int
-    columns: Mapping[str, Any]
+from .large_tables import large_parquet
+from .pieces import NEVER_NULL, ROW_GROUP, SEARCHED, Part, Piece, joined, memory, row_groups
 
 
 def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int, order: str | None = None) -> Any:
-    """A Parquet file in a buffer. `order` names a label by which the pieces are sorted."""
+    """A Parquet file in a buffer. A large table has an `order`: the label by which its pieces are sorted."""
     if order:
-        pieces = sorted(pieces, key=lambda piece: piece.columns[order])
+        return large_parquet(row_groups(sorted(pieces, key=lambda piece: piece.columns[order]), order), types, decimals)
     sink = pa.BufferOutputStream()
-    # 64-bit columns stay PLAIN, since older readers refuse or misread the denser encodings of them. So does the period:
-    # it repeats for thousands of rows, which zstd packs faster than any encoding does.
     ids = [name for name, kind in types.items() if kind.removesuffix(" or null") == "id" and name != "period"]
     with pq.ParquetWriter(
         sink,
@@ -47,48 +28,22 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
         compression_level=1,
         use_dictionary=[name for name, kind in types.items() if kind == "label"],
         column_encoding=dict.fromkeys(ids, "DELTA_BINARY_PACKED"),
-        write_statistics=[name for name in types if name in _SEARCHED],
-        store_decimal_as_integer=True,
+        write_statistics=[name for name in types if name in SEARCHED],
         store_schema=False,
-        write_batch_size=16_384,
-        **_WHOLE_PAGES,
     ) as writer:
-        for group in _row_groups(pieces, order):
+        for group in row_groups(pieces, None):
             writer.write_table(_table(group, types, decimals), ROW_GROUP)
     return sink.getvalue()
 
 
 def to_arrow(pieces: Sequence[Piece], types: Mapping[str, str]) -> Any:
     """An Arrow table of rows that hold no money."""
-    return pa.concat_tables([_table(group, types, 0) for group in [[], *_row_groups(pieces, None)]])
-
-
-def _row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[Piece]]:
-    group: list[Piece] = []
-    filled = 0
-    for piece in pieces:
-        start = 0
-        while start < piece.rows:
-            new_label = order and filled >= _OWN_GROUP and group[-1].columns[order] != piece.columns[order]
-            if filled == ROW_GROUP or new_label:
-                yield group
-                group, filled = [], 0
-            rows = min(piece.rows - start, ROW_GROUP - filled)
-            group.append(piece if rows == piece.rows else _part(piece, start, rows))
-            start, filled = start + rows, filled + rows
-    if group:
-        yield group
-
-
-def _part(piece: Piece, start: int, rows: int) -> Piece:
-    return Piece(
-        rows, {name: one[start : start + rows] if np.ndim(one) else one for name, one in piece.columns.items()}
-    )
+    return pa.concat_tables([_table(group, types, 0) for group in [[], *row_groups(pieces, None)]])
 
 
 def _table(group: list[Piece], types: Mapping[str, str], decimals: int) -> Any:
     columns = {name: _column(group, name, kind, decimals) for name, kind in types.items()}
-    fields = [pa.field(name, column.type, types[name] not in _NEVER_NULL) for name, column in columns.items()]
+    fields = [pa.field(name, column.type, types[name] not in NEVER_NULL) for name, column in columns.items()]
     return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
@@ -100,27 +55,8 @@ def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
     if kind in ("text", "wide_money", "float", "boolean"):
         return _rare_column(parts, kind, decimals)
     dtype = np.int32 if kind.startswith("id") else np.int64
-    arrow_type = pa.decimal64(18, decimals) if kind.startswith("money") else pa.from_numpy_dtype(dtype)
-    column = pa.chunked_array([_integers(arrow_type, dtype, *part) for part in _joined(parts, dtype)], arrow_type)
-    if _PYARROW < 22 and kind.startswith("money"):  # it writes the same bytes, but only from the wider type
-        return column.cast(pa.decimal128(18, decimals))
-    return column
-
-
-def _joined(parts: list[tuple[int, Any]], dtype: Any) -> Iterator[tuple[int, Any]]:
-    """Neighbouring small parts as one, since Arrow takes longer over a chunk than over a hundred rows."""
-
-    def shape(part: tuple[int, Any]) -> object:
-        return None if part[0] > _SMALL_PART else (part[1] is None, getattr(part[1], "dtype", None) == _OBJECT)
-
-    for key, group in groupby(parts, shape):
-        rows, columns = zip(*group, strict=True)
-        if key == (True, False):
-            yield sum(rows), None
-        elif key == (False, False) and len(rows) > 1:
-            yield sum(rows), np.frombuffer(b"".join(map(_memory, columns, rows, repeat(dtype))), dtype)
-        else:
-            yield from zip(rows, columns, strict=True)
+    arrow_type = pa.from_numpy_dtype(dtype)
+    return pa.chunked_array([_integers(arrow_type, dtype, *part) for part in joined(parts, dtype)], arrow_type)
 
 
 def _integers(arrow_type: Any, dtype: Any, rows: int, values: Any) -> Any:
@@ -129,26 +65,20 @@ def _integers(arrow_type: Any, dtype: Any, rows: int, values: Any) -> Any:
     if isinstance(values, np.ndarray) and values.dtype == object:
         present = [value is not None for value in values.tolist()]
         return _array(arrow_type, rows, np.where(present, values, 0).astype(dtype), _bits(present))
-    return _array(arrow_type, rows, _memory(values, rows, dtype))
+    return _array(arrow_type, rows, memory(values, rows, dtype))
 
 
-def _memory(values: Any, rows: int, dtype: Any) -> Any:
-    array = np.asarray(values, dtype, order="C")
-    return array if array.ndim else array.tobytes() * rows
+def _array(arrow_type: Any, rows: int, values: Any, present: Any = None) -> Any:
+    return pa.Array.from_buffers(arrow_type, rows, [present, pa.py_buffer(values)])
 
 
-def _array(arrow_type: Any, rows: int, memory: Any, present: Any = None) -> Any:
-    return pa.Array.from_buffers(arrow_type, rows, [present, pa.py_buffer(memory)])
-
-
-def _labels(parts: list[tuple[int, Any]]) -> Any:
+def _labels(parts: list[Part]) -> Any:
     codes: dict[str, int] = {}
-    memory = b"".join(_memory(codes.setdefault(label, len(codes)), rows, np.int32) for rows, label in parts)
-    return pa.DictionaryArray.from_arrays(_array(pa.int32(), len(memory) // 4, memory), _texts(list(codes)), safe=False)
+    data = b"".join(memory(codes.setdefault(label, len(codes)), rows, np.int32) for rows, label in parts)
+    return pa.DictionaryArray.from_arrays(_array(pa.int32(), len(data) // 4, data), _texts(list(codes)), safe=False)
 
 
-def _rare_column(parts: list[tuple[int, Any]], kind: str, decimals: int) -> Any:
-    """The types that the journal and the balances do not have."""
+def _rare_column(parts: list[Part], kind: str, decimals: int) -> Any:
     dtype: Any = np.float64 if kind == "float" else object
     filled = [np.full(rows, np.nan if one is None and kind == "float" else one, dtype) for rows, one in parts]
     values = np.concatenate([np.empty(0, dtype), *filled])

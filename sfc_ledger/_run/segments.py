@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .columns import Piece, to_parquet
+from .columns import to_parquet
 from .manifest import STATE, Declared, StoredFile
 from .pending import PendingFile
+from .pieces import Piece
 from .store import Store, new_file_name
 
 Tabulate = Callable[[Sequence[Any]], Iterable[tuple[str, Piece]]]  # from periods' notes to tables and their rows

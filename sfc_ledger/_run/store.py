@@ -179,10 +179,10 @@ class Folder:
 
     def locate(self, name: str) -> Path:
         """Where a file of the run is. A link may not lead out of the folder."""
-        place = (self.path / name).resolve()
-        if not place.is_relative_to(self.path):
+        root = os.path.join(self.path, "")  # noqa: PTH118  # pathlib takes five times as long, and a run has many files
+        if not (place := os.path.realpath(root + name)).startswith(root):
             raise DamagedRunError(f"{name} in {self.shown} is a link that leads out of the run's folder.")
-        return place
+        return Path(place)
 
     def read(self, name: str) -> bytes:
         try:

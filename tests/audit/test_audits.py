@@ -57,7 +57,7 @@ def flip_a_byte(path):
     path.write_bytes(data)
 
 
-@pytest.mark.parametrize("table", ["journal", "balances", "totals", "agents", "retirements"])
+@pytest.mark.parametrize("table", ["journal", "balances", "totals", "flows", "agents", "retirements"])
 @pytest.mark.parametrize(
     ("damage", "words"),
     [

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._run.columns import Piece, by_label, is_present, to_numpy
+from ..._run.columns import by_label, is_present, to_numpy
 from ..._run.manifest import Manifest, terms_table
+from ..._run.pieces import Piece
 from ..._run.store import Store
 from ..amounts import Integers
 from ..bookkeeper import Bookkeeper

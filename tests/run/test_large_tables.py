@@ -1,0 +1,79 @@
+"""The library's own Parquet, against the two readers that it does not share any code with."""
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sfc_ledger._run.columns import is_present, to_numpy, to_parquet
+from sfc_ledger._run.manifest import TABLES
+from sfc_ledger._run.pieces import Piece
+
+TYPES = TABLES["journal"]
+IDS = {
+    "one": lambda random, rows: int(random.integers(2**31)),
+    "rising": lambda random, rows: random.integers(0, 3, rows).cumsum(),
+    "leaping": lambda random, rows: (
+        random.choice([1, 255, 256, -1], rows, p=[0.99, 0.004, 0.003, 0.003]).cumsum() + rows
+    ),
+    "near": lambda random, rows: random.integers(0, 30_000, rows),
+    "far": lambda random, rows: random.integers(0, 5_000_000, rows),
+    "extreme": lambda random, rows: random.choice([0, 2**31 - 1], rows),
+}
+
+
+def piece(seed, rows, kind, period, agent, counterparty, quantity):
+    random = np.random.default_rng(seed)
+    money = random.integers(1 - 10**18, 10**18, rows)
+    ids = {"period": period, "agent": agent, "counterparty": counterparty}
+    columns = {name: shape and IDS[shape](random, rows) for name, shape in ids.items()}
+    quantities = {None: None, "one": -5, "each": money[::-1]}[quantity]
+    return Piece(rows, {**columns, "kind": kind, "amount": money, "quantity": quantities, "ref": quantities})
+
+
+def require_read_back(pieces, path):
+    path.write_bytes(to_parquet(pieces, TYPES, 6, "kind"))
+    pieces = sorted(pieces, key=lambda one: one.columns["kind"])
+    for table in (pq.read_table(path), duckdb.sql(f"from '{path}'").to_arrow_table()):
+        assert table.schema.field("amount").type == pa.decimal128(18, 6)
+        assert table["kind"].to_pylist() == [one.columns["kind"] for one in pieces for _ in range(one.rows)]
+        for name in set(TYPES) - {"kind"}:
+            given, column = [(one.rows, one.columns[name]) for one in pieces], table[name].combine_chunks()
+            assert np.array_equal(is_present(column), np.concatenate([np.full(n, one is not None) for n, one in given]))
+            expected = np.concatenate([np.broadcast_to(0 if one is None else one, n) for n, one in given])
+            assert np.array_equal(to_numpy(column), expected), name
+    file = pq.ParquetFile(path)
+    for group in range(file.num_row_groups):
+        rows = file.read_row_group(group)
+        for place, name in enumerate(("period", "kind", "agent", "counterparty")):
+            statistics, ends = file.metadata.row_group(group).column(place).statistics, pa.compute.min_max(rows[name])
+            assert (statistics.min, statistics.max) == tuple(ends.as_py().values())
+            assert statistics.null_count == rows[name].null_count
+
+
+SHAPES = st.sampled_from(list(IDS))
+PIECES = st.builds(
+    piece,
+    st.integers(0, 99),
+    st.sampled_from([1, 2, 32, 33, 34, 128, 129, 130, 1_001, 20_000]),
+    st.sampled_from(["wages", "Śląsk", "a" * 200, "z"]),
+    SHAPES,
+    SHAPES,
+    st.none() | SHAPES,
+    st.sampled_from([None, "one", "each"]),
+)
+
+
+@settings(max_examples=60)
+@given(st.lists(PIECES, min_size=1, max_size=5))
+def test_any_pieces_are_read_back(tmp_path_factory, pieces):
+    require_read_back(pieces, tmp_path_factory.mktemp("file") / "journal.parquet")
+
+
+@pytest.mark.parametrize(("count", "rows"), [(700, 3), (17, 17_000), (1, 250_000)])
+def test_many_labels_many_row_groups_and_a_piece_that_spans_three(tmp_path, count, rows):
+    pieces = [piece(n, rows, f"kind {n}", "one", "leaping", "one", None) for n in range(count)]
+    require_read_back(pieces, tmp_path / "journal.parquet")
