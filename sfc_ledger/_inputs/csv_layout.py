@@ -70,7 +70,7 @@ class Opening:
         header, found = self._header(columns, optional, case_matters)
         self._refuse_data_above(header, [places[0] for name, places in found.items() if columns[name] is not str])
         rows = self._rows_from(header.next_line, header.delimiter)
-        shift = int(self._has_row_names(rows, header.filled))
+        shift = int(self._has_row_names(rows, header.filled, header.cells))
         positions = {name: places[0] + shift for name, places in found.items()}
         if ROW_NAMES in columns and (shift or (header.cells[0] in _NO_HEADING and any(row.cells[0] for row in rows))):
             positions[ROW_NAMES] = 0
@@ -180,9 +180,9 @@ class Opening:
             line = rows[-1].next_line
         return [row for row in rows if row.filled]
 
-    def _has_row_names(self, rows: list[_Record], headings: int) -> bool:
-        """R's write.table starts each row with its quoted number or date, and gives that column no heading at all."""
-        numbered = all(re.match(r'"\d[\w .:/-]*"', self._lines[row.line - 1]) for row in rows)
+    def _has_row_names(self, rows: list[_Record], headings: int, names: Collection[str] = ()) -> bool:
+        """R's write.table gives the first column no heading. It has quoted numbers or dates, or in a matrix `names`."""
+        numbered = all(re.match(r'"\d[\w .:/-]*"', self._lines[row.line - 1]) or row.cells[0] in names for row in rows)
         distinct = len({row.cells[0] for row in rows}) == len(rows)
         return (
             numbered and distinct and max((row.filled for row in rows), default=0) == _usual_width(rows) == headings + 1

@@ -24,15 +24,17 @@ def read_matrix(
     """
     known: dict[str, type] = dict.fromkeys(columns, float)
     table = CsvTable(path, {ROW_NAMES: str, **known}, optional=[ROW_NAMES], format=format)
-    others = [tidy(heading).strip() for heading in table.ignored if heading.strip()]
+    others = [tidy(heading).strip() for heading in table.ignored]
     if repeated := [heading for heading in others if others.count(heading) > 1]:
         raise InputError(f"{path} has two columns headed {quoted(repeated[0])}.")
     label = ROW_NAMES if ROW_NAMES in table.columns else None
+    if label and not table.shifted and table.headings[0]:
+        others.pop(0)
     if others and not label:
         cells = read_csv(path, {others[0]: str, **known}, format=format)[others[0]]
         if cells.isin(others).all() or not cells.str.fullmatch(r"[-+−\d.,% ]*([eE][-+]?\d+)?").all():
             label = others.pop(0)
     numbers = dict.fromkeys(others, float) | known
-    frame = read_csv(path, ({label: str} if label else {}) | numbers, format=format)
+    frame = read_csv(path, ({label: str} if label else {}) | numbers, optional=[ROW_NAMES], format=format)
     names = pd.Index([tidy(name).strip() for name in frame[label]]) if label else pd.RangeIndex(len(frame))
     return frame[list(numbers)].set_axis(names)

@@ -47,22 +47,24 @@ def library_views(has_flows: bool = False) -> dict[str, str]:
     Where a run has stored its flows, the views of `stored/` take the place of their namesakes. Audits must not trust
     those, so each gets its own copies of the views that would lead it there.
     """
-    texts = plain = _views_in(".")
-    if has_flows:
-        stored = _views_in("stored")
-        trusting = set(stored)
-        for name, sql in plain.items():
-            trusting |= {name} if trusting.intersection(sources_of(sql)) else set()
-        audits = {name: plain[name] for name in trusting if name.startswith("audit_")}
-        texts = plain | {name: with_stand_ins(sql, _read_by(sql, trusting)) for name, sql in audits.items()} | stored
-    return texts
+    plain, stored = _views_in("."), _views_in("stored") if has_flows else {}
+    trusting = set(stored)
+    for name, sql in plain.items():
+        trusting |= {name} if trusting.intersection(sources_of(sql)) else set()
+    audits = {name: plain[name] for name in trusting if name.startswith("audit_")}
+    return _in_order(
+        plain | {name: with_stand_ins(sql, _read_by(sql, trusting)) for name, sql in audits.items()} | stored
+    )
 
 
 @cache
 def _views_in(place: str) -> dict[str, str]:
     package = Path(__file__).parents[1]
     folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"  # a checkout
-    texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted((folder / place).glob("*.sql"))}
+    return _in_order({file.stem: file.read_text(encoding="utf-8") for file in sorted((folder / place).glob("*.sql"))})
+
+
+def _in_order(texts: dict[str, str]) -> dict[str, str]:
     order = TopologicalSorter({name: sources_of(sql) for name, sql in texts.items()}).static_order()
     return {name: texts[name] for name in order if name in texts}
 

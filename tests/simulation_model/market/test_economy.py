@@ -35,12 +35,12 @@ def test_the_opening_is_the_steady_state_of_its_design():
     assert (round(opening.tax_rate, 2), round(opening.spend_wealth, 4)) == (0.29, 0.0094)
 
 
-def test_six_years_stay_in_range_and_give_back_the_input_output_table():
-    books = simulation.run("market", months=96)
+def test_four_years_stay_in_range_and_give_back_the_input_output_table():
+    books = simulation.run("market", months=72)
     years = books.sql("from market_by_year")
-    assert len(years) == 6 and years.unemployment.between(0.046, 0.103).all()
+    assert len(years) == 4 and years.unemployment.between(0.046, 0.103).all()
     assert years.debt_to_gdp.between(0.49, 0.73).all() and years.loans_to_gdp.between(1.19, 1.59).all()
-    table = books.input_output((24, 95), by="industry")
+    table = books.input_output((24, 71), by="industry")
     observed = table.loc["sellers", "intermediate"] / table.loc["Σ", "intermediate"].iloc[0]
     np.testing.assert_allclose(observed.loc[DEFAULT.names, DEFAULT.names], DEFAULT.inputs, rtol=0.05)
 

@@ -77,8 +77,20 @@ def test_a_scenario_file_is_swept_over_seeds(sim, tmp_path):
         'base = "market"\nfirms = 30\nmonths = 14\nwarm_up = 1\ninput_output_file = "io.csv"'
     )
     done = sim(
-        "experiments", "mine.toml", "--sweep", "banks=1,3", "--seeds", 2, "--jobs", 1, "--out", "study", "--no-audit"
+        "experiments",
+        "mine.toml",
+        "--sweep",
+        "failure_rate=0.02,0.1",
+        "--seeds",
+        2,
+        "--jobs",
+        1,
+        "--out",
+        "study",
+        "--no-audit",
     )
-    assert done.returncode == 0 and "mine_banks=3" in done.stdout and "unemployment" in done.stdout, done.stderr
+    assert done.returncode == 0 and "mine_failure_rate=0.1" in done.stdout and "unemployment" in done.stdout, (
+        done.stderr
+    )
     assert pd.read_csv("study/results.csv").real_gdp_a_head.nunique() == 4
     assert "cannot be drawn" not in (tmp_path / "study" / "report.html").read_text("utf-8")
