@@ -57,10 +57,11 @@ class Posters(dict[str, Poster]):
             one.tolist() if type(one) is np.ndarray else one if type(one) is list else [one] * shape[0]
             for one in columns
         )
-        post, mark = self[rule.name], keeper.journal.mark()
+        post, mark, unsettled = self[rule.name], keeper.journal.mark(), dict(keeper.unsettled)
         for agent, other, amount in zip(*lists, strict=True):
             if not post(agent, other, amount, None, None, None, None):
                 keeper.take_back(mark)
+                keeper.unsettled = unsettled
                 return False
         return True
 

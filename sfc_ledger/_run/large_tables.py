@@ -18,7 +18,8 @@ from .thrift import Long
 
 _MAGIC = b"PAR1"
 _PHYSICAL = {"id": 1, "integer": 2, "money": 2, "label": 6}  # INT32, INT64 and BYTE_ARRAY
-_ZSTD = 6
+_UNCOMPRESSED, _ZSTD = 0, 6
+_WORTH_PACKING = 500  # bytes
 
 
 class _Values(NamedTuple):
@@ -61,9 +62,10 @@ def _chunk(parts: list[Part], name: str, kind: str, offset: int, codec: Any) -> 
         levels = len(levels).to_bytes(4, "little") + levels
     contents = [(2, {7: {1: len(values.dictionary), 2: PLAIN}}, values.dictionary)] * bool(values.dictionary)
     contents.append((0, {5: {1: rows, 2: values.encoding, 3: RLE, 4: RLE}}, [levels, *values.data]))
-    pages, unpacked = [], 0
-    for page_type, header, data in contents:
-        packed = codec.compress(body := b"".join(data), asbytes=True)
+    pages, unpacked, bodies = [], 0, [b"".join(data) for _, _, data in contents]
+    is_packed = sum(map(len, bodies)) > _WORTH_PACKING
+    for (page_type, header, _), body in zip(contents, bodies, strict=True):
+        packed = codec.compress(body, asbytes=True) if is_packed else body
         pages += [thrift.encode({1: page_type, 2: len(body), 3: len(packed), **header}), packed]
         unpacked += len(pages[-2]) + len(body)
     statistics: dict[int, Any] = {3: Long(rows - sum(count for count, _ in present))}
@@ -74,7 +76,7 @@ def _chunk(parts: list[Part], name: str, kind: str, offset: int, codec: Any) -> 
         1: _PHYSICAL[plain],
         2: sorted({RLE, values.encoding, *[PLAIN] * bool(values.dictionary)}),
         3: [name.encode()],
-        4: _ZSTD,
+        4: _ZSTD if is_packed else _UNCOMPRESSED,
         5: Long(rows),
         6: Long(unpacked),
         7: Long(sum(map(len, pages))),
@@ -97,9 +99,7 @@ def _encoded(parts: list[Part], kind: str, is_searched: bool) -> _Values:
         extremes = (min(codes), max(codes)) if is_searched else None
         return _Values(RLE_DICTIONARY, [bytes([width]), encodings.runs(counted, width)], words, extremes)
     ids = np.frombuffer(b"".join([memory(one, count, np.int32) for count, one in joined(parts, np.int32)]), np.int32)
-    return _Values(
-        DELTA_BINARY_PACKED, list(encodings.deltas(ids)), [], (ids.min(), ids.max()) if is_searched else None
-    )
+    return _Values(DELTA_BINARY_PACKED, encodings.deltas(ids), [], (ids.min(), ids.max()) if is_searched else None)
 
 
 def _plain_id(number: int) -> bytes:

@@ -64,7 +64,7 @@ def test_statement_prints_the_matrices_or_one_subject(command, run):
 
 
 def test_audit_exits_with_1_on_a_fault(command, run, tmp_path):
-    assert command("audit", run)[:2] == (0, "OK: 9 audits found no fault in 3 periods.\n")
+    assert command("audit", run)[:2] == (0, "OK: 10 audits found no fault in 3 periods.\n")
     (tmp_path / "rule.sql").write_text("select period from gdp where gdp < 100")
     assert command("audit", run, "--rule", tmp_path / "rule.sql")[0] == 1
     copy = shutil.copytree(run, tmp_path / "copy")

@@ -87,3 +87,15 @@ def test_a_bank_leaves_its_customers_and_loans_to_another(ledger):
 def test_a_bank_with_customers_needs_a_bank_as_its_heir(ledger):
     with pytest.raises(sfc.AgentError, match=r"is the bank of agent 4 \(firms\)"):
         ledger.retire(2, heir=STATE)
+
+
+def test_a_customer_that_retired_after_the_last_period_has_no_bank_when_the_run_goes_on(tmp_path):
+    with lending.ledger(tmp_path / "run") as ledger:
+        ledger.close_period()
+        ledger.retire(8)
+    with sfc.Ledger.reopen(tmp_path / "run") as ledger:
+        assert ledger.bank_of("deposits", 8) == -1
+        ledger.close_period()
+    books = sfc.open(tmp_path / "run")
+    assert books.sql("select period from stored_banks where agent = 8 and bank is null").period.tolist() == [1]
+    assert books.audit().ok

@@ -245,3 +245,13 @@ def test_net_worth_and_net_income_sum_their_accounts(ledger):
     ledger.post("price_rise", 0, None, 2)
     assert ledger.net_income([0, 3, 4]).tolist() == [1, 4, 0]
     assert (ledger.net_worth(0), ledger.net_worth([3]).tolist()) == (3, [4])
+
+
+def test_a_few_rows_of_which_the_last_is_refused_leave_nothing_unsettled():
+    ledger = sfc.Ledger(sfc.Chart.standard(), deferred=True)
+    bank, firm, person = (ledger.add_agent(sector) for sector in ("banks", "firms", "households"))
+    ledger.post("loan", firm, bank, 3)
+    ledger.settle()
+    with pytest.raises(sfc.OverdraftError):
+        ledger.post("wages", firm, [person, person], 2)
+    assert ledger.balance(person, "deposits") == 0

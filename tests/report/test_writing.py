@@ -84,7 +84,7 @@ def test_names_and_amounts_that_the_chart_does_not_know_stop_nothing(shop_copy, 
 
 @pytest.mark.parametrize("damage", ["missing", "zeroed"])
 def test_a_damaged_run_gets_its_verdict_and_no_figures(shop_copy, page, capsys, damage):
-    (file,) = files_of(shop_copy, "journal")
+    (file,) = files_of(shop_copy, "flows")
     file.unlink() if damage == "missing" else file.write_bytes(bytes(file.stat().st_size))
     assert report(shop_copy, "--out", page) == 1
     assert "shop has no figures" in capsys.readouterr().err
@@ -151,7 +151,7 @@ def test_runs_are_compared_under_the_names_that_tell_them_apart(tmp_path, page, 
     assert plots_of(page)["GDP and its uses: GDP"] == {"short": ["70", None], "long": ["70", "70"]}
     assert plots_of(page)["Net worth: households"]["long"] == ["12", "24"]
 
-    tamper(tmp_path / "long/seed-2", "journal", "update t set amount = 2 * amount where kind = 'production'")
+    tamper(tmp_path / "long/seed-2", "flows", "update t set amount = 2 * amount where kind = 'production'")
     assert report(*sorted(tmp_path.glob("*/seed-*")), "--ensembles", "--out", page, "--replace") == 1
     assert "long/seed-2: FAILED" in capsys.readouterr().out
     assert plots_of(page)["GDP and its uses: GDP"]["long"] == [100, 100]

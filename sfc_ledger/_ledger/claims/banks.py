@@ -123,6 +123,13 @@ class Banks:
     def restore(self, own_banks: Integers, banks: Integers) -> None:
         self._bank_of, self._banks = own_banks, banks
         self._opening = Opening(own_banks.copy(), banks, 0)
+        self._drop_retired()
+
+    def _drop_retired(self) -> None:
+        """Those that retired after a finished run's last period still have their banks on disk."""
+        roster = self.roster
+        gone = np.flatnonzero(roster.standings[roster.rank :: roster.size] >= len(roster.sectors))
+        self.bank_of[gone], self._has_changed = NO_BANK, True
 
     def close_period(self) -> Integers:
         """The slots whose bank the period has changed."""
@@ -140,3 +147,4 @@ class Banks:
         self.bank_of[:] = NO_BANK
         self._bank_of[: len(self._opening.bank_of)] = self._opening.bank_of
         self._banks, self._enrolled, self.requests = self._opening.banks, self._opening.enrolled, []
+        self._drop_retired()
