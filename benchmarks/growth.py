@@ -3,6 +3,8 @@
 Usage: python growth.py JOB FOLDER COUNT
 """
 
+import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -60,12 +62,36 @@ def accounts(folder: Path, count: int) -> float:
             ledger.settle()
             ledger.post("consumption", people, firm, 1)
             ledger.close_period()
-    return time.process_time() - start
+    return (time.process_time() - start) / 50
 
 
 def five_agents(folder: Path, count: int) -> float:
     ledger = sfc.Ledger(sfc.Chart.standard(), folder / "run")
     return periods(ledger, ledger.add_agents("households", 3), count)
+
+
+def commit(folder: Path, count: int) -> float:
+    """One commit of a small period, in a run that lists so many files. They are copies of one file of a series."""
+    with sfc.Ledger(sfc.Chart.standard(), folder) as ledger:
+        people, bank, firm = ledger.add_agents("households", 3), ledger.add_agent("banks"), ledger.add_agent("firms")
+        ledger.record("prices", {"price": 1.0})
+    manifest = json.loads((folder / "manifest.json").read_text())
+    first = next(file for file in manifest["files"] if file["path"].startswith("series/"))
+    data = (folder / first["path"]).read_bytes()
+    for number in range(count):
+        manifest["files"].append(first | {"path": f"series/prices/copy{number}.parquet"})
+        (folder / manifest["files"][-1]["path"]).write_bytes(data)
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    os.sync()
+    times = []
+    with sfc.Ledger.reopen(folder) as ledger:
+        for _ in range(20):
+            trade(ledger, bank, firm, people)
+            start = time.perf_counter()
+            ledger.close_period()
+            ledger.commit()
+            times.append(time.perf_counter() - start)
+    return float(np.median(times))
 
 
 def open_gdp(folder: Path, count: int) -> float:
@@ -87,5 +113,5 @@ def open_gdp(folder: Path, count: int) -> float:
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (retired, accounts, five_agents, open_gdp)}
+    jobs = {job.__name__: job for job in (retired, accounts, five_agents, commit, open_gdp)}
     print(jobs[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3])))

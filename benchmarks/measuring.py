@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 FOLDER = "{folder}"  # in a command, stands for a new empty folder
 
@@ -34,6 +34,7 @@ class Result:
 class Command:
     words: Sequence[object]
     one_core: bool = False
+    source: Path | None = None  # another checkout of the library
 
     def run(self) -> Result:
         with (
@@ -43,7 +44,14 @@ class Command:
         ):
             words = [str(word).replace(FOLDER, folder) for word in self.words]
             start = time.perf_counter()
-            process = subprocess.Popen(words, stdout=out, stderr=log, preexec_fn=_hold if self.one_core else None)
+            process = subprocess.Popen(
+                words,
+                stdout=out,
+                stderr=log,
+                cwd=self.source,
+                env=os.environ | ({"PYTHONPATH": str(self.source)} if self.source else {}),
+                preexec_fn=_hold if self.one_core else None,
+            )
             _, status, usage = os.wait4(process.pid, 0)
             seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
             out.seek(0)

@@ -11,7 +11,8 @@ import sfc_ledger as sfc
 
 QUESTIONS: dict[str, Callable[[sfc.Books], object]] = {
     "gdp": lambda books: books.sql("select * from gdp"),
-    "matrix": lambda books: books.transactions_flow_matrix(130),
+    "matrix": lambda books: books.transactions_flow_matrix(books.periods // 2),
+    "who_to_whom": lambda books: books.who_to_whom(books.periods // 2),
     "firm": lambda books: (books.balance_sheet(agent=5231), books.income_statement(None, agent=5231)),
 }
 
