@@ -66,8 +66,11 @@ def solving(bench: Bench) -> Iterator[Line]:
     for model in ("GROWTH", "INSOUT"):
         ours = script("solving", "ours", model, bench.scratch / "model.json")
         theirs = script("solving", "pysolve", bench.scratch / "model.json", python=bench.peers_python)
-        fast, slow = printed_medians(bench.repeats, ours, theirs)
-        yield f"solving {model}, 60 periods", f"{fast:.3f} s; pysolve3 {slow:.2f} s: {slow / fast:.0f} times"
+        fast, slow, checked = printed_medians(bench.repeats, ours, theirs, script("solving", "checked", model))
+        measured = (
+            f"{fast:.3f} s; pysolve3 {slow:.2f} s: {slow / fast:.0f} times. With the test for leaks {checked:.3f} s"
+        )
+        yield f"solving {model}, 60 periods", measured
     (whole,) = medians(bench.repeats, sfc_ledger("solve", "GROWTH", "--out", f"{FOLDER}/run"))
     yield "`sfc-ledger solve GROWTH --out DIR`", str(whole)
     sizes = ((1_000, 100), (1_000, 1_000), (100, 100))

@@ -1,6 +1,7 @@
 """Solving equation models, from reading the model to having its series. Each job prints seconds.
 
 Usage: python solving.py ours MODEL FILE, which leaves the model and its solution in FILE for: pysolve FILE
+       python solving.py checked MODEL
        python solving.py regions EQUATIONS PERIODS
 """
 
@@ -14,12 +15,26 @@ AGREEMENT = 1e-9  # of each variable's largest value, or of 0.001
 THRESHOLDS = (1e-9, 1e-10, 1e-11, 1e-12, 1e-13)
 
 
-def ours(name: str, file: str) -> float:
+def checked(name: str) -> float:
+    """From the file, with its matrices tested for leaks."""
     from sfc_ledger import solve
-    from sfc_ledger._solve.model import read_model
 
     start = time.perf_counter()
-    series = solve(name).series
+    solve(name)
+    return time.perf_counter() - start
+
+
+def ours(name: str, file: str) -> float:
+    """The peer's job: equations as text in memory, and no matrices."""
+    from sfc_ledger import read_toml, solve
+    from sfc_ledger._solve.model import locate, read_model
+
+    tables = read_toml(locate(name))
+    model: dict[str, Any] = {
+        key: tables[key] for key in ("periods", "equations", "parameters", "initial") if key in tables
+    }
+    start = time.perf_counter()
+    series = solve(model).series
     seconds = time.perf_counter() - start
     equations = {f"x{name}": _for_pysolve(one.formula) for name, one in read_model(name).equations.items()}
     Path(file).write_text(json.dumps({"equations": equations, "series": series.add_prefix("x").to_dict("list")}))
@@ -88,5 +103,5 @@ def regions(equations: str, periods: str) -> float:
 
 
 if __name__ == "__main__":
-    jobs: dict[str, Any] = {"ours": ours, "pysolve": pysolve, "regions": regions}
+    jobs: dict[str, Any] = {"ours": ours, "checked": checked, "pysolve": pysolve, "regions": regions}
     print(jobs[sys.argv[1]](*sys.argv[2:]))

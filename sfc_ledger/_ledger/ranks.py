@@ -45,7 +45,8 @@ class MpiRanks(Ranks):
         self.calls = self.bytes_sent = 0
         self._wait(request, 0)
 
-    def _wait(self, request: Any, sent: int, patience: float | None = None) -> None:
+    def _wait(self, request: Any, sent: int, patience: float | None = None, all_here: bool = False) -> None:
+        """A long message moves only while both ends call `Test`, so once all ranks are here, none of them sleeps."""
         self.calls += 1
         self.bytes_sent += sent
         start = time.monotonic()
@@ -53,7 +54,7 @@ class MpiRanks(Ranks):
             waited = time.monotonic() - start
             if patience is not None and waited > patience:
                 raise TimeoutError
-            if waited < 0.002:
+            if all_here or waited < 0.002:
                 _yield_processor()
             else:
                 time.sleep(min(waited / 50, 0.002))
@@ -67,7 +68,8 @@ class MpiRanks(Ranks):
         starts = np.arange(self.size) * _SLOT + _HEADER
         if lengths.max() > _SLOT - _HEADER:
             received, starts = bytearray(lengths.sum()), lengths.cumsum() - lengths
-            self._wait(self._comm.Iallgatherv(data, [received, lengths.tolist()]), len(data) * (self.size - 1))
+            request = self._comm.Iallgatherv(data, [received, lengths.tolist()])
+            self._wait(request, len(data) * (self.size - 1), all_here=True)
         return [pickle.loads(received[start : start + length]) for start, length in zip(starts, lengths, strict=True)]
 
     def exchange(self, rows: Integers, counts: Integers) -> Integers:
@@ -75,7 +77,7 @@ class MpiRanks(Ranks):
         self._wait(self._comm.Ialltoall(counts, incoming), counts.itemsize * (self.size - 1))
         received = np.empty((incoming.sum(), width), np.int64)
         request = self._comm.Ialltoallv([rows, (counts * width).tolist()], [received, (incoming * width).tolist()])
-        self._wait(request, int(counts.sum() - counts[self.rank]) * width * rows.itemsize)
+        self._wait(request, int(counts.sum() - counts[self.rank]) * width * rows.itemsize, all_here=True)
         return received
 
     def abort(self) -> None:

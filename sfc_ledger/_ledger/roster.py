@@ -174,9 +174,13 @@ class Roster:
 
     def own_slots(self, agents: Integers) -> Integers:
         """The slots of known agents, all of which this rank must own."""
-        slots = self.slots(agents)
-        if self.size > 1 and (bad := self.agents_in(slots) != agents).any():
-            agent = agents[bad][0]
+        if self.size == 1:
+            return np.asarray(agents)
+        slots = agents - self.rank
+        total = int(slots.sum())
+        slots //= self.size
+        if total != self.size * int(slots.sum()):  # some remainder is not 0, and none is negative
+            agent = agents[bad := ~self.owns(agents)][0]
             raise AgentError(
                 f"{self.describe(agent)} belongs to rank {agent % self.size}, and this is rank {self.rank}. "
                 f"ledger.local(ids) keeps a rank's own agents.{more_rows(bad.sum(), agents.size)}"

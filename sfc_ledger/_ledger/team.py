@@ -56,7 +56,7 @@ class Team:
         """Collective. Send each row to the rank that owns its agent. Returns the rows that come here."""
         if self.size == 1:
             return rows
-        owners = agents % self.size
+        owners = (agents % self.size).astype(np.min_scalar_type(self.size))  # which numpy sorts in one pass
         return self.ranks.exchange(rows[np.argsort(owners, kind="stable")], np.bincount(owners, minlength=self.size))
 
     def _failure(self, status: int, rank: int, cause: Any) -> LedgerError:

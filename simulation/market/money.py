@@ -10,7 +10,8 @@ from ..arrays import Ints
 
 
 def down(units: Any) -> Ints:
-    return np.asarray(np.floor(units)).astype(np.int64)
+    floored: Ints = np.floor(units, out=np.empty(np.shape(units), np.int64), casting="unsafe")
+    return floored
 
 
 def share(part: Any, whole: Any) -> Any:

@@ -56,6 +56,7 @@ def take_requests(register: Banks) -> tuple[Integers, Integers]:
 
 def accept_requests(register: Banks, own: Integers, received: Integers, named: Integers) -> None:
     """Nothing orders two ranks' calls, so they may repeat each other's word on an agent, but not contradict it."""
+    own = own[np.isin(own[:, 0], received[:, 0])]
     told, heard = np.unique(keys.pairs_of(*own.T)), np.unique(keys.pairs_of(*received.T))
     rows = np.column_stack(keys.parties_of(np.setdiff1d(heard, told, assume_unique=True)))
     agents = rows[:, 0]
