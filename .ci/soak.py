@@ -75,7 +75,8 @@ def audited(folder: Path) -> sfc.Books | None:
     return books
 
 
-def soak(disk: Path, count: int, seed: int, size: list[str]) -> None:
+def soak(disk: Path, count: int, seed: int, firms: int, months: int) -> None:
+    size = [f"--firms={firms}", f"--months={months}"]
     folder, draw, faults, runs, began = disk / "run", random.Random(seed), Counter[str](), 0, time.monotonic()
     finish(start(folder, 2, size))
     seconds, unbroken = time.monotonic() - began, sfc.open(folder).digest()
@@ -84,7 +85,8 @@ def soak(disk: Path, count: int, seed: int, size: list[str]) -> None:
         books, story = None, []
         while not (books and books.finished):
             job, before = start(folder, ranks := draw.randint(1, 3), size), books.periods if books else 0
-            fault = strike(job, disk, draw, seconds) if faults.total() < count else finish(job)
+            needed = seconds * (1 - 0.7 * before / months)  # roughly, with its start
+            fault = strike(job, disk, draw, needed) if faults.total() < count else finish(job)
             books = audited(folder)
             if (periods := books.periods if books else 0) < before:
                 sys.exit(f"The run had {before} months, and now has {periods}.")
@@ -107,7 +109,7 @@ def main() -> None:
         room = 50_000_000 + 1_000 * given.firms * given.months
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={room}", "tmpfs", disk], check=True)
         try:
-            soak(Path(disk), given.faults, given.seed, [f"--firms={given.firms}", f"--months={given.months}"])
+            soak(Path(disk), given.faults, given.seed, given.firms, given.months)
         finally:
             subprocess.run(["umount", "--lazy", disk], check=True)
 

@@ -14,7 +14,7 @@ from tampering import files_of, tamper
 
 import sfc_ledger as sfc
 
-FORMAT_1 = Path(__file__).parents[1] / "format_1"
+FORMAT_1, FORMAT_2 = (Path(__file__).parents[1] / f"format_{version}" for version in (1, 2))
 
 
 @pytest.fixture
@@ -36,6 +36,21 @@ def test_a_run_of_format_1_opens_whole_and_continues(tmp_path):
         assert ledger.state("plans")["target"].tolist() == [2, 3, 4]
         shop.month(ledger)
     assert ledger.books().audit().ok and ledger.books().gdp(3).gdp[3] == 70
+
+
+def test_a_run_of_format_2_opens_whole_and_continues(tmp_path):
+    """The folder was written by version 0.2.0 on two ranks. It must never be written again."""
+    books = sfc.open(FORMAT_2)
+    assert books.audit().ok and books.finished and books.gdp().gdp.tolist() == [0, 25]
+    assert books.digest() == "b81d048dd8a8fc75f290a8787bec71859c412892bc17190bbb0bf53dbecee751"
+    assert books.arrow("from notes").to_pylist() == [{"period": 0, "level": 1.5, "later": None}]
+    with sfc.Ledger.reopen(shutil.copytree(FORMAT_2, tmp_path / "run")) as ledger:
+        loans = ledger.positions("loans")
+        assert (loans.amount.tolist(), loans.terms["rate"].tolist()) == ([100, 20, 30], [0.02, 0.05, 0.03])
+        assert ledger.bank_of("deposits", [8, 10]).tolist() == [3, 1]
+        assert ledger.state("plans")["target"].tolist() == [8, 10, 12, 14]
+        ledger.post("consumption", 10, 4, 5)
+    assert ledger.books().audit().ok and ledger.books().gdp(2).gdp[2] == 5
 
 
 def test_other_parquet_readers_get_the_right_amounts(run):
