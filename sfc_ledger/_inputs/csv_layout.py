@@ -93,7 +93,7 @@ class Opening:
     ) -> tuple[_Record, dict[str, list[int]]]:
         header, matches = self._likeliest_header(names, optional)
         if not matches:
-            raise self._no_header([name for name in names if name not in optional])
+            raise self._no_header([name for name in names if name not in optional], names)
         place = f"{self._path}, line {header.line}"
         try:
             return header, locate_twins(place, header.cells, names, optional, case_matters=case_matters)
@@ -199,9 +199,10 @@ class Opening:
                     f"{header.line}. Move them to the top, or delete line {line}."
                 )
 
-    def _no_header(self, required: list[str]) -> InputError:
+    def _no_header(self, required: list[str], names: Collection[str]) -> InputError:
         start = next(line.strip() for line in [*self._lines, "…"] if line.strip())
-        fault = f"{self._path} has no header with the columns {quoted(', '.join(required), 200)}"
+        wanted = quoted(", ".join(required or [name for name in names if name != ROW_NAMES]), 200)
+        fault = f"{self._path} has no header with {'the' if required else 'any of the'} columns {wanted}"
         if other := self._other_header():
             message = f"{fault}. Those on line {other.line} are {quoted(', '.join(other.cells), 300)}."
             return MissingColumnsError(message, f"{self._path}, line {other.line}", other.cells, required, other.cells)

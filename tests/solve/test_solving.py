@@ -186,3 +186,9 @@ def test_a_sweep_is_one_tidy_table():
     assert table.query("variable == 'Y' and period == 2").value.tolist() == pytest.approx([100, 40, 150, 60])
     with pytest.warns(UserWarning, match=r"1 of the combinations .* with a = 0\.0"):
         assert set(sfc.sweep({"equations": "x = 1 / a"}, {"a": [0, 2]}).a) == {2}
+
+
+def test_exogenous_series_that_name_no_parameter_are_refused_with_the_names(tmp_path):
+    (tmp_path / "g.csv").write_text("period,spending\n1,20\n2,25\n")
+    with pytest.raises(sfc.InputError, match=r'any of the columns ".*theta'):
+        sfc.solve("SIM", periods=3, exogenous=tmp_path / "g.csv")
