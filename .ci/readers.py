@@ -13,6 +13,8 @@ TABLES = {  # and the query that gives each one's rows
     "flows": "from stored_flows",
     "agents": "select period, a.* from stored_agents a join stored_entries using (agent)",
     "retirements": "from stored_retirements",
+    "positions": "from stored_positions",
+    "banks": "from stored_banks",
     "series/survey": "from survey",
 }
 
@@ -24,10 +26,12 @@ def write():
     import sfc_ledger as sfc
 
     random = np.random.default_rng(1)
-    with sfc.Ledger(sfc.Chart.standard(), RUN) as ledger:
+    with sfc.Ledger(sfc.Chart.banking(), RUN) as ledger:
         bank = ledger.add_agent("banks", attributes={"size": 0.25})
         firm = ledger.add_agents("firms", 1, names=["Śląsk"])[0]
         people = ledger.add_agents("households", 3_000, attributes={"size": random.random(3_000)})
+        ledger.add_agent("central_bank")
+        ledger.set_bank("deposits", [firm, *people], bank)
         for period in range(3):
             ledger.post("loan", firm, bank, "123456789.012345")
             ledger.post("wages", firm, people, random.random(3_000) * 90, ref=random.integers(-(2**52), 2**52, 3_000))

@@ -43,10 +43,18 @@ def fill(disk: Path, spare: int) -> None:
             os.posix_fallocate(ballast.fileno(), ballast.seek(0, os.SEEK_END), room // 2)
 
 
-def strike(job: subprocess.Popen[str], disk: Path, draw: random.Random, seconds: float) -> str | None:
-    """Returns the fault, or None if the job ended well in spite of it."""
-    fault = draw.choice(["kill", "full disk"])
-    delay, victim, spare = draw.uniform(0.1, seconds), draw.randrange(6), draw.randrange(3_000_000)
+def files_in(folder: Path) -> set[str]:
+    return {name for _, _, names in os.walk(folder) for name in names}
+
+
+def strike(job: subprocess.Popen[str], disk: Path, draw: random.Random) -> str | None:
+    """One in ten hits the start, and the others follow some file's writing. Returns None if the job ended well."""
+    fault, victim, spare = draw.choice(["kill", "full disk"]), draw.randrange(6), draw.randrange(3_000_000)
+    files, delay = (0, draw.uniform(0.1, 1.5)) if draw.random() < 0.1 else (draw.randint(1, 80), draw.expovariate(20))
+    old, seen = files_in(disk), set[str]()
+    while len(seen) < files and job.poll() is None:
+        time.sleep(0.005)
+        seen |= files_in(disk) - old
     time.sleep(delay)
     if fault == "full disk":
         fill(disk, spare)
@@ -77,16 +85,15 @@ def audited(folder: Path) -> sfc.Books | None:
 
 def soak(disk: Path, count: int, seed: int, firms: int, months: int) -> None:
     size = [f"--firms={firms}", f"--months={months}"]
-    folder, draw, faults, runs, began = disk / "run", random.Random(seed), Counter[str](), 0, time.monotonic()
+    folder, draw, faults, runs = disk / "run", random.Random(seed), Counter[str](), 0
     finish(start(folder, 2, size))
-    seconds, unbroken = time.monotonic() - began, sfc.open(folder).digest()
+    unbroken = sfc.open(folder).digest()
     while faults.total() < count:
         shutil.rmtree(folder)
         books, story = None, []
         while not (books and books.finished):
             job, before = start(folder, ranks := draw.randint(1, 3), size), books.periods if books else 0
-            needed = seconds * (1 - 0.7 * before / months)  # roughly, with its start
-            fault = strike(job, disk, draw, needed) if faults.total() < count else finish(job)
+            fault = strike(job, disk, draw) if faults.total() < count else finish(job)
             books = audited(folder)
             if (periods := books.periods if books else 0) < before:
                 sys.exit(f"The run had {before} months, and now has {periods}.")

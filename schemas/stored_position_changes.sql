@@ -1,6 +1,7 @@
 -- What each period adds to a stored position, by the ledger's own key.
+-- The factor widens the decimals, so that DuckDB 1.0 and later versions agree on their type.
 select period, account, agent, counterparty, ref,
-       coalesce(amount, 0) - coalesce(lag(amount) over history, 0) as amount,
-       coalesce(quantity, 0) - coalesce(lag(quantity) over history, 0) as quantity
+       cast(1 as bigint) * coalesce(amount, 0) - coalesce(lag(amount) over history, 0) as amount,
+       cast(1 as bigint) * coalesce(quantity, 0) - coalesce(lag(quantity) over history, 0) as quantity
 from stored_positions
 window history as (partition by account, agent, counterparty, ref order by period)

@@ -20,7 +20,7 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     if order:
         return large_parquet(row_groups(sorted(pieces, key=lambda piece: piece.columns[order]), order), types, decimals)
     sink = pa.BufferOutputStream()
-    ids = [name for name, kind in types.items() if kind.removesuffix(" or null") == "id" and name != "period"]
+    ids = [name for name in ("agent", "counterparty") if types.get(name, "").startswith("id")]
     with pq.ParquetWriter(
         sink,
         _table([], types, decimals).schema,
@@ -30,6 +30,7 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
         column_encoding=dict.fromkeys(ids, "DELTA_BINARY_PACKED"),
         write_statistics=[name for name in types if name in SEARCHED],
         store_schema=False,
+        data_page_version="1.0",  # fastparquet misreads the newer pages, which pyarrow 27 writes unasked
     ) as writer:
         for group in row_groups(pieces, None):
             writer.write_table(_table(group, types, decimals), ROW_GROUP)
