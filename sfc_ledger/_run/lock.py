@@ -28,7 +28,7 @@ def acquire(file: Path, shown: str) -> Any:
 
 
 def _acquire(file: Path) -> Any:
-    """Newer versions of filelock fall back to a plain file by themselves, but only after ENOSYS."""
+    """Newer versions of filelock fall back to a plain file, but only after ENOSYS. Older ones report a timeout."""
     from filelock import FileLock, SoftFileLock
 
     was_there = file.exists()
@@ -36,7 +36,7 @@ def _acquire(file: Path) -> Any:
     try:
         lock.acquire()
     except (NotImplementedError, OSError) as error:
-        if isinstance(error, OSError) and error.errno not in _NO_FLOCK:
+        if isinstance(error, OSError) and error.errno not in _NO_FLOCK and _has_flock(file):
             raise
         if not was_there:
             file.unlink(missing_ok=True)  # the attempt made it, and it would count as someone's lock

@@ -100,7 +100,11 @@ def test_the_statements_read_neither_the_journal_nor_the_balances(tmp_path):
     views = ("gdp", "balance_sheet_matrix", "transactions_flow_matrix", "revaluation_matrix", "who_to_whom")
     before = [rows(expected, view) for view in views]
     for file in [*tmp_path.glob("run/journal/*"), *tmp_path.glob("run/balances/*")]:
-        file.write_bytes(bytes(file.stat().st_size))
+        data = file.read_bytes()
+        footer = data[-8 - int.from_bytes(data[-8:-4], "little") :]  # beside DuckDB 1, it is read for its encodings
+        file.write_bytes(footer.rjust(len(data), b"\0"))
+    with pytest.raises(sfc.QueryError):
+        rows(sfc.open(tmp_path / "run"), "journal")
     assert [rows(sfc.open(tmp_path / "run"), view) for view in views] == before
 
 
