@@ -116,6 +116,9 @@ class Roster:
         standings = self._standings.take(agents)
         return standings % len(self.sectors) if self._sifted or self._retired_since else standings
 
+    def has_retired(self, agents: NDArray[Any]) -> NDArray[np.bool_]:
+        return np.asarray(self._standings[agents] >= len(self.sectors))
+
     def owns(self, agents: Integers) -> NDArray[np.bool_]:
         return np.asarray(
             self.agents_in(self.slots(agents)) == agents
@@ -139,7 +142,7 @@ class Roster:
 
     def require_living(self, agents: Integers, party: str = "agent") -> None:
         self.require_known(agents, party)
-        bad = self._standings[agents] >= len(self.sectors)
+        bad = self.has_retired(agents)
         if bad.any():
             raise AgentError(f"{self.describe(agents[bad][0], party)} has retired.{more_rows(bad.sum(), agents.size)}")
 

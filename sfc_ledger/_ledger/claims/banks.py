@@ -128,7 +128,7 @@ class Banks:
     def _drop_retired(self) -> None:
         """Those that retired after a finished run's last period still have their banks on disk."""
         roster = self.roster
-        gone = np.flatnonzero(roster.standings[roster.rank :: roster.size] >= len(roster.sectors))
+        gone = np.flatnonzero(roster.has_retired(roster.agents_in(np.arange(roster.slot_count))))
         self.bank_of[gone], self._has_changed = NO_BANK, True
 
     def close_period(self) -> Integers:

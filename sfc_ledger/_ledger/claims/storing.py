@@ -98,4 +98,4 @@ def _restore_banks(keeper: Bookkeeper, store: Store, manifest: Manifest) -> None
             bank_of[account][roster.slots(agents[own])] = named[own]
             banks[account] = np.union1d(banks[account], agents[(accounts == account) & (agents == named)])
     for account, register in keeper.banks.items():
-        register.restore(bank_of[account], banks[account][roster.standings[banks[account]] < len(roster.sectors)])
+        register.restore(bank_of[account], banks[account][~roster.has_retired(banks[account])])
