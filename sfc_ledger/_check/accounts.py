@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from .._errors import suggest
+from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
-from .formula import Formula
 from .matrices import Matrices, Matrix, is_net_worth
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .figures import Floats, Series
+from .._formula.series import Floats, Series
 from .gaps import Total
 from .precision import DUST, SOLVER_ERROR, Precision
 

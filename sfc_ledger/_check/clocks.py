@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._formula.series import Floats
 from .._inputs.calendar_labels import DAY_FIRST, MONTH_FIRST
 from .._inputs.headings import fold
 from .._inputs.period_labels import LabelError, read_periods
-from .figures import Floats
 from .verdict import Label
 
 # In order of preference. A column under one of the last two names may as well be taxes or capital.

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .figures import Figures, Floats, Series
-from .formula import Formula, spelled
+from .._formula.series import Figures, Floats, Series
+from .._formula.tree import Formula, spelled
 from .identities import ZeroSum
 from .verdict import Gap, Label, RunLabel
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._formula.tree import Formula, Read
 from .accounts import Accounts
-from .formula import Formula, Read
 from .matrices import Matrix, is_net_worth
 
 

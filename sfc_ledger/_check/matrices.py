@@ -8,10 +8,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from .._errors import InputError, suggest
+from .._formula.parser import parse, parse_equation
+from .._formula.tree import Formula
 from .._inputs.bad_rows import MAX_REPORTED, quoted
 from .._inputs.csv_text import tidy
-from .formula import Formula
-from .parser import parse, parse_equation
 
 MATRICES = ("balance_sheet", "transactions", "revaluations")
 

@@ -10,7 +10,7 @@ from statistics import median_low
 
 import numpy as np
 
-from .figures import FLOAT_ERROR, Floats
+from .._formula.series import FLOAT_ERROR, Floats
 from .verdict import counted
 
 SOLVER_ERROR = 1e-7  # relative: no figure is trusted further, since solvers stop early and some tools use float32

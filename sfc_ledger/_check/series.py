@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._formula.series import Series
+from .._formula.tree import PERIOD
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.toml_file import read_toml
 from .accounts import draw_up
 from .allowance import allow_rounding
-from .figures import Series
-from .formula import PERIOD
 from .gaps import Mask, Total, add_up, find_gaps, require_tolerance
 from .identities import ZeroSum, zero_sums
 from .matrices import read_matrices, refuse

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._formula.series import Floats
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.csv_layout import ROW_NAMES
@@ -15,7 +16,6 @@ from .._inputs.csv_rows import Rows
 from .._inputs.csv_table import CsvTable
 from .._inputs.csv_text import tidy
 from .._inputs.headings import locate_columns, locate_twins
-from .figures import Floats
 
 
 class Source(Protocol):

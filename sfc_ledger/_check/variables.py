@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._errors import InputError, suggest
+from .._formula.series import Floats
+from .._formula.tree import PERIOD
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.csv_layout import ROW_NAMES
 from .._inputs.headings import fold, match_headings
 from .clocks import Clock, counts_evenly, is_ambiguous, is_time_name, named_clocks, read_clock
-from .figures import Floats
-from .formula import PERIOD
 from .sources import Source, open_source
 from .timeline import Rows, Timeline, arrange, split_runs, tells_apart
 from .verdict import RunLabel

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from functools import reduce
 
-from .._check.formula import Formula, Read
+from .._formula.tree import Formula, Read
 
 Slots = list[float]
 Function = Callable[[Slots], float]

@@ -13,10 +13,10 @@ from .._chart.chart import Chart
 from .._chart.parts import ROLE_TYPES
 from .._chart.proof import MATRIX_LINES
 from .._check.accounts import Accounts
-from .._check.figures import Floats, Series
-from .._check.formula import Formula
 from .._database.catalog import free_name
 from .._errors import ChartError, InputError, suggest
+from .._formula.series import Floats, Series
+from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
 
 _STOCK_ROLES = ("fixed_capital", "inventories")

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .._check.formula import PERIOD, Formula, variable
-from .._check.parser import parse_equation
 from .._errors import InputError
+from .._formula.parser import parse_equation
+from .._formula.tree import PERIOD, Formula, variable
 from .._inputs.bad_rows import quoted
 
 MAX_EQUATIONS = 10_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._check.clocks import is_time_name
-from .._check.figures import Floats
 from .._check.variables import read_variables
 from .._errors import InputError
+from .._formula.series import Floats
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .model import Model

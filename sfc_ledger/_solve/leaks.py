@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._check.accounts import Accounts
-from .._check.figures import Series
 from .._check.gaps import add_up, find_gaps
 from .._check.identities import zero_sums
 from .._check.verdict import Check, Gap
+from .._formula.series import Series
 
 TOLERANCE = 1e-10  # of the largest cell so far
 

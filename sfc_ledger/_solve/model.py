@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._check.accounts import Accounts, draw_up
-from .._check.formula import PERIOD, Formula, number
 from .._check.matrices import read_matrices, refuse, table_of
-from .._check.parser import parse
 from .._errors import InputError, suggest
+from .._formula.parser import parse
+from .._formula.tree import PERIOD, Formula, number
 from .._inputs.bad_rows import MAX_REPORTED, quoted
 from .._inputs.text_file import read_text
 from .._inputs.toml_file import read_toml

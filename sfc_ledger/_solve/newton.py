@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._check.figures import Floats
+from .._formula.series import Floats
 from .closures import FAULTS, Function, Slots
 
 ACCEPTED = 1e-10  # the largest relative residual of a solution

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._check.figures import Series
 from .._check.gaps import require_tolerance
 from .._check.verdict import Check
 from .._errors import InputError, SolveError
+from .._formula.series import Series
 from .._inputs.csv_format import CsvFormat
 from .._printing import printable
 from .._run.staging import staged

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from .._check.figures import Floats
-from .._check.formula import PERIOD, Formula, Read, spelled
-from .._check.parser import COMPARISONS
 from .._errors import InputError, SolveError
+from .._formula.parser import COMPARISONS
+from .._formula.series import Floats
+from .._formula.tree import PERIOD, Formula, Read, spelled
 from .blocks import Block, order_blocks
 from .closures import FAULTS, Function, Slots, function_of
 from .model import Model

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._check.figures import Floats
 from .._errors import SolveError
+from .._formula.series import Floats
 from .closures import Slots
 from .solver import Solver
 from .values import Given

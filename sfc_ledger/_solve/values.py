@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._check.figures import Floats, Series
-from .._check.formula import PERIOD, Formula, number
 from .._check.matrices import refuse
 from .._errors import InputError, suggest
+from .._formula.series import Floats, Series
+from .._formula.tree import PERIOD, Formula, number
 from .._inputs.bad_rows import quoted
 from .._ledger.draws import Draws
 from .exogenous import Exogenous

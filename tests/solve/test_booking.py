@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sfc_ledger as sfc
-from sfc_ledger._check.figures import Series
+from sfc_ledger._formula.series import Series
 from sfc_ledger._solve.model import read_model, shipped_models
 
 TRADE = {

@@ -7,7 +7,7 @@ from typing import NoReturn
 from .._errors import InputError
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_text import tidy
-from .formula import Formula, number, variable
+from .tree import Formula, number, variable
 
 MAX_NESTING = 32
 MAX_LENGTH = 10_000

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from .formula import Formula, Read
+from .tree import Formula, Read
 
 Floats = NDArray[np.float64]
 
