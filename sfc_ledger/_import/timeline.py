@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class Timeline:
     renumbered: bool = True
     warm_up: int = 0
     year_starts: list[int] = field(default_factory=list)
+    start: date | None = None  # the day that stands for period 0
     notes: Sequence[str] = ()
     calendar: str | None = None  # how the periods lie in the calendar, in a sentence
 
@@ -130,6 +132,7 @@ def _on_calendar(source: object, calendar: Periods, labelled: Mapping[str, Perio
         periods,
         calendar.per_year,
         year_starts=[period for period in range(1, len(span)) if years[period] != years[period - 1]],
+        start=calendar.day(span[0]),
         notes=[*calendar.assumed],
         calendar=(
             f"A period is a {calendar.unit}, period 0 is {periods[0].original}, and year 1 is {years[0]}. "

@@ -154,8 +154,9 @@ class Import:
 
 def _store_calendar(folder: Folder, timeline: Timeline) -> None:
     """A ledger's years are all of one length, and the calendar's are not: a log may begin in July."""
-    if timeline.year_starts:
-        folder.write(MANIFEST, folder.manifest().model_copy(update={"year_starts": timeline.year_starts}).to_json())
+    if timeline.start:
+        calendar = {"year_starts": timeline.year_starts, "imported_start": timeline.start}
+        folder.write(MANIFEST, folder.manifest().model_copy(update=calendar).to_json())
 
 
 def _passed_over(table: Table) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -39,6 +40,9 @@ class Ledger:
     rank keeps its own agents' balances and journal, and the methods marked *collective* must be called by all ranks.
     `deferred` gives the same rules without MPI. `settings` is kept with the run. The yearly accounts start after
     `warm_up` periods, and count `periods_per_year` to a year.
+
+    `start` is the date of period 0: a year, a quarter or a month, such as 2006, "2006Q2" or "2024-01". It sets
+    `periods_per_year`, the years are then the calendar's, and statements take dates as well as periods.
     """
 
     _kept: "KeptRows | None" = None  # what earlier books have read
@@ -51,11 +55,14 @@ class Ledger:
         comm: Any = None,
         deferred: bool = False,
         settings: Mapping[str, Any] | None = None,
-        periods_per_year: int = 1,
+        periods_per_year: int = starting.YEARLY_UNLESS_DATED,
         warm_up: int = 0,
+        start: str | int | date | None = None,
     ) -> None:
         session = Session(comm, deferred)
-        session.create(path, starting.new_manifest(chart, settings, periods_per_year, warm_up, session.team.size))
+        session.create(
+            path, starting.new_manifest(chart, settings, periods_per_year, warm_up, start, session.team.size)
+        )
         self._attach(session)
 
     @classmethod

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from .._chart.chart import Chart
 from .._errors import InputError, UsageError
+from .._inputs.dates import Date, read_date
 from .._run.listing import write_whole
 from .._run.manifest import FORMAT_VERSION, STATE, Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
@@ -20,21 +21,39 @@ from .shared_folder import shared_folder
 from .team import Team
 
 
-def new_manifest(chart: Any, settings: Any, periods_per_year: int, warm_up: int, ranks: int) -> Manifest:
+class _Default(int):
+    """The default of an argument, which can be told from the same number given by the caller."""
+
+
+YEARLY_UNLESS_DATED = _Default(1)
+
+
+def new_manifest(chart: Any, settings: Any, periods_per_year: int, warm_up: int, start: object, ranks: int) -> Manifest:
     if not isinstance(chart, Chart):
         raise InputError(f"a ledger needs a Chart, as from sfc.Chart.from_toml(path); found {chart!r:.60}.")
     for name, value, least in (("periods_per_year", periods_per_year, 1), ("warm_up", warm_up, 0)):
         if not isinstance(value, int | np.integer) or not least <= value < 2**31:
             raise InputError(f"{name} must be a whole number from {least} up; found {value!r:.60}.")
+    origin = None if start is None else _date_of_period_0(start, periods_per_year)
     return Manifest(
         chart=Chart.model_validate(chart.model_dump()),  # proved again, in case its dicts were changed
         settings=_as_json(settings or {}),
-        periods_per_year=int(periods_per_year),
+        periods_per_year=origin.per_year if origin else int(periods_per_year),
         warm_up=int(warm_up),
+        start=str(origin) if origin else None,
         ranks=ranks,
         has_flows=True,
         versions=_versions(),
     )
+
+
+def _date_of_period_0(start: object, periods_per_year: int) -> Date:
+    per_year = None if periods_per_year is YEARLY_UNLESS_DATED else int(periods_per_year)
+    try:
+        return read_date(start, per_year)
+    except InputError as error:
+        arguments = "start" if per_year is None else f"start, with periods_per_year={per_year}"
+        raise InputError(f"{arguments}: {error}") from None
 
 
 def _as_json(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,8 +77,10 @@ def _versions() -> dict[str, str]:
 
 def create_store(path: str | PathLike[str] | None, manifest: Manifest, team: Team) -> Store:
     chart_hash = hashlib.sha256(manifest.chart.model_dump_json().encode()).hexdigest()
-    if len(set(team.each("Ledger", lambda: (chart_hash, path is None)))) > 1:
-        raise UsageError("the ranks gave different charts or paths. Every rank must create the same ledger.")
+    if len(set(team.each("Ledger", lambda: (chart_hash, path is None, manifest.start)))) > 1:
+        raise UsageError(
+            "the ranks gave different charts or paths, or a different start. Every rank must create the same ledger."
+        )
     if path is None:
         return Memory()
     with shared_folder(path, Folder.create, team, "Ledger") as folder:

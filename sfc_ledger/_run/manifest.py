@@ -4,12 +4,14 @@ import copy
 import hashlib
 import json
 import re
+from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, Field, StringConstraints, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, StringConstraints, TypeAdapter, ValidationError, ValidationInfo, field_validator
 
 from .._chart.chart import Chart
-from .._errors import ChartError, DamagedRunError, RunError
+from .._errors import ChartError, DamagedRunError, InputError, RunError
+from .._inputs.dates import Calendar, read_date
 
 FORMAT_VERSION = 2
 
@@ -118,6 +120,8 @@ class Manifest(BaseModel):
     periods_per_year: int = Field(default=1, ge=1)
     warm_up: int = Field(default=0, ge=0)
     year_starts: list[int] = []  # the first periods of year 2, 3 and so on, where a calendar sets them
+    start: str | None = None  # the label of period 0, in a ledger with a calendar
+    imported_start: date | None = None  # the day that stands for period 0, in an import of a log with dates
     ranks: int = 1
     has_flows: bool = False  # whether every period has its flows stored, and a total for each stock that a sector holds
     settings: dict[str, Any] = {}
@@ -130,6 +134,19 @@ class Manifest(BaseModel):
     terms: dict[str, ColumnTypes] = {}
     listings: list[Listing] = []  # only on disk: reading a manifest puts their files before its own
     files: list[StoredFile] = []
+
+    @field_validator("start")
+    @classmethod
+    def _start_is_a_date(cls, start: str | None, fields: ValidationInfo) -> str | None:
+        try:
+            return None if start is None else str(read_date(start, fields.data.get("periods_per_year")))
+        except InputError as error:
+            raise ValueError(str(error).rstrip(".")) from None
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """The calendar that the ledger was given with `start`."""
+        return None if self.start is None else Calendar(read_date(self.start, self.periods_per_year))
 
     def files_of(self, table: str) -> list[StoredFile]:
         return [file for file in self.files if file.path.startswith(table) and file.table == table]
@@ -149,7 +166,8 @@ class Manifest(BaseModel):
         return self.model_copy(update={"files": list(self.files), "settings": copy.deepcopy(self.settings)})
 
     def to_json(self) -> bytes:
-        return self.model_dump_json(indent=1).encode() + b"\n"
+        unused = {key for key in ("start", "imported_start") if getattr(self, key) is None}
+        return self.model_dump_json(indent=1, exclude=unused).encode() + b"\n"
 
 
 def parse_manifest(data: bytes, place: object) -> Manifest:
