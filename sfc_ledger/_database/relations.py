@@ -7,9 +7,9 @@ import numpy as np
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
+from .._run.batches import RecordBatch
 from .._run.columns import to_arrow
 from .._run.manifest import SERIES, TABLES, Manifest, terms_table
-from .._run.pieces import Piece
 from .catalog import Catalog, terms_relation
 
 _SQL_TYPES = {
@@ -111,11 +111,14 @@ def _periods(manifest: Manifest) -> Any:
     warm_up, counted = np.split(np.arange(manifest.periods), [manifest.warm_up])
     starts = np.array([manifest.warm_up, *manifest.year_starts])
     years = np.searchsorted(starts, counted, "right") + np.maximum(counted - starts[-1], 0) // manifest.periods_per_year
-    pieces = [Piece(len(warm_up), {"period": warm_up}), Piece(len(counted), {"period": counted, "year": years})]
+    pieces = [
+        RecordBatch(len(warm_up), {"period": warm_up}),
+        RecordBatch(len(counted), {"period": counted, "year": years}),
+    ]
     return to_arrow(pieces, {"period": "id", "year": "id or null"})
 
 
 def _table(columns: dict[str, type], rows: list[tuple[Any, ...]]) -> Any:
     types = {str: "text", int: "id", bool: "boolean"}
     values = dict(zip(columns, np.array(rows, object).reshape(-1, len(columns)).T, strict=True))
-    return to_arrow([Piece(len(rows), values)], {name: types[kind] for name, kind in columns.items()})
+    return to_arrow([RecordBatch(len(rows), values)], {name: types[kind] for name, kind in columns.items()})

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._run.pieces import Piece
+from .._run.batches import RecordBatch
 from .amounts import Integers
 from .bookkeeper import Bookkeeper
 from .flows import NO_SECTOR, Tally, summed
@@ -21,7 +21,7 @@ from .roster import Active
 
 _FEW_BALANCES, _MANY_BALANCES = 20_000, 400_000  # beyond many, accounts are read one by one, and where they lie
 
-Tables = Iterator[tuple[str, Piece]]
+Tables = Iterator[tuple[str, RecordBatch]]
 
 
 class Note(NamedTuple):
@@ -44,7 +44,7 @@ class Closer:
         self._accounts = np.array(self._rules.accounts, object)
         self._kinds = np.array([rule.name for rule in self._rules.by_code], object)
 
-    def close(self, period: int, tables: dict[str, list[Piece]]) -> Note:
+    def close(self, period: int, tables: dict[str, list[RecordBatch]]) -> Note:
         """Empty the open journal, and start the flows at 0. What is not added to `tables` is in the note."""
         keeper, active, rows = self._keeper, self._roster.active, self._keeper.balances.rows
         cells, slots = len(rows) * len(active.agents), active.below(self._roster.count)
@@ -78,14 +78,14 @@ class Closer:
             period, *sums = summed(self._roster, periods[places], sectors_of(batch.agent), theirs, batch.units)
             yield "flows", self._flows(period, np.full(len(period), batch.rule.code), *sums)
 
-    def _flows(self, *columns: NDArray[Any]) -> Piece:
+    def _flows(self, *columns: NDArray[Any]) -> RecordBatch:
         period, kind, sector, other = (column.astype(np.int64) for column in columns[:4])
         names = {
             "kind": self._kinds[kind],
             "sector": self._sectors[sector],
             "counterparty_sector": self._sectors[other],
         }
-        return Piece(len(period), {"period": period, "rank": self._roster.rank, **names, "amount": columns[4]})
+        return RecordBatch(len(period), {"period": period, "rank": self._roster.rank, **names, "amount": columns[4]})
 
     def _balances(self, periods: Integers, accounts: Sequence[int], balances: Integers, active: Active) -> Tables:
         """`balances` are by period, account and agent, and may end before the agents do. Nothing comes of all zeros."""
@@ -99,13 +99,13 @@ class Closer:
             cells = np.flatnonzero(own != 0)
             when, who = np.divmod(cells, balances.shape[2]) if len(periods) > 1 else (0, cells)
             columns = {"period": periods[when], "agent": active.agents[who], "balance": own[cells]}
-            yield "balances", Piece(len(cells), {"account": self._accounts[account], **columns})
+            yield "balances", RecordBatch(len(cells), {"account": self._accounts[account], **columns})
         if held.any():
             is_stock = np.array(accounts)[:, None] < self._rules.stock_count
             when, which, sector = chosen = np.nonzero((totals != 0) | (held & is_stock))
             names = {"sector": self._sectors[sector], "account": self._accounts[np.array(accounts)[which]]}
             columns = {"period": periods[when], "rank": self._roster.rank, **names, "total": totals[chosen]}
-            yield "totals", Piece(len(when), columns)
+            yield "totals", RecordBatch(len(when), columns)
 
     def _by_sector(self, balances: Integers, active: Active) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         """Each sector's total, and whether any of its agents has a balance. They mostly come in long stretches."""

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._run.batches import RecordBatch
 from .._run.listing import ManifestWriter
 from .._run.manifest import TABLES, Declared, Manifest, StoredFile
 from .._run.pending import PendingFile
-from .._run.pieces import Piece
 from .._run.segments import PeriodData, SegmentWriter, Tabulate
 from .._run.store import Folder, Memory, Store
 from .team import Team
@@ -72,7 +72,7 @@ class Committer:
     def wait_for_thread(self) -> None:
         wait([file.future for file in [*self.open.spills, *(self._job.pending if self._job else ())]])
 
-    def spill(self, pieces: list[Piece]) -> None:
+    def spill(self, pieces: list[RecordBatch]) -> None:
         """Write part of a large open period now, to bound memory. It is committed with its period."""
         wait([file.future for file in self.open.spills])
         write = partial(self._writer.write_table, "journal", pieces, TABLES["journal"], *[self.open.period] * 2)
@@ -175,7 +175,7 @@ class Committer:
 class Forgetter(Committer):
     """For a branch without history."""
 
-    def spill(self, pieces: list[Piece]) -> None:
+    def spill(self, pieces: list[RecordBatch]) -> None:
         pass
 
     def close_period(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._run.pieces import Piece
+from .._run.batches import RecordBatch
 from .amounts import Integers, extremes, peak
 from .flows import Flows, Tally, flows_of
 from .roster import Roster
@@ -29,9 +29,11 @@ class Batch(NamedTuple):
     peak: int
     flows: Flows
 
-    def piece(self, period: Any) -> Piece:
+    def piece(self, period: Any) -> RecordBatch:
         columns = {"period": period, "kind": self.rule.name, "agent": self.agent, "counterparty": self.counterparty}
-        return Piece(len(self.units), columns | {"amount": self.units, "quantity": self.quantity, "ref": self.ref})
+        return RecordBatch(
+            len(self.units), columns | {"amount": self.units, "quantity": self.quantity, "ref": self.ref}
+        )
 
 
 class Mark(NamedTuple):

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from .._chart.chart import Chart
 from .._errors import InputError, LedgerError, UsageError, reworded
 from .._printing import printable
+from .._run.batches import RecordBatch
 from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
-from .._run.pieces import Piece
 from .._run.schemas import RESERVED_NAMES
 from . import gathering, reconciling, restoring, splitting, starting, totals
 from .amounts import INTEGER_TYPES, Floats, Integers, given_units, to_decimal, to_units, whole_numbers
@@ -158,7 +158,7 @@ class Ledger:
         """
         session = self._session
         with session.collective("add_agents"):
-            checked: list[tuple[int, Piece, Any]] = []
+            checked: list[tuple[int, RecordBatch, Any]] = []
 
             def check() -> str:
                 checked.append(self._new_agents(sector, count, names, attributes))
@@ -177,21 +177,21 @@ class Ledger:
                 name: values[own].copy() if np.ndim(values) else values for name, values in piece.columns.items()
             }
             columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
-            session.committer.open.tables["agents"].append(Piece(len(ids[own]), columns))
+            session.committer.open.tables["agents"].append(RecordBatch(len(ids[own]), columns))
             return ids
 
     def add_agent(self, sector: str, *, name: str | None = None, attributes: Mapping[str, Any] | None = None) -> int:
         """Collective. Add one agent and return its id."""
         return int(self.add_agents(sector, 1, names=name, attributes=attributes)[0])
 
-    def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, Piece, Any]:
+    def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, RecordBatch, Any]:
         index = self._rules.sector(sector)
         if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
             raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
         piece, types = own_piece({} if attributes is None else attributes, TABLES["agents"], int(count))
         named, _ = own_piece({} if names is None else {"name": names}, rows=int(count))
         merged = merged_types(self._session.declared.attributes, types if count else {})
-        return index, Piece(piece.rows, {**piece.columns, **named.columns}), merged
+        return index, RecordBatch(piece.rows, {**piece.columns, **named.columns}), merged
 
     def agents(self, sector: str | None = None) -> Integers:
         """The ids of the agents that have not retired, on all ranks."""
@@ -506,7 +506,7 @@ class Ledger:
         }
         session.declare(series=declared.series | {table: merged_types(declared.series.get(table, {}), typed)})
         if "agent" in types or self.rank == 0:
-            rows = Piece(piece.rows, {"period": self.period, **piece.columns})
+            rows = RecordBatch(piece.rows, {"period": self.period, **piece.columns})
             session.committer.open.tables[SERIES + table].append(rows)
 
     def add_view(self, name: str, sql: str) -> None:

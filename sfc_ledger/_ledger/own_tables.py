@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._run.batches import RecordBatch
 from .._run.manifest import NAME_PATTERN, ColumnTypes
-from .._run.pieces import Piece
 from .amounts import as_array, whole_numbers
 
 _TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean"}
@@ -27,7 +27,7 @@ def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
         raise InputError(f'"{name}" cannot name a {noun}: the run has a view of that name already.')
 
 
-def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = None) -> tuple[Piece, ColumnTypes]:
+def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = None) -> tuple[RecordBatch, ColumnTypes]:
     """A copy of the columns, which are scalars or arrays of one length, and their types. A missing value is None."""
     if not hasattr(columns, "items"):
         raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
@@ -40,7 +40,7 @@ def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = N
     values = {
         name: None if kind == "null" else array if array.ndim else array.item() for name, (array, kind) in typed.items()
     }
-    return Piece(rows, values), cast(ColumnTypes, {name: kind for name, (_, kind) in typed.items()})
+    return RecordBatch(rows, values), cast(ColumnTypes, {name: kind for name, (_, kind) in typed.items()})
 
 
 def _own_column(name: Any, values: Any, reserved: Collection[str]) -> tuple[NDArray[Any], str]:
@@ -85,7 +85,7 @@ def _is_nan(item: Any) -> bool:
     return isinstance(item, float) and item != item
 
 
-def fingerprint(piece: Piece) -> str:
+def fingerprint(piece: RecordBatch) -> str:
     """A hash by which ranks can tell that they were given the same columns."""
     digest = hashlib.sha256(str(piece.rows).encode())
     for name, values in piece.columns.items():

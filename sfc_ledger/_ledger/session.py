@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._errors import InputError, LedgerError, UsageError
+from .._run.batches import RecordBatch
 from .._run.manifest import SERIES, ColumnTypes, Declared, Manifest
-from .._run.pieces import Piece
 from .._run.store import Folder, Memory, Store
 from . import restoring, retirement, settlement, starting
 from .bookkeeper import Bookkeeper
@@ -168,7 +168,7 @@ class Session:
         self._retired.append(leaving)
         for chosen, heir_column in ((own & alone, None), (own & ~alone, heirs[own & ~alone])):
             columns = {"period": self.period, "agent": leaving[chosen], "heir": heir_column}
-            self.committer.open.tables["retirements"].append(Piece(int(chosen.sum()), columns))
+            self.committer.open.tables["retirements"].append(RecordBatch(int(chosen.sum()), columns))
 
     def close_period(self, state: Any, call: str = "close_period") -> None:
         data, keeper = self.committer.open, self.keeper
@@ -180,7 +180,7 @@ class Session:
         self._agree_on_series(self.team.each(call, prepare))
         self.settler.settle(call)
         if self._has_history:
-            data.note = self._closer.close(data.period, data.tables)
+            data.snapshot = self._closer.close(data.period, data.tables)
         else:
             keeper.clear_journal()
             keeper.balances.restart_flows()

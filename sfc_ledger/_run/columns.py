@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from .batches import NEVER_NULL, ROW_GROUP, SEARCHED, Part, RecordBatch, joined, memory, row_groups
 from .large_tables import large_parquet
-from .pieces import NEVER_NULL, ROW_GROUP, SEARCHED, Part, Piece, joined, memory, row_groups
 
 
-def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int, order: str | None = None) -> Any:
+def to_parquet(pieces: Sequence[RecordBatch], types: Mapping[str, str], decimals: int, order: str | None = None) -> Any:
     """A Parquet file in a buffer. A large table has an `order`: the label by which its pieces are sorted."""
     if order:
         return large_parquet(row_groups(sorted(pieces, key=lambda piece: piece.columns[order]), order), types, decimals)
@@ -37,18 +37,18 @@ def to_parquet(pieces: Sequence[Piece], types: Mapping[str, str], decimals: int,
     return sink.getvalue()
 
 
-def to_arrow(pieces: Sequence[Piece], types: Mapping[str, str]) -> Any:
+def to_arrow(pieces: Sequence[RecordBatch], types: Mapping[str, str]) -> Any:
     """An Arrow table of rows that hold no money."""
     return pa.concat_tables([_table(group, types, 0) for group in [[], *row_groups(pieces, None)]])
 
 
-def _table(group: list[Piece], types: Mapping[str, str], decimals: int) -> Any:
+def _table(group: list[RecordBatch], types: Mapping[str, str], decimals: int) -> Any:
     columns = {name: _column(group, name, kind, decimals) for name, kind in types.items()}
     fields = [pa.field(name, column.type, types[name] not in NEVER_NULL) for name, column in columns.items()]
     return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
-def _column(group: list[Piece], name: str, kind: str, decimals: int) -> Any:
+def _column(group: list[RecordBatch], name: str, kind: str, decimals: int) -> Any:
     """This runs beside the model, so it avoids numpy's copies: each would pass Python's lock back and forth."""
     parts = [(piece.rows, piece.columns.get(name)) for piece in group]
     if kind == "label":

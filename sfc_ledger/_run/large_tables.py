@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from .._version import __version__
 from . import encodings, thrift
+from .batches import NEVER_NULL, SEARCHED, Part, RecordBatch, joined, memory
 from .encodings import DELTA_BINARY_PACKED, PLAIN, RLE, RLE_DICTIONARY
-from .pieces import NEVER_NULL, SEARCHED, Part, Piece, joined, memory
 from .thrift import Long
 
 _MAGIC = b"PAR1"
@@ -29,7 +29,7 @@ class _Values(NamedTuple):
     extremes: tuple[Any, Any] | None = None
 
 
-def large_parquet(groups: Iterable[list[Piece]], types: Mapping[str, str], decimals: int) -> bytes:
+def large_parquet(groups: Iterable[list[RecordBatch]], types: Mapping[str, str], decimals: int) -> bytes:
     """Each group of pieces is a row group, with one page for each column."""
     chunks, size, row_groups, codec = [_MAGIC], len(_MAGIC), [], pa.Codec("zstd", 1)
     for group in groups:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from .batches import RecordBatch
 from .columns import to_parquet
 from .manifest import STATE, Declared, StoredFile
 from .pending import PendingFile
-from .pieces import Piece
 from .store import Store, new_file_name
 
-Tabulate = Callable[[Sequence[Any]], Iterable[tuple[str, Piece]]]  # from periods' notes to tables and their rows
+Tabulate = Callable[[Sequence[Any]], Iterable[tuple[str, RecordBatch]]]  # from periods' notes to tables and their rows
 _ORDER = {"journal": "kind", "balances": "account", "positions": "account", "banks": "account"}
 
 
@@ -23,13 +23,13 @@ class PeriodData:
 
     period: int
     declared: Declared
-    tables: defaultdict[str, list[Piece]] = field(default_factory=lambda: defaultdict(list))
-    state: dict[str, tuple[Piece, Mapping[str, str]]] = field(default_factory=dict)
+    tables: defaultdict[str, list[RecordBatch]] = field(default_factory=lambda: defaultdict(list))
+    state: dict[str, tuple[RecordBatch, Mapping[str, str]]] = field(default_factory=dict)
     spills: list[PendingFile] = field(default_factory=list)  # parts of its journal that are written already
-    note: Any = None  # what is yet to be made into tables, with its `size` in rows
+    snapshot: Any = None  # what is yet to be made into tables, with its `size` in rows
 
     def rows(self) -> int:
-        return sum([piece.rows for pieces in self.tables.values() for piece in pieces], int(self.note.size))
+        return sum([piece.rows for pieces in self.tables.values() for piece in pieces], int(self.snapshot.size))
 
 
 @dataclass
@@ -49,11 +49,13 @@ class SegmentWriter:
             return []
         first, last = periods[0].period, periods[-1].period
         tasks: list[Callable[[], StoredFile]] = [spill.result for period in periods for spill in period.spills]
-        tables: dict[str, list[Piece]] = defaultdict(list)
+        tables: dict[str, list[RecordBatch]] = defaultdict(list)
         for period in periods:
             for table, pieces in period.tables.items():
                 tables[table] += pieces
-        for table, piece in self.tabulate(notes) if (notes := [one.note for one in periods if one.note]) else ():
+        for table, piece in (
+            self.tabulate(notes) if (notes := [one.snapshot for one in periods if one.snapshot]) else ()
+        ):
             tables[table].append(piece)
         for table in sorted(tables, key=lambda table: (table != "journal", table)):  # the largest first
             if (pieces := [piece for piece in tables[table] if piece.rows]) and (table != "flows" or self.has_flows):
@@ -64,7 +66,7 @@ class SegmentWriter:
         return tasks
 
     def write_table(
-        self, table: str, pieces: Sequence[Piece], types: Mapping[str, str], first: int, last: int
+        self, table: str, pieces: Sequence[RecordBatch], types: Mapping[str, str], first: int, last: int
     ) -> StoredFile:
         typed = {name: kind for name, kind in types.items() if kind != "null"}  # a reader fills in the others
         data = to_parquet(pieces, typed, self.decimals, _ORDER.get(table))

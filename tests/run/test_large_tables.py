@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sfc_ledger._run.batches import RecordBatch
 from sfc_ledger._run.columns import is_present, to_numpy, to_parquet
 from sfc_ledger._run.manifest import TABLES
-from sfc_ledger._run.pieces import Piece
 
 TYPES = TABLES["journal"]
 IDS = {
@@ -31,7 +31,7 @@ def piece(seed, rows, kind, period, agent, counterparty, quantity):
     ids = {"period": period, "agent": agent, "counterparty": counterparty}
     columns = {name: shape and IDS[shape](random, rows) for name, shape in ids.items()}
     quantities = {None: None, "one": -5, "each": money[::-1]}[quantity]
-    return Piece(rows, {**columns, "kind": kind, "amount": money, "quantity": quantities, "ref": quantities})
+    return RecordBatch(rows, {**columns, "kind": kind, "amount": money, "quantity": quantities, "ref": quantities})
 
 
 def require_read_back(pieces, path):

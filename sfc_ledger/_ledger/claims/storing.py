@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._run.batches import RecordBatch
 from ..._run.columns import by_label, is_present, to_numpy
 from ..._run.manifest import Manifest, terms_table
-from ..._run.pieces import Piece
 from ..._run.store import Store
 from ..amounts import Integers
 from ..bookkeeper import Bookkeeper
@@ -17,17 +17,17 @@ from .banks import NO_BANK
 from .table import ABSENT, DESCRIBED, MOVED, PositionTable
 
 
-def closing_changes(keeper: Bookkeeper, period: int) -> Iterator[tuple[str, Piece]]:
+def closing_changes(keeper: Bookkeeper, period: int) -> Iterator[tuple[str, RecordBatch]]:
     """The rows to store, by table. From here on the period counts as closed."""
     for account, table in keeper.register.tables.items():
         name, real = keeper.rules.accounts[account], keeper.rules.is_real(account)
         marked = np.flatnonzero(table.marks)
         if (rows := marked[table.marks[marked] & MOVED > 0]).size:
             values = {"account": name, "amount": table.units[rows], "quantity": table.quantities[rows]}
-            yield "positions", Piece(len(rows), _key_columns(table, rows, period, real) | values)
+            yield "positions", RecordBatch(len(rows), _key_columns(table, rows, period, real) | values)
         if (rows := marked[(table.marks[marked] & DESCRIBED > 0) & table.is_open(marked)]).size and table.terms:
             given = {term: terms.with_nones(column[rows], table.types[term]) for term, column in table.terms.items()}
-            yield terms_table(name), Piece(len(rows), _key_columns(table, rows, period, real) | given)
+            yield terms_table(name), RecordBatch(len(rows), _key_columns(table, rows, period, real) | given)
         keeper.register.close_period(account, bool(marked.size))
     for register in keeper.banks.values():
         slots = register.close_period()
@@ -37,7 +37,9 @@ def closing_changes(keeper: Bookkeeper, period: int) -> Iterator[tuple[str, Piec
                 agents = keeper.roster.agents_in(slots[chosen])
                 yield (
                     "banks",
-                    Piece(len(agents), {"period": period, "account": register.name, "agent": agents, "bank": column}),
+                    RecordBatch(
+                        len(agents), {"period": period, "account": register.name, "agent": agents, "bank": column}
+                    ),
                 )
 
 

@@ -18,15 +18,15 @@ SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, 
 Part = tuple[int, Any]  # some rows of one column
 
 
-class Piece(NamedTuple):
+class RecordBatch(NamedTuple):
     """Some rows of a table. A column is an array, one value for all of the rows, or None (or absent) for NULL."""
 
     rows: int
     columns: Mapping[str, Any]
 
 
-def row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[Piece]]:
-    group: list[Piece] = []
+def row_groups(pieces: Iterable[RecordBatch], order: str | None) -> Iterator[list[RecordBatch]]:
+    group: list[RecordBatch] = []
     filled = 0
     for piece in pieces:
         start = 0
@@ -42,8 +42,8 @@ def row_groups(pieces: Iterable[Piece], order: str | None) -> Iterator[list[Piec
         yield group
 
 
-def _part(piece: Piece, start: int, rows: int) -> Piece:
-    return Piece(
+def _part(piece: RecordBatch, start: int, rows: int) -> RecordBatch:
+    return RecordBatch(
         rows, {name: one[start : start + rows] if np.ndim(one) else one for name, one in piece.columns.items()}
     )
 
