@@ -10,6 +10,7 @@ PACKAGE = Path(sfc_ledger.__file__).parent
 LAYERS = [
     ["_errors", "_version", "_quoting", "_lazy", "_printing"],
     ["_inputs", "_launch"],
+    ["_data"],
     ["_chart", "_formula"],
     ["_run"],
     ["_database"],

@@ -16,9 +16,9 @@ MAX_HEADER_LINE = 100
 MAX_COLUMNS = 100_000
 ROW_NAMES = "(row names)"  # asked for as an optional column, it is the first one where that has no heading
 
-_DELIMITERS = "\t;|,"  # in order of preference: a comma comes last, since it may also be a decimal mark
+DELIMITERS = "\t;|,"  # in order of preference: a comma comes last, since it may also be a decimal mark
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
-_NO_HEADING = ("", "Unnamed: 0", "...1")  # pandas and readr give it the last two when they read such a file
+NO_HEADING = ("", "Unnamed: 0", "...1")  # pandas and readr give it the last two when they read such a file
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class _Record:
+class Record:
     """The cells that start on one line, if the file is cut at one delimiter."""
 
     delimiter: str
@@ -69,10 +69,10 @@ class Opening:
     def by_name(self, columns: Mapping[str, type], optional: Collection[str], case_matters: CaseMatters) -> Layout:
         header, found = self._header(columns, optional, case_matters)
         self._refuse_data_above(header, [places[0] for name, places in found.items() if columns[name] is not str])
-        rows = self._rows_from(header.next_line, header.delimiter)
+        rows = self.rows_from(header.next_line, header.delimiter)
         shift = int(self._has_row_names(rows, header.filled, header.cells))
         positions = {name: places[0] + shift for name, places in found.items()}
-        if ROW_NAMES in columns and (shift or (header.cells[0] in _NO_HEADING and any(row.cells[0] for row in rows))):
+        if ROW_NAMES in columns and (shift or (header.cells[0] in NO_HEADING and any(row.cells[0] for row in rows))):
             positions[ROW_NAMES] = 0
         used = {place: name for name, places in found.items() for place in places}
         last = used.get(header.filled - 1)
@@ -90,7 +90,7 @@ class Opening:
 
     def _header(
         self, names: Collection[str], optional: Collection[str], case_matters: CaseMatters
-    ) -> tuple[_Record, dict[str, list[int]]]:
+    ) -> tuple[Record, dict[str, list[int]]]:
         header, matches = self._likeliest_header(names, optional)
         if not matches:
             raise self._no_header([name for name in names if name not in optional], names)
@@ -107,15 +107,34 @@ class Opening:
         if self._likeliest_header(columns, ())[1] == len(columns):
             return self.by_name(columns, (), case_matters=False)
         first = self._first_data(sum(kind is not str for kind in columns.values()))
-        above = [record for record in self._rows_from(1, first.delimiter) if record.line < first.line]
+        above = [record for record in self.rows_from(1, first.delimiter) if record.line < first.line]
         if not above:
             raise InputError(f"{self._path}, line {first.line} holds data. Put a line of column names above it.")
-        rows = self._rows_from(first.line, first.delimiter)
+        rows = self.rows_from(first.line, first.delimiter)
         numbered = all(row.filled == len(columns) + 1 for row in rows) and not above[-1].cells[0]
         shift = int(numbered or self._has_row_names(rows, len(columns)))
         filled = len(columns) + shift
         positions = {name: position + shift for position, name in enumerate(columns)}
         return Layout(first.delimiter, first.line, positions, filled, _width(filled, rows, [*columns.values()][-1]))
+
+    def all_columns(self, header: Record, first_line: int) -> Layout:
+        """Every column under a header that the caller has chosen. Each is known by its position, as text."""
+        rows = self.rows_from(first_line, header.delimiter)
+        shifted = self._has_row_names(rows, header.filled)
+        headings = ["", *header.cells] if shifted else header.cells
+        filled = header.filled + shifted
+        return Layout(
+            header.delimiter,
+            first_line,
+            {str(position): position for position in range(filled)},
+            filled,
+            _width(len(headings), rows, float),
+            shifted=shifted,
+            headings=tuple(headings[:filled]),
+        )
+
+    def holds(self, character: str) -> bool:
+        return any(character in line for line in self._lines)
 
     def _pass_over_netlogo_preamble(self) -> None:
         """BehaviorSpace puts the size of the world above its table, as a row of numbers that would pass for data."""
@@ -130,9 +149,9 @@ class Opening:
             )
         lines[:start] = ["\n"] * start
 
-    def _likeliest_header(self, names: Collection[str], optional: Collection[str]) -> tuple[_Record, int]:
+    def _likeliest_header(self, names: Collection[str], optional: Collection[str]) -> tuple[Record, int]:
         """The first record that has all the required names, or else the one that has most, and how many it has."""
-        best, most = _Record(",", 1, 2, []), 0
+        best, most = Record(",", 1, 2, []), 0
         for records in self._candidates():
             for record in records:
                 found = match_headings(record.cells, names, case_matters=True)
@@ -142,7 +161,7 @@ class Opening:
                     best, most = record, len(found)
         return best, most
 
-    def _first_data(self, numbers: int) -> _Record:
+    def _first_data(self, numbers: int) -> Record:
         for count, records in enumerate(self._candidates()):
             likely = [record for record in records if 2 * record.numbers >= numbers]
             if likely and (numbers or count):
@@ -152,35 +171,35 @@ class Opening:
             "If an unusual character separates its cells, name it with --delimiter."
         )
 
-    def _candidates(self) -> Iterator[list[_Record]]:
+    def _candidates(self) -> Iterator[list[Record]]:
         """For each line that is not blank, its record under each delimiter that it holds.
 
         Spaces are tried only after all else, since a title's words would pass for headings.
         """
         lines = [(line, text) for line, text in enumerate(self._lines[:MAX_HEADER_LINE], 1) if text.strip()]
-        for delimiters in [self._delimiter] if self._delimiter else [_DELIMITERS, " "]:
+        for delimiters in [self._delimiter] if self._delimiter else [DELIMITERS, " "]:
             for line, text in lines:
                 held = [each for each in delimiters if each in text] or delimiters[-1]
                 yield [self._record(line, each) for each in held]
 
-    def _record(self, line: int, delimiter: str) -> _Record:
+    def _record(self, line: int, delimiter: str) -> Record:
         if self._lines[line - 1].count(delimiter) >= MAX_COLUMNS:
             raise InputError(f"{self._path}, line {line} has more than the limit of {MAX_COLUMNS:,} columns.")
         reader = csv.reader(self._lines[line - 1 :], delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             cells = next(reader)
         except csv.Error:  # a stray quote, as a title may have
-            return _Record(delimiter, line, line + 1, [cell.strip() for cell in self._lines[line - 1].split(delimiter)])
-        return _Record(delimiter, line, line + reader.line_num, [cell.strip() for cell in cells])
+            return Record(delimiter, line, line + 1, [cell.strip() for cell in self._lines[line - 1].split(delimiter)])
+        return Record(delimiter, line, line + reader.line_num, [cell.strip() for cell in cells])
 
-    def _rows_from(self, line: int, delimiter: str) -> list[_Record]:
+    def rows_from(self, line: int, delimiter: str) -> list[Record]:
         rows = []
         while line <= len(self._lines):
             rows.append(self._record(line, delimiter))
             line = rows[-1].next_line
         return [row for row in rows if row.filled]
 
-    def _has_row_names(self, rows: list[_Record], headings: int, names: Collection[str] = ()) -> bool:
+    def _has_row_names(self, rows: list[Record], headings: int, names: Collection[str] = ()) -> bool:
         """R's write.table gives the first column no heading. It has quoted numbers or dates, or in a matrix `names`."""
         numbered = all(re.match(r'"\d[\w .:/-]*"', self._lines[row.line - 1]) or row.cells[0] in names for row in rows)
         distinct = len({row.cells[0] for row in rows}) == len(rows)
@@ -188,7 +207,7 @@ class Opening:
             numbered and distinct and max((row.filled for row in rows), default=0) == _usual_width(rows) == headings + 1
         )
 
-    def _refuse_data_above(self, header: _Record, numeric: list[int]) -> None:
+    def _refuse_data_above(self, header: Record, numeric: list[int]) -> None:
         """Sorting a file can move its header down, and the rows above it must not pass for a title."""
         for line in range(1, header.line):
             row = self._record(line, header.delimiter)
@@ -211,18 +230,18 @@ class Opening:
             "If an unusual character separates its cells, name it with --delimiter."
         )
 
-    def _other_header(self) -> _Record | None:
+    def _other_header(self) -> Record | None:
         """The widest line of words that stands above a row as wide with a digit in it."""
         best = None
         for record in (record for records in self._candidates() for record in records):
             if not record.numbers and record.filled > (best.filled if best else 1):
-                below = self._rows_from(record.next_line, record.delimiter)
+                below = self.rows_from(record.next_line, record.delimiter)
                 if below and len(below[0].cells) >= record.filled and any(map(str.isdigit, "".join(below[0].cells))):
                     best = record
         return best
 
 
-def _width(headings: int, rows: list[_Record], last: type) -> int:
+def _width(headings: int, rows: list[Record], last: type) -> int:
     """How many cells a row may have, if those beyond the header are empty.
 
     Such a cell may be the last column's own, pushed out by a split such as 100,25. Only where that column must hold a
@@ -231,6 +250,6 @@ def _width(headings: int, rows: list[_Record], last: type) -> int:
     return headings if last is str else max(headings, _usual_width(rows))
 
 
-def _usual_width(rows: list[_Record]) -> int:
+def _usual_width(rows: list[Record]) -> int:
     widths = Counter(len(row.cells) for row in rows)
     return min(widths, key=lambda width: (-widths[width], width), default=0)

@@ -57,11 +57,8 @@ class CsvTable(Table):
         cells = rows.cells[column]
         if (doubtful := self._decimal.doubtful(cells)).any():
             row = int(doubtful.argmax())
-            raise InputError(
-                f'{self._text.path}, line {rows.lines[row]}, column "{column}": {quoted(cells[row].as_py())} is '
-                "ambiguous: its separator may mark decimals or thousands. "
-                'Name the decimal mark with --decimal "." or --decimal ",".'
-            )
+            fault = self._decimal.why_doubtful(cells[row].as_py())
+            raise InputError(f'{self._text.path}, line {rows.lines[row]}, column "{column}": {fault}')
         return plain(cells, self._decimal.mark)
 
     def _refuse_no_numbers(self, rows: Rows, column: str, bad: NDArray[np.bool_]) -> None:

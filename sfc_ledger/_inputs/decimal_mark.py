@@ -28,6 +28,13 @@ class DecimalMark:
             return np.zeros(len(cells), bool)
         return mask(pc.match_substring_regex(cells, rf"^[-+−(]?[1-9]\d{{0,2}}[{self.doubted}]\d{{3}}[-)]?$"))
 
+    @staticmethod
+    def why_doubtful(cell: str) -> str:
+        return (
+            f"{quoted(cell)} is ambiguous: its separator may mark decimals or thousands. "
+            'Name the decimal mark with --decimal "." or --decimal ",".'
+        )
+
     def misfits(self, cells: pa.Array) -> NDArray[np.bool_]:
         """Which cells would be numbers with the other mark."""
         return mask(plain(cells, "," if self.mark == "." else ".").is_valid())

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 PLAIN = r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 DASH = r"^[-−–—]$"
 _BLANK = r"|NA|N/A|n/a|#N/A|<NA>|NaN|nan|NULL|null|None|missing|\."
+_NOT_PUBLISHED = r"ND|:|\.\.\.?|…"  # as the Fed, Eurostat and most other offices mark a missing figure
 _EXACT = Context(prec=2000, rounding=ROUND_HALF_EVEN)
 
 
@@ -60,8 +61,9 @@ def is_blank(cells: pa.Array) -> NDArray[np.bool_]:
 
 
 def is_gap(cells: pa.Array) -> NDArray[np.bool_]:
-    """The cells that are blank, infinite, or hold a spreadsheet's error such as #DIV/0!."""
-    return mask(pc.match_substring_regex(cells, f"^({_BLANK}|[-+]?(NaN|Inf|Infinity)|#.*)$", ignore_case=True))
+    """The cells that are blank, not published, infinite, or hold a spreadsheet's error such as #DIV/0!."""
+    gap = f"^({_BLANK}|{_NOT_PUBLISHED}|[-+]?(NaN|Inf|Infinity)|#.*)$"
+    return mask(pc.match_substring_regex(cells, gap, ignore_case=True))
 
 
 def to_floats(numbers: pa.Array) -> NDArray[np.float64]:
