@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from decimal import Context, Decimal
 from os import PathLike
 from typing import Any, NamedTuple
@@ -62,14 +63,24 @@ def audit(
     descriptions = {FILES: "A file is missing, cut short, changed or not in the manifest."}
     descriptions |= views | {path: description_of(sql) for path, sql in rules.items()}
     by_name = {name: own for name in descriptions if (own := _until_failure(results, name))}
+    findings = [one for own in by_name.values() for one in [one for part in own for one in part.findings][:KEPT]]
     return Audit(
-        findings=[one for own in by_name.values() for one in [one for part in own for one in part.findings][:KEPT]],
+        findings=[_with_date(finding, manifest) for finding in findings],
         counts={name: sum(part.rows for part in own) for name, own in by_name.items()},
         descriptions=descriptions,
         skipped=[name for name in descriptions if name not in by_name],
         periods=manifest.periods,
         finished=manifest.finished,
     )
+
+
+def _with_date(finding: Finding, manifest: Manifest) -> Finding:
+    """In a run with a calendar, the detail begins with the period's date."""
+    calendar = manifest.calendar
+    if calendar is None or not isinstance(finding.period, int):
+        return finding
+    words = [f"date {calendar.label(finding.period)}", finding.detail]
+    return replace(finding, detail=", ".join(filter(None, words)))
 
 
 def _until_failure(results: list[_Result], name: str) -> list[_Result]:

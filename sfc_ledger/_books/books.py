@@ -1,6 +1,5 @@
 """The books of one run."""
 
-import operator
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -12,13 +11,14 @@ from .._chart.chart import Chart
 from .._database.database import Database
 from .._database.held_rows import KeptRows
 from .._database.queries import Queryable
+from .._database.run_dates import RunDates, dates_of
 from .._database.run_tables import RunTables
-from .._errors import InputError
 from .._printing import printable
 from .._run.digest import digest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
 from .._run.store import Store
+from .spans import Periods, span_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,13 +26,12 @@ if TYPE_CHECKING:
     from .._statements.between_agents import BetweenAgents
     from .._statements.layouts import Layouts
 
-Periods = int | range | tuple[int, int] | None
-
 
 class Books(Queryable):
     """A run's committed periods as they were when it was opened, from `sfc.open` or `ledger.books()`.
 
     The statements take a `period`: a number (negative from the end), a `range`, or a pair of the first and the last.
+    In a run with dates it may be a label such as "2006Q2", a pair of labels, or "2007" for all of that year's periods.
     Flows are summed over it, and stocks are those at its end. `exact` gives Decimals in place of floats.
     """
 
@@ -48,6 +47,8 @@ class Books(Queryable):
 
     def __repr__(self) -> str:
         state = "" if self.finished else ", unfinished"
+        if self._dates and self.periods:
+            state = f", {self._dates.label(0)} to {self._dates.label(self.periods - 1)}{state}"
         return printable(f"<Books {self.path or 'in memory'}: {self.periods:,} periods{state}>")
 
     @property
@@ -72,6 +73,10 @@ class Books(Queryable):
         """False while a ledger is writing the run, and after one has stopped early."""
         return self._manifest.finished
 
+    @property
+    def _dates(self) -> RunDates | None:
+        return dates_of(self._manifest)
+
     def digest(self) -> str:
         """One hash of the transactions, whatever their rank, file or order."""
         return digest(self._store, self._manifest)
@@ -83,13 +88,13 @@ class Books(Queryable):
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
         from .._statements.layouts import Layouts  # brings pandas
 
-        first, last = _bounds(period, self.periods)
+        first, last = span_of(period, self.periods, self._dates)
         return Layouts(self._database, self._manifest, first, last, exact)
 
     def _between_agents(self, period: Periods, exact: bool) -> "BetweenAgents":
         from .._statements.between_agents import BetweenAgents
 
-        first, last = _bounds(period, self.periods)
+        first, last = span_of(period, self.periods, self._dates)
         return BetweenAgents(self._database, self._manifest, first, last, exact)
 
     def balance_sheet_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
@@ -150,28 +155,5 @@ class Books(Queryable):
         return self._layouts(period, exact).by_period("national_accounts", "National accounts by period")
 
     def yearly_accounts(self, *, exact: bool = False) -> "pd.DataFrame":
-        """The national accounts with a row for each year after the warm-up."""
+        """The national accounts with a row for each year after the warm-up. With `start`, they are calendar years."""
         return self._layouts(None, exact).yearly_accounts()
-
-
-def _bounds(period: Any, count: int) -> tuple[int, int]:
-    if not count:
-        raise InputError("the run has no closed period yet.")
-    if period is None:
-        return 0, count - 1
-    try:
-        if isinstance(period, range):
-            ends = (period[0], period[-1]) if period.step == 1 else ()
-        else:
-            ends = period if isinstance(period, tuple) else (period, period)
-        first, last = map(operator.index, ends)
-    except (TypeError, ValueError, IndexError):
-        raise InputError(
-            f"a period is a whole number, a range of them or a pair (first, last); found {period!r:.60}."
-        ) from None
-    for end in (first, last):
-        if not -count <= end < count:
-            raise InputError(f"the run has no period {end}: its periods are 0 to {count - 1}.")
-    if first % count > last % count:
-        raise InputError(f"the first period, {first % count}, comes after the last, {last % count}.")
-    return first % count, last % count

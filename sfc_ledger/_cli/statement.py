@@ -3,6 +3,7 @@ balance-sheet, transactions-flow and revaluation matrices.
 
 examples:
   sfc-ledger statement runs/demo --sector firms --period 0-11
+  sfc-ledger statement runs/dated --period 2024-01..2024-06
   sfc-ledger statement runs/demo --out matrices.xlsx
   sfc-ledger statement runs/demo --table transactions_flow_matrix --format latex
   sfc-ledger statement runs/demo --table input_output --by industry
@@ -11,11 +12,12 @@ examples:
 
 import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
+from .period_argument import read_span
 from .run_argument import add_folder, open_run
 
 if TYPE_CHECKING:
@@ -44,7 +46,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     subject.add_argument("--agent", metavar="A", help="an agent's name, or else its id")
     subject.add_argument("--sector", metavar="S")
     parser.add_argument(
-        "--period", metavar="P", type=_periods, help="one period, or FIRST-LAST (default: the last; for GDP, all)"
+        "--period",
+        metavar="P",
+        help="a period or a date, or a span such as 0-11 or 2024-01..2024-06 (default: the last; for GDP, all)",
     )
     tables = _OF_THE_ECONOMY + _BETWEEN_AGENTS + _OF_A_SUBJECT
     parser.add_argument(
@@ -57,13 +61,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=list(_FORMATS.values()), help="default: text, or as --out is named")
     parser.add_argument("--out", metavar="FILE", type=Path, help=f"write a file: {', '.join(_FORMATS)}")
     parser.add_argument("--replace", action="store_true", help="overwrite FILE if it exists")
-
-
-def _periods(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(-?\d+)(?:(?:-|:|\.\.)(-?\d+))?", text.strip())
-    if not match:
-        raise ArgumentTypeError(f"give a period such as 24, or a range such as 24-35; found {text!r}")
-    return int(match[1]), int(match[2] or match[1])
 
 
 def run(arguments: Namespace) -> int:
@@ -102,7 +99,7 @@ def _format(chosen: str | None, out: Path | None) -> str:
 def _statements(books: "Books", arguments: Namespace) -> "dict[str, pd.DataFrame]":
     has_subject = arguments.agent is not None or arguments.sector is not None
     names = arguments.table or (_OF_A_SUBJECT if has_subject else _OF_THE_ECONOMY[:3])
-    options = {} if arguments.period is None else {"period": arguments.period}
+    options: dict[str, Any] = {} if arguments.period is None else {"period": read_span(arguments.period, books)}
     if has_subject:
         agent = None if arguments.agent is None else _agent(books, arguments.agent)
         options |= {"agent": agent, "sector": arguments.sector}

@@ -10,9 +10,11 @@ from typing import Literal, NamedTuple
 
 from .._run.manifest import Manifest, terms_table
 from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of, with_stand_ins
+from .run_dates import dates_of
 
 Group = Literal["statements", "model", "audits", "sources"]
 _GROUPS: dict[str, Group] = {"audit": "audits", "chart": "sources"}  # of built-in views, by the first word of the name
+_CALENDAR_YEARS = "The closed periods and their years: the calendar's in a run with a start, and NULL in the warm-up."
 
 
 class Entry(NamedTuple):
@@ -75,6 +77,10 @@ def _builtin_entries(manifests: Sequence[Manifest]) -> Iterator[tuple[str, Entry
         yield name, Entry("sources", description, builtin=name)
     for name, description in BASE_RELATIONS.items():
         yield name, Entry("sources", description, builtin=name)
+    if any(manifest.start for manifest in manifests):
+        yield "periods", Entry("sources", _CALENDAR_YEARS, builtin="periods")
+    if any(map(dates_of, manifests)):
+        yield "dates", Entry("statements", "Each closed period's first day, and its label.", builtin="dates")
     for name, sql in library_views(all(manifest.has_flows for manifest in manifests)).items():
         yield name, Entry(_GROUPS.get(name.partition("_")[0], "statements"), description_of(sql), sql, name)
 

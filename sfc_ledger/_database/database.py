@@ -107,6 +107,8 @@ class Database:
     def _no_such_view(self, name: str) -> str:
         if name in self._views.broken:
             return f'the stored view "{name}" is faulty. {self._views.broken[name]}'
+        if name.lower() == "dates":
+            return 'there is no view "dates", which only a ledger with start= has, or an imported log with dates.'
         return f'there is no view "{name}". {suggest(name, self._names())}'
 
     def _names(self) -> list[str]:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
@@ -11,6 +13,7 @@ from .._run.batches import RecordBatch
 from .._run.columns import to_arrow
 from .._run.manifest import SERIES, TABLES, Manifest, terms_table
 from .catalog import Catalog, terms_relation
+from .run_dates import RunDates, dates_of
 
 _SQL_TYPES = {
     "id": "integer",
@@ -104,18 +107,35 @@ def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Callab
             ],
         ),
     }
+    if dates := dates_of(manifest):
+        builtin["dates"] = lambda: _dates(dates, manifest.periods)
     return {catalog.name_of(name): make for name, make in builtin.items()}
 
 
 def _periods(manifest: Manifest) -> Any:
     warm_up, counted = np.split(np.arange(manifest.periods), [manifest.warm_up])
-    starts = np.array([manifest.warm_up, *manifest.year_starts])
-    years = np.searchsorted(starts, counted, "right") + np.maximum(counted - starts[-1], 0) // manifest.periods_per_year
+    years = _years(counted, manifest)
     pieces = [
         RecordBatch(len(warm_up), {"period": warm_up}),
         RecordBatch(len(counted), {"period": counted, "year": years}),
     ]
     return to_arrow(pieces, {"period": "id", "year": "id or null"})
+
+
+def _years(periods: NDArray[np.int64], manifest: Manifest) -> NDArray[np.int64]:
+    """The calendar's in a ledger with `start`. Other runs count them from 1, after the warm-up."""
+    if calendar := manifest.calendar:
+        return (calendar.origin.number + periods) // calendar.per_year
+    starts = np.array([manifest.warm_up, *manifest.year_starts])
+    listed_years = np.searchsorted(starts, periods, "right")
+    further_years = np.maximum(periods - starts[-1], 0) // manifest.periods_per_year
+    return np.asarray(listed_years + further_years)
+
+
+def _dates(dates: RunDates, count: int) -> Any:
+    table = _table({"period": int, "label": str}, [(period, dates.label(period)) for period in range(count)])
+    days = pa.py_buffer(dates.days(count).astype(np.int32))
+    return table.add_column(1, "date", pa.Array.from_buffers(pa.date32(), count, [None, days]))
 
 
 def _table(columns: dict[str, type], rows: list[tuple[Any, ...]]) -> Any:

@@ -21,7 +21,8 @@ _ARROW_TYPES = {
     "boolean": pa.bool_(),
     "text": pa.string(),
 }
-_SQL_TYPES = {pa.large_string(): "text", pa.int32(): "integer", pa.bool_(): "boolean"}  # of the chart and the calendar
+# Those of the chart and the calendar:
+_SQL_TYPES = {pa.large_string(): "text", pa.int32(): "integer", pa.bool_(): "boolean", pa.date32(): "date"}
 
 
 class Table(NamedTuple):

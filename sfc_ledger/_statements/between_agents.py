@@ -32,7 +32,7 @@ class BetweenAgents(Layouts):
         debtors, creditors = (self._in_order(cell[side] for cell in cells) for side in (0, 1))
         _require_few(len(debtors) * len(creditors))
         frame = self._matrix(cells, debtors, creditors, ("debtor", "creditor"))
-        return self._titled(frame, f"Who owes whom in {account}, end of period {self._last}")
+        return self._titled(frame, f"Who owes whom in {account}, {self._end}")
 
     def _claims(self, name: str) -> str:
         """A query for the rows of debtor, creditor and amount that sum to the account's claims."""

@@ -12,6 +12,7 @@ from .._chart.legs import with_reserved
 from .._chart.parts import STOCK_TYPES
 from .._database.database import Database
 from .._database.relations import quote_name
+from .._database.run_dates import RunDates, dates_of
 from .._errors import InputError, UnknownNameError, suggest
 from .._run.manifest import Manifest
 from .statement import TOTAL, Statement, titled
@@ -43,7 +44,8 @@ class Layouts:
         self._stocks = self._of_type(*STOCK_TYPES)
         self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
         self._during = f"period between {first} and {last}"
-        self._span = f"period {last}" if first == last else f"periods {first} to {last}"
+        self._span = _in_words(first, last, dates_of(manifest))
+        self._end = f"end of {_in_words(last, last, dates_of(manifest))}"
 
     @cached_property
     def _sectors(self) -> list[str]:
@@ -87,7 +89,7 @@ class Layouts:
         rows = self._rows(f"select line, sector, amount from balance_sheet_matrix where period = {self._last}")
         cells = {(line, sector): amount for line, sector, amount in rows}
         frame = self._matrix(cells, [*self._stocks, "net_worth"], self._sectors, (None, None))
-        return self._titled(frame, f"Balance-sheet matrix, end of period {self._last}")
+        return self._titled(frame, f"Balance-sheet matrix, {self._end}")
 
     def transactions_flow_matrix(self) -> Statement:
         rows = self._rows(
@@ -134,7 +136,10 @@ class Layouts:
 
     def by_period(self, view: str, title: str) -> Statement:
         frame = self._frame(f"select * from {view} where {self._during} order by period")
-        return self._titled(frame.set_index("period"), self._accounts_title(title), zeros=True)
+        statement = self._titled(frame.set_index("period"), self._accounts_title(title), zeros=True)
+        if self._manifest.start:
+            statement.attrs["start"] = self._manifest.start
+        return statement
 
     def yearly_accounts(self) -> Statement:
         frame = self._frame("select * from yearly_accounts order by year")
@@ -170,7 +175,7 @@ class Layouts:
         assets = {account: amount for account, amount in held.items() if amount > 0}
         liabilities = {account: amount for account, amount in held.items() if amount < 0}
         frame = self._sections({"assets": assets, "liabilities": liabilities}, "net worth")
-        return self._titled(frame, f"Balance sheet of {whose}, end of period {self._last}")
+        return self._titled(frame, f"Balance sheet of {whose}, {self._end}")
 
     def income_statement(self, agent: Any, sector: str | None) -> Statement:
         column, value, whose = self._subject(agent, sector)
@@ -231,6 +236,14 @@ class Layouts:
         )
         advice = suggest(agent, [name for (name,) in nearest]) if nearest else "Its agents have ids, and no names."
         return f'the run has no agent named "{agent}". {advice}'
+
+
+def _in_words(first: int, last: int, dates: RunDates | None) -> str:
+    numbers = f"period {last}" if first == last else f"periods {first} to {last}"
+    if dates is None:
+        return numbers
+    labels = dates.label(last) if first == last else f"{dates.label(first)} to {dates.label(last)}"
+    return f"{labels} ({numbers})"
 
 
 def _with_total(labels: Sequence[Any], names: Any) -> pd.Index:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._inputs.dates import Calendar, read_date
 from .._printing import printable
 from . import latex, spreadsheet
 from .labels import rewritten
@@ -16,7 +17,8 @@ TOTAL = "Σ"
 class Statement(pd.DataFrame):
     """A DataFrame that shows its title, thousands separators and no exponents. Its values keep every digit.
 
-    `attrs` holds the `title`, and the `decimals` shown. Anything computed from it is a plain DataFrame.
+    `attrs` holds the `title`, and the `decimals` shown. Anything computed from it is a plain DataFrame. A table by
+    period of a run with a calendar also holds its `start`, and is printed and written with each period's date.
     """
 
     def __repr__(self) -> str:
@@ -34,18 +36,18 @@ class Statement(pd.DataFrame):
 
     def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
         """As in pandas. A name that a spreadsheet would run as a formula gets an apostrophe in front."""
-        return spreadsheet.write_csv(self, path_or_buf, options)
+        return spreadsheet.write_csv(_with_dates(self, options), path_or_buf, options)
 
     def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
         """As in pandas, with number formats and column widths. A name is always a text cell."""
-        spreadsheet.write_sheet(self, excel_writer, options)
+        spreadsheet.write_sheet(_with_dates(self, options), excel_writer, options)
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """A booktabs table of the figures as they print, with names escaped and the title as its caption.
 
         `caption`, `label`, `position` and `longtable` are as in pandas. Any other option hands the layout to pandas.
         """
-        return latex.write_table(self, as_text(self), buf, options)
+        return latex.write_table(_with_dates(self, options), as_text(self), buf, options)
 
 
 def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool, zeros: bool = False) -> Statement:
@@ -68,6 +70,18 @@ def titled(frame: pd.DataFrame, title: str, decimals: int, exact: bool, zeros: b
     return statement
 
 
+def _with_dates(statement: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
+    """The date beside each period, unless the user has changed the index or gives it a heading of their own."""
+    periods = statement.index
+    is_by_period = periods.name == "period" and periods.dtype.kind == "i"
+    if "start" not in statement.attrs or not is_by_period or "index_label" in options or "date" in statement.columns:
+        return statement
+    calendar = Calendar(read_date(statement.attrs["start"]))
+    dated = statement.set_index(pd.Index([calendar.label(period) for period in periods], name="date"), append=True)
+    dated.attrs = statement.attrs
+    return dated
+
+
 def as_text(statement: pd.DataFrame) -> pd.DataFrame:
     """Each cell as it is printed. A column that the user has added, such as a share, need not be money."""
     decimals, zeros = statement.attrs.get("decimals", 2), statement.attrs.get("zeros", False)
@@ -84,7 +98,7 @@ def as_text(statement: pd.DataFrame) -> pd.DataFrame:
         [cell(value, label, column) for value, column in zip(row, statement.columns, strict=True)]
         for label, *row in statement.itertuples(name=None)
     ]
-    return pd.DataFrame(cells, statement.index, statement.columns, dtype=object)
+    return pd.DataFrame(cells, _with_dates(statement, {}).index, statement.columns, dtype=object)
 
 
 def to_text(statement: pd.DataFrame) -> str:
