@@ -11,7 +11,7 @@ LAYERS = [
     ["_errors", "_version", "_quoting", "_lazy", "_printing"],
     ["_inputs", "_launch"],
     ["_data"],
-    ["_chart", "_formula"],
+    ["_bimets", "_chart", "_formula"],
     ["_run"],
     ["_database"],
     ["_audit", "_statements"],

@@ -1,0 +1,1 @@
+"""Model files of R's bimets, translated into the equations and tables of our own model file."""
