@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,8 @@ def as_array(values: Any, what: str) -> NDArray[Any]:
         array = np.array(values, dtype=None if plain else object)
         if array.dtype.kind == "f" and types == {int}:  # numpy turns ints near 2**63 into floats
             array = np.array(values, dtype=object)
+    elif isinstance(values, str):
+        array = np.array(values, object)  # numpy's own strings drop a final NUL
     elif isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise InputError(f"{what} has masked values. Leave those rows out.")
     else:
@@ -53,6 +56,21 @@ def as_array(values: Any, what: str) -> NDArray[Any]:
     if array.ndim > 1:
         raise InputError(f"{what} has the shape {array.shape}; it must be a scalar or have one dimension.")
     return array
+
+
+def is_whole_number(value: object) -> TypeGuard[int | np.integer]:
+    """Python counts a boolean as an integer, and numpy a span of time."""
+    return isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64)
+
+
+def as_floats(values: Any, what: str) -> Floats:
+    """Weights or factors. numpy would read a date or a span of time as its number of ticks."""
+    array = as_array(values, what)
+    items = array.ravel().tolist() if array.dtype == object else ()
+    if array.dtype.kind not in "mM" and not any(isinstance(item, np.timedelta64 | np.datetime64) for item in items):
+        with suppress(TypeError, ValueError, OverflowError):
+            return array.astype(np.float64)
+    raise AmountError(f"{what} must be numbers; found {values!r:.60}.")
 
 
 def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
@@ -96,7 +114,7 @@ def plain_units(amount: Any, scale: int) -> int:
 def _one_to_units(value: object, decimals: int, what: str) -> int:
     if isinstance(value, float | np.floating):
         return int(to_units(np.float64(value), decimals, what))
-    if isinstance(value, bool) or not isinstance(value, int | np.integer | Decimal | Fraction | str):
+    if not is_whole_number(value) and not isinstance(value, Decimal | Fraction | str):
         raise AmountError(f"the {what} is {value!r:.60}, which is not a number.")
     units: int
     if isinstance(value, Fraction):
@@ -146,8 +164,8 @@ def whole_numbers(values: Any, what: str) -> Integers:
     array = as_array(values, what)
     if array.dtype.kind == "i" or not array.size or (array.dtype.kind == "u" and array.max() < 2**63):
         return array.astype(np.int64, copy=False)
-    for row, value in enumerate(array.ravel().tolist() if array.dtype.kind != "M" else array.ravel()):
-        if isinstance(value, bool) or not isinstance(value, int | np.integer) or not -(2**63) <= value < 2**63:
+    for row, value in enumerate(array.ravel().tolist() if array.dtype.kind not in "mM" else array.ravel()):
+        if not is_whole_number(value) or not -(2**63) <= value < 2**63:
             place = f" in row {row}" if array.ndim else ""
             hint = " For a mask, pass ids[mask]." if isinstance(value, bool | np.bool_) else ""
             if isinstance(value, str) and what in ("agent", "counterparty", "heir"):

@@ -10,6 +10,7 @@ from .._errors import AgentError, InputError, UnsettledError, carrying
 from .amounts import Integers, Measured, MinorUnits, extremes, given_units, peak, rounded, to_units, whole_numbers
 from .balances import Balances, Change
 from .claims.banks import Banks
+from .claims.heirs import require_servicing
 from .claims.register import Register, Undo, make, require_positions
 from .claims.terms import given_terms
 from .flows import flows_of
@@ -43,6 +44,7 @@ class Bookkeeper:
         quantity: Any,
         ref: Any,
         terms: Any = None,
+        over_claims: bool = False,
     ) -> None:
         columns, lowest, highest = self._columns(rule, agent, other, amount, units, quantity, ref)
         given, types = ({}, {}) if terms is None else given_terms(terms)
@@ -53,9 +55,11 @@ class Bookkeeper:
         if rule.counterparty:
             parties.append(self.roster.require_admitted(columns["counterparty"], rule.counterparty))
         every_row = _broadcast(columns, given)
+        if any(party.has_heirs for party in parties) and (rule.positions or not over_claims):
+            require_servicing(self.rules, self.roster, self.register.tables, rule, every_row)
         columns = _written_rows(every_row) if lowest <= 0 <= highest else every_row
         judged = every_row if given else columns  # a row of no amount may still bring terms
-        moves = self.register.judge(rule, judged, types, self.balances.lenient) if rule.positions else ()
+        moves = self.register.judge(rule, judged, given, types, self.balances.lenient) if rule.positions else ()
         if len(amounts := columns["amount"]):
             agents, others, largest = columns["agent"], columns.get("counterparty"), max(-lowest, highest)
             measured = Measured(amounts, lowest, highest)
@@ -72,7 +76,7 @@ class Bookkeeper:
             )
             self.journal.append(batch)
         for move in moves:
-            make(move, given, self.undo_log if self.depth else None)
+            make(move, self.undo_log if self.depth else None)
             self.amended |= bool(given and move.rows.size)
         if self.deferred and rule.counterparty:  # also after an empty post: other ranks' posts may not have been empty
             self.unsettled[rule.code] = rule
@@ -113,7 +117,7 @@ class Bookkeeper:
             sides.append((rule.counterparty, counterparties, parties[1]))
         return [
             Change(account, party_slots, units, times, highest // self.roster.size + 1, sector)
-            for side, party_slots, (highest, sector) in sides
+            for side, party_slots, (highest, sector, _) in sides
             for account, times in side.effects
         ]
 
@@ -204,7 +208,7 @@ class Bookkeeper:
 
     def require_settled(self, account: int, sectors: set[int]) -> None:
         for kind, side in self._unsettled_in(account):
-            if affected := sectors.intersection(side.sectors):
+            if affected := sectors & {*side.sectors, *self.roster.heir_sectors(side)}:
                 raise UnsettledError(
                     f'"{self.rules.accounts[account]}" of {self.rules.sectors[min(affected)]} may have been changed by '
                     f'an unsettled post of kind "{kind}". Call ledger.settle() first, on every rank.'

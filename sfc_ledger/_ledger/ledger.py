@@ -18,7 +18,7 @@ from .._run.figure import Figure
 from .._run.manifest import SERIES, TABLES, StoredView
 from .._run.schemas import RESERVED_NAMES
 from . import gathering, reconciling, restoring, splitting, starting, totals
-from .amounts import INTEGER_TYPES, Floats, Integers, given_units, to_decimal, to_units, whole_numbers
+from .amounts import INTEGER_TYPES, Floats, Integers, given_units, is_whole_number, to_decimal, to_units, whole_numbers
 from .claims import distributing
 from .claims.positions import Positions, read_positions
 from .journal import ROW_WIDTH
@@ -186,7 +186,7 @@ class Ledger:
 
     def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, RecordBatch, Any]:
         index = self._rules.sector(sector)
-        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
+        if not is_whole_number(count) or count < 0:
             raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
         piece, types = own_piece({} if attributes is None else attributes, TABLES["agents"], int(count))
         named, _ = own_piece({} if names is None else {"name": names}, rows=int(count))

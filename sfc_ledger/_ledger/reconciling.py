@@ -4,12 +4,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import AmountError, InputError, ReconcileError, carrying
-from .amounts import LIMIT, Integers, as_array, largest_gap, more_rows, peak, range_rule, show, to_units, whole_numbers
+from .._errors import AmountError, InputError, ReconcileError, UnsettledError, carrying
+from .amounts import (
+    LIMIT,
+    Floats,
+    Integers,
+    as_floats,
+    largest_gap,
+    more_rows,
+    peak,
+    range_rule,
+    show,
+    to_units,
+    whole_numbers,
+)
 from .bookkeeper import Bookkeeper
 from .claims import keys
 from .claims.table import ABSENT
 from .rules import KindRule
+from .splitting import sums_by
 
 NET_WORTH = "net_worth"
 _OWN_NET_WORTH = (
@@ -109,16 +122,53 @@ def revaluation_units(
         ((account, times),) = stocks
         booked = keeper.read(ids, account)
     if by is None:
-        return np.asarray((_one_for_each(to_units(to, rules.decimals, "value"), ids, "values") - booked) * times)
-    try:
-        factors = _one_for_each(as_array(by, "by").astype(np.float64), ids, "factors")
-    except (TypeError, ValueError):
-        raise AmountError(f"by must be numbers; found {by!r:.60}.") from None
+        gains = _one_for_each(to_units(to, rules.decimals, "value"), ids, "values") - booked
+    else:
+        gains = _gains(booked, _one_for_each(as_floats(by, "by"), ids, "factors"), rules.decimals)
+    if not rule.positions and not rules.is_real(account) and other is not None:
+        claims = np.where(gains == 0, 0, booked) if by is not None else np.where(booked > 0, -gains, 0)
+        _require_issuers(keeper, account, ids, other, claims, is_scaled=by is not None)
+    return np.asarray(gains * times)
+
+
+def _gains(booked: Integers, factors: Floats, decimals: int) -> Integers:
     with np.errstate(all="ignore"):
         values = np.rint(booked * factors)
     if not (np.abs(values) < LIMIT).all():
-        raise AmountError(f"a new value is not finite, or too large: {range_rule(rules.decimals)}")
-    return np.asarray(np.where(factors == 1, 0, values.astype(np.int64) - booked) * times)
+        raise AmountError(f"a new value is not finite, or too large: {range_rule(decimals)}")
+    return np.where(factors == 1, 0, values.astype(np.int64) - booked)
+
+
+def _require_issuers(
+    keeper: Bookkeeper, account: int, holders: Integers, other: Any, claims: Integers, is_scaled: bool
+) -> None:
+    """Without positions, a balance does not say who issued it. But nobody has issued more than it owes in all.
+
+    `claims` is what the call takes each holder to have on its counterparty: all that is scaled, or all that is lost.
+    Nothing can be said of a counterparty that is a net holder itself, or whose balance this rank cannot read now.
+    """
+    roster, name = keeper.roster, keeper.rules.accounts[account]
+    named = whole_numbers(other, "counterparty")
+    if named.size not in (1, holders.size):
+        return  # the post refuses that
+    roster.require_known(named, "counterparty")
+    issuers, labels = np.unique(np.broadcast_to(named, holders.shape), return_inverse=True)
+    totals = sums_by(np.where(holders == named, 0, claims), labels, len(issuers))
+    for issuer, claimed in zip(issuers.tolist(), totals.tolist(), strict=True):
+        if claimed <= 0 or not roster.owns(np.array(issuer)) or issuer in holders:
+            continue
+        try:
+            owed = -int(keeper.read(issuer, account))
+        except UnsettledError:
+            continue
+        if 0 <= owed < claimed:
+            decimals = keeper.rules.decimals
+            raise InputError(
+                f"{roster.describe(issuer, 'counterparty')} owes {show(owed, decimals)} in {name}, and the call would "
+                f"{'revalue' if is_scaled else 'write off'} {show(claimed, decimals)} of claims on it. "
+                f'"{name}" has no positions, so a balance is revalued whole, whoever issued it. For several issuers, '
+                'give the account positions = "holder" in the chart, or post the gain itself.'
+            )
 
 
 def _held(keeper: Bookkeeper, account: int, ids: Integers, other: Any, ref: Any) -> tuple[Integers, Integers]:

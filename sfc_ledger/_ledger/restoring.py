@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import DamagedRunError, InputError, UnknownNameError, suggest
-from .._run.columns import by_label, read_batches, to_numpy
+from .._run.columns import by_label, is_present, read_batches, to_numpy
 from .._run.manifest import STATE, Manifest
 from .._run.store import Store
 from .bookkeeper import Bookkeeper
@@ -34,7 +34,7 @@ def restore(keeper: Bookkeeper, store: Store, manifest: Manifest) -> None:
     roster.add(sectors, len(sectors))
     keeper.balances.make_room()
     for batch in stored_batches(store, manifest, "retirements"):
-        roster.retire(to_numpy(batch["agent"]))
+        roster.retire(to_numpy(batch["agent"]), np.where(is_present(batch["heir"]), to_numpy(batch["heir"]), -1))
     last = manifest.periods - 1
     for batch in stored_batches(store, manifest, "balances", ("account",), since=last):
         agents = to_numpy(batch["agent"])

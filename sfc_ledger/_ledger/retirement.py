@@ -29,7 +29,7 @@ def retire(settler: Settler, agents: Any, heir: Any) -> tuple[Integers, Integers
     settler.jointly("retire", "passing balances to an heir", pass_on)
     for account, register in keeper.banks.items():
         keeper.amended |= register.replace(leaving, succession.new_banks(account))
-    keeper.roster.retire(leaving)
+    keeper.roster.retire(leaving, heirs)
     return leaving, heirs
 
 

@@ -34,6 +34,7 @@ class Party(NamedTuple):
 
     highest: int
     sector: int | None  # None if they may be of several
+    has_heirs: bool = False  # of a sector that the side is not for
 
 
 class Roster:
@@ -51,6 +52,7 @@ class Roster:
         self._sifted, self._survivors = 0, np.empty(0, np.int64)  # the ids below this one that were living then
         self._retired_since = 0
         self._active: Active | None = None
+        self.successions: frozenset[tuple[int, int]] = frozenset()  # the sectors of a retired agent and its heir
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"standing_of": None}
@@ -77,7 +79,17 @@ class Roster:
         self.count, self._active = end, None
         return np.arange(first, end, dtype=np.int64)
 
-    def retire(self, agents: NDArray[Any]) -> None:
+    def heir_sectors(self, side: SideRule) -> set[int]:
+        """The other sectors that have inherited from those of this side, at first or second hand."""
+        reached = set(side.sectors)
+        while side.open_to_heirs and (more := {to for of, to in self.successions if of in reached} - reached):
+            reached |= more
+        return reached - set(side.sectors)
+
+    def retire(self, agents: NDArray[Any], heirs: NDArray[Any]) -> None:
+        """An heir is negative where there is none."""
+        sectors = (self.sectors_of(party[heirs >= 0]).tolist() for party in (agents, heirs))
+        self.successions |= set(zip(*sectors, strict=True))
         self._standings[agents] += len(self.sectors)
         self._retired_since += len(agents)
 
@@ -162,6 +174,9 @@ class Roster:
             first, last = extremes(standings := self._standings.take(agents))
             if not all(side.admits[first : last + 1]) and (bad := ~side.admits_array.take(standings)).any():
                 self.require_living(agents, side.party)
+                bad &= ~np.isin(standings, list(self.heir_sectors(side)))
+                if not bad.any():
+                    return Party(highest, None, has_heirs=True)
                 sectors = " or ".join(self.sectors[sector] for sector in side.sectors)
                 raise AgentError(
                     f"{self.describe(agents[bad][0], side.party)} cannot take this side, which is for {sectors}."

@@ -33,6 +33,7 @@ class SideRule:
     sectors: tuple[int, ...]
     admits: tuple[bool, ...]  # by an agent's standing: see Roster
     admits_array: NDArray[np.bool_]
+    open_to_heirs: bool  # whether the kind could service or close a position
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +47,7 @@ class KindRule:
         tuple[int, int], ...
     ]  # for each party: how many times the amount counts in GDP, at home and abroad
     positions: tuple[tuple[int, int], ...]  # an account kept by position, and +1 or −1: what the amount does to one
+    accrues: bool  # whether a position moves against income or a holding gain alone, so that no money changes hands
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +97,11 @@ class Rules:
     def _compile(self, name: str, code: int, kind: Kind) -> KindRule:
         legs = list(legs_of(kind, self._declared))
         sides = {}
+        accounts = [self._declared[leg.account] for leg in legs]
+        could_be_interest = bool(kind.counterparty) and not any(account.role for account in accounts)
+        open_to_heirs = any(account.positions for account in accounts) or (
+            could_be_interest and bool(self.position_signs)
+        )
         for party, side in sides_of(kind).items():
             net: Counter[int] = Counter()
             for leg in legs:
@@ -103,7 +110,7 @@ class Rules:
             sectors = {self._sector_index[sector] for sector in sectors_of(side, self.sectors)}
             admits = tuple(standing in sectors for standing in range(2 * len(self.sectors)))
             effects = tuple((account, times) for account, times in net.items() if times)
-            sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits))
+            sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits), open_to_heirs)
         counted = [(leg.party, self._declared[leg.account].role, leg.sign) for leg in legs if not leg.other_change]
         final_uses = tuple(
             (
@@ -116,7 +123,8 @@ class Rules:
         moved = tuple(
             (account, times * signs[account]) for account, times in sides["agent"].effects if account in signs
         )
-        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, final_uses, moved)
+        accrues = all(account.positions or account.type in (*FLOW_TYPES, "revaluation") for account in accounts)
+        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, final_uses, moved, accrues)
 
     def kind(self, name: Any) -> KindRule:
         return _look_up(self.kinds, name, "kind")

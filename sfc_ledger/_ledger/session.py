@@ -225,6 +225,7 @@ class Session:
 
     def _remember_opening(self) -> None:
         self._retired: list[Any] = []
+        self._successions = self.roster.successions
         self.keeper.amended = False
         self.roster.sift()
         if self.deferred:
@@ -244,7 +245,7 @@ class Session:
         self.settler.spilled_legs = []
         self.committer.drop_spills()
         self.roster.reinstate(np.concatenate([np.empty(0, np.int64), *self._retired]))
-        self._retired, self.keeper.amended = [], False
+        self._retired, self.keeper.amended, self.roster.successions = [], False, self._successions
         self.keeper.register.undo_period()
         for banks in self.keeper.banks.values():
             banks.undo_period()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import AmountError, InputError
-from .amounts import Integers, as_array, extremes, peak, whole_numbers
+from .amounts import Integers, as_array, as_floats, extremes, peak, whole_numbers
 
 Exact = NDArray[Any]  # int64, or Python's integers where that could wrap
 
@@ -69,10 +69,7 @@ def divide(totals: Integers, weights: Exact, divisors: Exact) -> tuple[Integers,
 def _whole_weights(weights: Any) -> Exact:
     """Integers in exactly the weights' proportions."""
     array = np.atleast_1d(as_array(weights, "weights"))
-    try:
-        floats = array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise AmountError("weights must be numbers.") from None
+    floats = as_floats(array, "weights")
     if not (np.isfinite(floats) & (floats >= 0)).all():
         raise AmountError("weights must be finite and not negative, and at least one must be above 0.")
     if array.dtype.kind in "ib":

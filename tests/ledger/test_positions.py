@@ -3,12 +3,13 @@
 import pickle
 
 import lending
+import pandas as pd
 import pytest
 from lending import FIRMS, rows
 
 import sfc_ledger as sfc
 
-forms = pytest.mark.parametrize("form", [int, lambda agent: [agent]], ids=["single", "array"])
+forms = pytest.mark.parametrize("form", [int, lambda agent: pd.Series([agent])], ids=["single", "array"])
 
 
 @pytest.fixture
@@ -175,8 +176,8 @@ def test_a_party_to_a_position_needs_an_heir(ledger, party):
 def test_an_heir_takes_over_each_debt_with_its_own_lender(ledger):
     ledger.post("loan", [4, 4, 5], [1, 2, 1], [100, 50, 7], terms={"due": [1, 2, 3]})
     ledger.retire(4, heir=5)
-    assert rows(ledger, "loans") == [(5, 1, 0, 107), (5, 2, 0, 50)]
-    assert terms_of(ledger) == [{"due": 3}, {"due": 2}]
+    assert rows(ledger, "loans") == [(5, 1, -1, 100), (5, 1, 0, 7), (5, 2, 0, 50)]
+    assert terms_of(ledger) == [{"due": 1}, {"due": 3}, {"due": 2}]
     assert ledger.balance([1, 2], "loans").tolist() == [107, 50]
 
 

@@ -35,10 +35,15 @@ def journal(ledger):
 
 @pytest.fixture(params=["scalars", "arrays"])
 def post(request, ledger):
-    def in_lists(kind, *values, **named):
-        return ledger.post(kind, *(v if v is None else [v] for v in values), **{n: [v] for n, v in named.items()})
+    """A short list is read item by item, as a scalar is. A Series always goes through numpy."""
 
-    return ledger.post if request.param == "scalars" else in_lists
+    def series(value):
+        return None if value is None else pd.Series([value])
+
+    def in_arrays(kind, *values, **named):
+        return ledger.post(kind, *map(series, values), **{name: series(value) for name, value in named.items()})
+
+    return ledger.post if request.param == "scalars" else in_arrays
 
 
 def test_balances_are_signed_as_a_modeller_expects_and_flows_restart(ledger, post):

@@ -118,7 +118,6 @@ def draw_banks(draw, chart, model, account, everyone=True):
     rows = [row for row in zip(choice["agents"], choice["banks"], strict=True) if row[0] not in model.banks(account)]
     if rows and not everyone:
         rows = draw(st.lists(st.sampled_from(rows), min_size=1, max_size=3))
-        rows += [(rows[0][0], draw(st.sampled_from(choice["banks"])))] * (rows[0][0] not in choice["banks"])
     return account, [agent for agent, _ in rows], [bank for _, bank in rows]
 
 

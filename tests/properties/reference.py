@@ -104,7 +104,7 @@ class PlainReference:
     def book(self, kind, rows, legs, terms):
         self.apply(legs)
 
-    def post(self, kind, rows):
+    def post(self, kind, rows, over_claims=False):
         """Each row is an agent, a counterparty, an amount, a quantity and a ref, and may end with a dict of terms."""
         terms = [row[5] if row[5:] else {} for row in rows]
         rows = [
@@ -116,8 +116,9 @@ class PlainReference:
             if any(abs(value or 0) * self.scale >= 10**18 for row in rows for value in (row.amount, row.quantity)):
                 raise Refused("AmountError")
             for party, agent in ((party, getattr(row, party)) for row in rows for party in parties):
-                if agent not in self.living() or not self.admits(kind, party, self.sectors[agent]):
+                if agent not in self.living() or not self.may_take(kind, party, self.sectors[agent]):
                     raise Refused("AgentError")
+            self.require_servicing(kind, rows, parties, over_claims)
             legs = [leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties)]
             self.book(kind, rows, legs, terms)
         self.journal += [row for row in rows if row.amount or row.quantity]
@@ -127,7 +128,7 @@ class PlainReference:
 
     def may_have_changed(self, sector, account):
         return any(
-            self.admits(kind, "counterparty", sector)
+            self.may_take(kind, "counterparty", sector)
             and sum(
                 debit
                 for _, name, debit, _ in self.legs(Row(0, kind, 0, 0, 1, None, None), ["counterparty"])

@@ -1,5 +1,6 @@
 """The reference's rules for who owes whom: positions, terms, banks, clearing, distributing and heirs."""
 
+import itertools
 import math
 from collections import Counter, namedtuple
 from fractions import Fraction
@@ -20,11 +21,12 @@ def largest_remainders(total, weights):
 
 
 class Reference(PlainReference):
-    STATE = (*PlainReference.STATE, "positions", "terms", "sorts", "bank", "amended")
+    STATE = (*PlainReference.STATE, "positions", "terms", "sorts", "bank", "amended", "successions")
 
     def __init__(self, chart, deferred):
         self.positions, self.terms = {}, {}  # by the key of each open position: amount and quantity, and a dict
         self.sorts, self.bank, self.amended = {}, {}, False  # by account and term; by account and agent
+        self.successions = set()  # the sectors of a retired agent and its heir
         super().__init__(chart, deferred)
         self.kept = [name for name in self.stocks if self.accounts[name].get("positions")]
         self.cleared = [name for name in self.stocks if self.accounts[name].get("cleared_by")]
@@ -51,6 +53,32 @@ class Reference(PlainReference):
 
     # Posting
 
+    def accounts_of(self, kind):
+        return [self.accounts[name] for _, name, _, _ in self.legs(Row(0, kind, 0, 0, 1, None, None))]
+
+    def may_take(self, kind, party, sector):
+        """By the chart, or perhaps as an heir."""
+        sectors, accounts = {one for one in self.all_sectors if self.admits(kind, party, one)}, self.accounts_of(kind)
+        like_interest = self.kept and self.kinds[kind]["counterparty"] and not any(one["role"] for one in accounts)
+        if like_interest or any(one.get("positions") for one in accounts):
+            for _ in self.all_sectors:
+                sectors |= {heirs for retired, heirs in self.successions if retired in sectors}
+        return sector in sectors
+
+    def require_servicing(self, kind, rows, parties, over_claims):
+        directions = self.directions(kind)
+        no_money = ("income", "expense", "revaluation")
+        accrues = all(one.get("positions") or one["type"] in no_money for one in self.accounts_of(kind))
+        for row in rows:
+            if all(self.admits(kind, party, self.sectors[getattr(row, party)]) for party in parties):
+                continue
+            if not directions and not over_claims and row[2:4] not in {key[1:3] for key in self.positions}:
+                raise Refused("AgentError")
+            for name, direction in directions.items():
+                is_open = self.key(name, row.agent, row.counterparty, row.ref) in self.positions
+                if not is_open or (row.amount * direction > 0 and not accrues):
+                    raise Refused("AgentError")
+
     def book(self, kind, rows, legs, terms):
         directions, after, sorts, faults = self.directions(kind), dict(self.positions), dict(self.sorts), set()
         if any(terms) and not directions:
@@ -65,6 +93,8 @@ class Reference(PlainReference):
         for key, term, value in given:
             if value is not None and sorts.setdefault((key.account, term), SORTS[type(value)]) != SORTS[type(value)]:
                 faults.add("InputError")
+        said = {(key, term): value for key, term, value in given}
+        faults |= {"InputError" for key, term, value in given if any(after[key]) and value != said[key, term]}
         values = [value for pair in after.values() for value in pair]
         faults |= {"OverdraftError" for value in values if value < 0}
         faults |= {"AmountError" for value in values if abs(value) * self.scale >= 10**18}
@@ -104,6 +134,8 @@ class Reference(PlainReference):
         kind, old = self.accounts[account]["cleared_by"], set(self.banks(account))
         with self.dooming():
             if not {*agents, *banks} <= set(self.living()):
+                raise Refused("AgentError")
+            if len(set(zip(agents, banks, strict=True))) > len(set(agents)):
                 raise Refused("AgentError")
             for new in set(banks) - old:
                 if not self.admits(kind, "agent", self.sectors[new]) or self.bank_of(account, new) != -1:
@@ -188,7 +220,7 @@ class Reference(PlainReference):
                 closed = sign * quantity if in_full and quantity else None
                 rows.append((*parties, Fraction(sign * parts[holder, ref], self.scale), closed, ref))
         with self.jointly():
-            self.post(kind, rows)
+            self.post(kind, rows, over_claims=True)
             self.settle()
         return paid
 
@@ -209,13 +241,24 @@ class Reference(PlainReference):
         super().bequeath(heirs, [name for name in accounts if name not in self.kept])
         for name in self.kept:
             rows, terms, sign = [], {}, self.side_of(name)
-            for key, (amount, quantity) in sorted(self.positions.items()):
-                if key.account == name and {key.agent, key.counterparty} & set(heirs):
-                    new = self.key(name, *(heirs.get(party, party) for party in key[1:3]), key.ref)
-                    rows.append((key, sign * amount, sign * quantity))
-                    if new.agent != new.counterparty:
-                        rows.append((new, -sign * amount, -sign * quantity))
-                        terms.setdefault(new, self.terms.get(new, self.terms[key]))
+            new_keys = {
+                key: self.key(name, *(heirs.get(party, party) for party in key[1:3]), key.ref)
+                for key in sorted(self.positions)
+                if key.account == name and {key.agent, key.counterparty} & set(heirs)
+            }
+            placed = [(key, key, self.terms[key]) for key in self.positions]  # the key wanted, the key given, terms
+            for key, wanted in new_keys.items():
+                amount, quantity = self.positions[key]
+                rows.append((key, sign * amount, sign * quantity))
+                if wanted.agent != wanted.counterparty:
+                    rivals = [(given, own) for other, given, own in placed if other == wanted]
+                    taken = {*new_keys.values(), *(given for _, given, _ in placed)}
+                    free = (wanted._replace(ref=-number) for number in itertools.count(1))
+                    new = next(one for one in free if one not in taken) if rivals else wanted
+                    new = next((given for given, own in rivals if own == self.terms[key]), new)
+                    placed.append((wanted, new, self.terms[key]))
+                    rows.append((new, -sign * amount, -sign * quantity))
+                    terms[new] = self.terms[key]
             rows = [(k.agent, None if self.is_real(name) else k.counterparty, *pair, k.ref) for k, *pair in rows]
             self.post(f"retire:{name}", rows)
             self.terms |= terms
@@ -228,6 +271,7 @@ class Reference(PlainReference):
                 bank = self.bank_of(account, agent)
                 if agent in heirs or bank in heirs:
                     self.bank[account, agent] = heirs[bank] if agent not in heirs and heirs[bank] in banks else -1
+        self.successions |= {(self.sectors[a], self.sectors[heir]) for a, heir in heirs.items() if heir is not None}
         super().remove(heirs)
 
     def has_content(self):

@@ -117,20 +117,9 @@ def check_own_part(ledger, story, balances, positions, banks):
 def position_rows(positions):
     """As the reference has them, without the missing terms."""
     return [
-        (*one[:3], one.units, one.quantity, Terms({n: v for n, v in one.terms.items() if v is not None and v == v}))
+        (*one[:3], one.units, one.quantity, {n: v for n, v in one.terms.items() if v is not None and v == v})
         for one in positions
     ]
-
-
-class Terms(dict):
-    """A column of whole numbers that has a gap is read as floats."""
-
-    def __eq__(self, other):
-        rounded = {
-            name: float(value) if type(value) is int and type(self.get(name)) is float else value
-            for name, value in other.items()
-        }
-        return dict(self) == rounded
 
 
 def name_banks(ledger, naming, account, agents, banks):

@@ -41,6 +41,7 @@ def agree_on_terms(keeper: Bookkeeper, news: list[News]) -> None:
             except InputError as error:
                 name = keeper.rules.accounts[account]
                 raise InputError(f'the ranks disagree about the terms of "{name}": {error}') from None
+        keeper.register.tables[account].require_exact(types)
         agreed[account] = types
         keeper.register.tables[account].retype(types)
 

@@ -69,6 +69,7 @@ class Banks:
         roster.require_living(named, "bank")
         rows, new = np.column_stack([ids, np.broadcast_to(named, ids.shape)]), np.setdiff1d(named, self.banks)
         new = new if ids.size else new[:0]
+        self._require_one_bank_each(rows)
         self.require_able(new)
         self.require_no_bank_banks(rows, new)
         if undo_log is not None:
@@ -79,6 +80,16 @@ class Banks:
         if roster.size > 1:
             self.requests.append(rows)
         return len(rows)
+
+    def _require_one_bank_each(self, rows: Integers) -> None:
+        agents, banks = rows[np.argsort(rows[:, 0], kind="stable")].T
+        torn = np.flatnonzero((agents[1:] == agents[:-1]) & (banks[1:] != banks[:-1]))
+        if torn.size:
+            first = torn[0]
+            raise AgentError(
+                f'{self.roster.describe(agents[first])} was given two banks for "{self.name}" in one call: '
+                f"{banks[first]} and {banks[first + 1]}. An agent has one bank."
+            )
 
     def _take_back(self, slots: Integers, before: Integers, banks: Integers, requests: int) -> None:
         self._bank_of[slots], self._banks = before, banks

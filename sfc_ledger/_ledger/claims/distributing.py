@@ -132,4 +132,4 @@ def _post(keeper: Bookkeeper, plan: Plan, shares: Integers, ids: Integers) -> No
         parties = (ids[rows[:, ISSUER]], rows[:, HOLDER])[:: 1 if plan.issuer_posts else -1]
         quantity = MinorUnits(rows[:, QUANTITY]) if has_quantity else None
         refs = None if plan.account in keeper.banks else rows[:, REF]
-        keeper.post(plan.rule, parties[0], parties[1], None, rows[:, UNITS], quantity, refs)
+        keeper.post(plan.rule, parties[0], parties[1], None, rows[:, UNITS], quantity, refs, over_claims=True)

@@ -13,7 +13,7 @@ from ..amounts import Integers, MinorUnits, more_rows, show
 from ..bookkeeper import Bookkeeper
 from . import keys, terms
 from .refusals import Wording
-from .table import ABSENT
+from .table import PositionTable
 
 NO_HEIR = -1
 
@@ -99,7 +99,7 @@ class Succession:
         """`offered` holds what `prepare` returned on each rank."""
         for account, closing in self._estates.items():
             opening = _joined([closing.part(~self._agent_leaves(closing)), *(one[account] for one in offered)])
-            opening = opening.part(keys.key_order(opening.pairs, opening.refs)[::-1])  # so the first one's terms stand
+            opening = opening.part(keys.key_order(opening.pairs, opening.refs))
             agents, others = map(self._successors, keys.parties_of(opening.pairs))
             kept = self._keeper.roster.owns(agents) & (agents != others)  # a claim on oneself cancels
             self._post(account, closing, opening._replace(pairs=keys.pairs_of(agents, others)).part(kept))
@@ -112,14 +112,42 @@ class Succession:
             quantity = None if quantities is None else MinorUnits(quantities)
             keeper.post(rule, agents, others if rule.counterparty else None, None, units, quantity, estate.refs, given)
 
-        rows = table.find(opening.pairs, opening.refs)
-        new = rows == ABSENT
-        new[~new] = ~table.is_open(rows[~new])  # an heir's own position keeps its terms
+        if table.terms:
+            opening = opening._replace(refs=_refs_that_keep_terms(table, opening))
         both = _joined([closing, opening])
         signs = np.repeat([-1, 1], [len(closing.pairs), len(opening.pairs)]) * rule.positions[0][1]
         post(both, signs * both.units, signs * both.quantities)
-        if table.terms and new.any():
-            opened = opening.part(new)
-            post(
-                opened, 0, None, {name: terms.with_nones(one, table.types[name]) for name, one in opened.terms.items()}
-            )
+        if table.terms and len(opening.pairs):
+            given = {name: terms.with_nones(column, table.types[name]) for name, column in opening.terms.items()}
+            post(opening, 0, None, given)
+
+
+def _refs_that_keep_terms(table: PositionTable, inherited: Estate) -> Integers:
+    """Positions merge only if their terms are the same. Otherwise the later one takes the highest free negative ref.
+
+    The heir's own come first, and then the inherited ones in the order of their old keys. All positions of two parties
+    are on one rank, so the result does not depend on the ranks. A model's later refs, such as periods, are seldom
+    negative.
+    """
+    rows = table.open_rows(np.unique(keys.parties_of(inherited.pairs)[0]))
+    rows = rows[np.isin(table.pairs[rows], inherited.pairs)]
+    own = Estate(table.pairs, table.refs, table.units, table.quantities, table.terms).part(rows)
+    both = _joined([own, inherited])
+    all_keys = list(zip(both.pairs.tolist(), both.refs.tolist(), strict=True))
+    values = ([None if value != value else value for value in column.tolist()] for column in both.terms.values())
+    taken, seen = set(all_keys), set()
+    ref_of: dict[object, int] = {}
+    lowest_tried: dict[int, int] = {}
+    refs = []
+    for (pair, ref), contract in zip(all_keys, zip(*values, strict=True), strict=True):
+        if (pair, ref, contract) not in ref_of:
+            free = ref
+            if (pair, ref) in seen:
+                free = lowest_tried.get(pair, 0) - 1
+                while (pair, free) in taken:
+                    free -= 1
+                lowest_tried[pair] = free
+            seen.add((pair, ref))
+            ref_of[pair, ref, contract] = free
+        refs.append(ref_of[pair, ref, contract])
+    return np.array(refs[len(rows) :], np.int64)

@@ -30,6 +30,7 @@ class Move(NamedTuple):
     units: Integers
     quantities: Integers
     types: ColumnTypes
+    terms: Mapping[str, NDArray[Any]]
 
 
 class Register:
@@ -64,7 +65,14 @@ class Register:
         pairs = keys.pairs_of(agents, keys.NOBODY if self._rules.is_real(account) else counterparties)
         return np.broadcast_to(pairs, count), np.broadcast_to(np.int64(0) if refs is None else refs, count)
 
-    def judge(self, rule: KindRule, columns: Mapping[str, Integers], types: ColumnTypes, lenient: bool) -> list[Move]:
+    def judge(
+        self,
+        rule: KindRule,
+        columns: Mapping[str, Integers],
+        given_terms: Mapping[str, NDArray[Any]],
+        types: ColumnTypes,
+        lenient: bool,
+    ) -> list[Move]:
         """The moves of a post, which nobody can see until they are made. Raises if a position would pass its bounds."""
         moves, amounts = [], columns["amount"]
         for account, direction in rule.positions:
@@ -81,9 +89,34 @@ class Register:
                 if highest >= LIMIT or lowest <= (-LIMIT if lenient else -1):
                     wording = refusals.Wording(self._rules, self._roster, account, table)
                     raise wording.refusal(rows, units, quantities, lenient)
-            merged = merged_types(table.types, types)
-            moves.append(Move(table, rows, labels, units.astype(np.int64), quantities.astype(np.int64), merged))
+            own_terms, own_types = dict(given_terms), dict(types)
+            for name, values in given_terms.items():
+                if (table.types.get(name), types[name]) == ("integer", "float") and np.isnan(
+                    values.astype(float)
+                ).all():
+                    own_terms[name], own_types[name] = np.array(None), "null"  # NaN stands for a missing value
+            merged = merged_types(table.types, own_types)
+            table.require_exact(merged)
+            move = Move(table, rows, labels, units.astype(np.int64), quantities.astype(np.int64), merged, own_terms)
+            self._require_sound_terms(account, move, own_types)
+            moves.append(move)
         return moves
+
+    def _require_sound_terms(self, account: int, move: Move, types: ColumnTypes) -> None:
+        is_open = ((move.units | move.quantities) != 0)[move.labels]
+        for name, values in move.terms.items():
+            if (types[name], move.types[name]) == ("integer", "float"):
+                terms.require_exact_as_floats(name, terms.large_numbers(terms.kept(values, "integer")))
+            if values.ndim and types[name] != "null":
+                values = terms.kept(values, move.types[name])
+                last = np.empty(len(move.rows), values.dtype)
+                last[move.labels] = values
+                if (torn := np.flatnonzero(is_open & ~terms.are_equal(values, last[move.labels]))).size:
+                    wording = refusals.Wording(self._rules, self._roster, account, move.table)
+                    raise InputError(
+                        f'two rows give different values of the term "{name}" to the position of '
+                        f"{wording.name(move.rows[move.labels[torn[0]]])}. Give each contract a ref of its own."
+                    )
 
     def undo(self, batch: Batch) -> None:
         for account, direction in batch.rule.positions:
@@ -109,9 +142,9 @@ def require_positions(rule: KindRule) -> None:
         )
 
 
-def make(move: Move, given: Mapping[str, NDArray[Any]], undo_log: list[Undo] | None) -> None:
+def make(move: Move, undo_log: list[Undo] | None) -> None:
     """A position that opens begins without terms. One that is open before or after the post takes the given ones."""
-    table, rows = move.table, move.rows
+    table, rows, given = move.table, move.rows, move.terms
     was_open, is_open = table.is_open(rows), (move.units | move.quantities) != 0
     table.marks[rows[(table.units[rows] != move.units) | (table.quantities[rows] != move.quantities)]] |= MOVED
     table.units[rows], table.quantities[rows] = move.units, move.quantities
@@ -126,7 +159,7 @@ def make(move: Move, given: Mapping[str, NDArray[Any]], undo_log: list[Undo] | N
     taking = is_open[move.labels]
     targets = rows[move.labels[taking]]
     for name, values in given.items():
-        if name in table.terms:  # of several rows for one position, the last stands
+        if name in table.terms:
             table.terms[name][targets] = terms.kept(values[taking] if values.ndim else values, table.types[name])
 
 

@@ -80,6 +80,6 @@ def _fit(terms: Any, types: Any) -> bool:
         kind = type(value)
         if kind not in _FITS[types.get(name, "null")]:
             return False
-        if kind is not float and not (value.isprintable() if kind is str else -LIMIT < value < LIMIT):
+        if kind is not float and not (value.isprintable() if kind is str else -(2**53) <= value <= 2**53):
             return False
     return True

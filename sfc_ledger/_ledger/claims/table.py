@@ -178,6 +178,13 @@ class PositionTable:
 
     # Terms
 
+    def require_exact(self, types: ColumnTypes) -> None:
+        """Refuse to turn a column of whole numbers into floats, if that would change an open position's."""
+        for name, kind in self.types.items():
+            if (kind, types[name]) == ("integer", "float"):
+                held = self.terms[name][: self.count][self.is_open(slice(self.count))]
+                terms.require_exact_as_floats(name, terms.large_numbers(held))
+
     def retype(self, types: ColumnTypes) -> None:
         """Have just these columns of terms. One that has had no value yet needs no memory."""
         if list(types.items()) == list(self.types.items()):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._run.manifest import ColumnTypes
+from ..amounts import is_whole_number
 from ..own_tables import own_piece
 
 RESERVED = ("period", "account", "agent", "counterparty", "debtor", "creditor", "ref", "amount", "units", "quantity")
@@ -28,7 +29,31 @@ def given_terms(terms: Any) -> tuple[dict[str, NDArray[Any]], ColumnTypes]:
             raise InputError(f'the term "{name}" is {NO_INTEGER}; a whole number must be above that.')
         if not piece.rows:
             types[name] = "null"  # no row, so nothing is known of its type
+        if types[name] == "float" and isinstance(values, list | tuple):
+            require_exact_as_floats(name, [one for one in values if is_whole_number(one)])
     return columns, types
+
+
+def inexact_as_floats(numbers: Any) -> list[int]:
+    """Those of some whole numbers that a float would round."""
+    return [number for number in map(int, numbers) if number != float(number)]
+
+
+def large_numbers(column: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(column[(column != NO_INTEGER) & ((column > 2**53) | (column < -(2**53)))])
+
+
+def require_exact_as_floats(name: str, numbers: Any) -> None:
+    if rounded := inexact_as_floats(numbers):
+        raise InputError(
+            f'the term "{name}" would hold both fractions and the whole number {rounded[0]}, which a float cannot '
+            "keep exactly. Give whole numbers only, or give that one as text."
+        )
+
+
+def are_equal(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
+    """For kept values. NaN, which stands for a missing one, equals itself."""
+    return np.asarray((first == second) | ((first != first) & (second != second)))
 
 
 def kept(values: NDArray[Any], kind: str) -> NDArray[Any]:
@@ -56,7 +81,9 @@ def with_nones(column: NDArray[Any], kind: str) -> NDArray[Any]:
 
 
 def shown(column: NDArray[Any], kind: str) -> NDArray[Any]:
-    """A kept column as a model reads it. numpy has no missing integer, so those with gaps come as floats."""
-    if kind == "integer" and (column == NO_INTEGER).any():
+    """A kept column as a model reads it. numpy has no missing integer, so those with gaps come as floats,
+    unless that would round one.
+    """
+    if kind == "integer" and (column == NO_INTEGER).any() and not inexact_as_floats(large_numbers(column)):
         return converted(column, kind, "float")
     return with_nones(column, kind)
