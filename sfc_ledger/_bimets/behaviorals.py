@@ -76,10 +76,8 @@ def read_behavioral(group: Group) -> Behavioral:
         _add_pdl(behavioral, line)
     for (line,) in _entries(group, "RESTRICT", one_a_line=True):
         behavioral.restrictions.append(_read_restriction(behavioral, line))
-    behavioral.instruments = [parse(lines) for lines in _entries(group, "IV", one_a_line=False)]
-    for lines, instrument in zip(_entries(group, "IV", one_a_line=False), behavioral.instruments, strict=True):
-        if misplaced := [name for name in names_in(instrument) if name in coefficients]:
-            raise LineError(lines[0].number, f"an instrument cannot read the coefficient {misplaced[0]}.")
+    for lines in _entries(group, "IV", one_a_line=False):
+        behavioral.instruments.append(_read_instrument(behavioral, lines))
     if error := group.optional("ERROR"):
         behavioral.ar = _read_order(error)
         if behavioral.instruments:
@@ -235,6 +233,14 @@ def _is_number(expression: Expression) -> bool:
     if isinstance(expression, Prefix) and expression.level == SIGN:
         expression = expression.operand
     return isinstance(expression, Number)
+
+
+def _read_instrument(behavioral: Behavioral, lines: list[Line]) -> Expression:
+    instrument = parse(lines)
+    for name in names_in(instrument):
+        if name in behavioral.regressors:
+            raise LineError(lines[0].number, f"an instrument cannot read the coefficient {name}.")
+    return instrument
 
 
 def _read_order(error: Statement) -> int:

@@ -1,6 +1,7 @@
 """Laying a translated model out as a TOML file, with the comments of the original."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -31,8 +32,33 @@ def _equation_lines(equations: list[tuple[int, str]], comments: Comments) -> lis
             lines.append("")
         for comment in _commented(comments.by_line[line]):
             lines.append(comment.replace("\\", "\\\\").replace('"""', '""\\"'))
-        lines.append(equation)
+        lines += _wrapped(equation)
     return lines
+
+
+def _wrapped(equation: str) -> list[str]:
+    """A long right side goes in brackets, since an equation continues only while one is open."""
+    if len(equation) <= _WIDTH:
+        return [equation]
+    left, _, right = equation.partition(" = ")
+    return [f"{left} = (", *(f"    {line}" for line in _filled(right)), ")"]
+
+
+def _filled(formula: str) -> list[str]:
+    """Each line ends after a comma or before a + or a -, at the last such place within the fewest brackets."""
+    lines = []
+    while len(formula) > _WIDTH:
+        breaks = [found.start() for found in re.finditer(r"(?<=,) | (?=[-+] )", formula)]
+        fitting = [place for place in breaks if _WIDTH // 4 < place <= _WIDTH]
+        if not fitting:
+            fitting = [place for place in breaks if place > _WIDTH][:1]
+        if not fitting:
+            break
+        depths = {place: formula.count("(", 0, place) - formula.count(")", 0, place) for place in reversed(fitting)}
+        end = min(depths, key=depths.__getitem__)
+        lines.append(formula[:end])
+        formula = formula[end + 1 :]
+    return [*lines, formula]
 
 
 def _commented(comments: list[str]) -> list[str]:
