@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
+from .._run.arrow_tables import to_arrow
 from .._run.batches import RecordBatch
-from .._run.columns import to_arrow
 from .._run.manifest import SERIES, TABLES, Manifest, terms_table
 from .catalog import Catalog, terms_relation
 from .run_dates import RunDates, dates_of

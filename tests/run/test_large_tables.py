@@ -9,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sfc_ledger._run.batches import RecordBatch
-from sfc_ledger._run.columns import is_present, to_numpy, to_parquet
+from sfc_ledger._run.columns import is_present, to_numpy
 from sfc_ledger._run.manifest import TABLES
+from sfc_ledger._run.parquet.encodings import deltas
+from sfc_ledger._run.parquet.large_tables import large_table
 
 TYPES = TABLES["journal"]
 IDS = {
@@ -25,7 +27,7 @@ IDS = {
 }
 
 
-def piece(seed, rows, kind, period, agent, counterparty, quantity):
+def batch(seed, rows, kind, period, agent, counterparty, quantity):
     random = np.random.default_rng(seed)
     money = random.integers(1 - 10**18, 10**18, rows)
     ids = {"period": period, "agent": agent, "counterparty": counterparty}
@@ -34,14 +36,14 @@ def piece(seed, rows, kind, period, agent, counterparty, quantity):
     return RecordBatch(rows, {**columns, "kind": kind, "amount": money, "quantity": quantities, "ref": quantities})
 
 
-def require_read_back(pieces, path):
-    path.write_bytes(to_parquet(pieces, TYPES, 6, "kind"))
-    pieces = sorted(pieces, key=lambda one: one.columns["kind"])
+def require_read_back(batches, path):
+    path.write_bytes(large_table(batches, TYPES, 6, "kind"))
+    batches = sorted(batches, key=lambda one: one.columns["kind"])
     for table in (pq.read_table(path), duckdb.sql(f"from '{path}'").to_arrow_table()):
         assert table.schema.field("amount").type == pa.decimal128(18, 6)
-        assert table["kind"].to_pylist() == [one.columns["kind"] for one in pieces for _ in range(one.rows)]
+        assert table["kind"].to_pylist() == [one.columns["kind"] for one in batches for _ in range(one.rows)]
         for name in set(TYPES) - {"kind"}:
-            given, column = [(one.rows, one.columns[name]) for one in pieces], table[name].combine_chunks()
+            given, column = [(one.rows, one.columns[name]) for one in batches], table[name].combine_chunks()
             assert np.array_equal(is_present(column), np.concatenate([np.full(n, one is not None) for n, one in given]))
             expected = np.concatenate([np.broadcast_to(0 if one is None else one, n) for n, one in given])
             assert np.array_equal(to_numpy(column), expected), name
@@ -55,8 +57,8 @@ def require_read_back(pieces, path):
 
 
 SHAPES = st.sampled_from(list(IDS))
-PIECES = st.builds(
-    piece,
+BATCHES = st.builds(
+    batch,
     st.integers(0, 99),
     st.sampled_from([1, 2, 32, 33, 34, 128, 129, 130, 1_001, 20_000]),
     st.sampled_from(["wages", "Śląsk", "a" * 200, "z"]),
@@ -68,12 +70,27 @@ PIECES = st.builds(
 
 
 @settings(max_examples=60)
-@given(st.lists(PIECES, min_size=1, max_size=5))
-def test_any_pieces_are_read_back(tmp_path_factory, pieces):
-    require_read_back(pieces, tmp_path_factory.mktemp("file") / "journal.parquet")
+@given(st.lists(BATCHES, min_size=1, max_size=5))
+def test_any_batches_are_read_back(tmp_path_factory, batches):
+    require_read_back(batches, tmp_path_factory.mktemp("file") / "journal.parquet")
 
 
 @pytest.mark.parametrize(("count", "rows"), [(700, 3), (17, 17_000), (1, 250_000)])
-def test_many_labels_many_row_groups_and_a_piece_that_spans_three(tmp_path, count, rows):
-    pieces = [piece(n, rows, f"kind {n}", "one", "leaping", "one", None) for n in range(count)]
-    require_read_back(pieces, tmp_path / "journal.parquet")
+def test_many_labels_many_row_groups_and_a_batch_that_spans_three(tmp_path, count, rows):
+    batches = [batch(n, rows, f"kind {n}", "one", "leaping", "one", None) for n in range(count)]
+    require_read_back(batches, tmp_path / "journal.parquet")
+
+
+def test_the_footer_has_the_version_and_offsets_that_the_format_asks_for():
+    data = large_table([batch(0, 1_000, "wages", "one", "rising", "near", "each")], TYPES, 6, "kind")
+    footer = pq.ParquetFile(pa.BufferReader(data)).metadata
+    assert footer.format_version == "1.0"
+    assert {footer.row_group(0).column(place).file_offset for place in range(len(TYPES))} == {0}
+
+
+@pytest.mark.parametrize(("steps", "widths"), [(1, [8, 0, 0, 0]), (33, [8, 8, 0, 0]), (97, [8, 8, 8, 8])])
+def test_a_miniblock_that_is_not_used_has_a_width_of_zero_and_no_bytes(steps, widths):
+    header_size = 6  # block size (two bytes), miniblocks, count, first id, and the block's least step
+    encoded = deltas(np.arange(steps + 1, dtype=np.int32))
+    assert list(encoded[header_size : header_size + 4]) == widths
+    assert len(encoded) == header_size + 4 + 32 * sum(widths) // 8

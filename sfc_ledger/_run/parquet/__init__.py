@@ -1,0 +1,1 @@
+"""Writing Parquet: the large tables with the library's own pages, and the others with pyarrow."""
