@@ -1,14 +1,17 @@
 """Telling which column of a table is its time, and how many periods lie between two of its labels."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.labels import looks_like_date
 from .._formula.series import Floats
-from .._inputs.calendar_labels import DAY_FIRST, MONTH_FIRST
+from .._inputs.calendar_labels import DAY_FIRST, MONTH_FIRST, moment_of, parts_of
+from .._inputs.dates import COMPACT_SPELLINGS
 from .._inputs.headings import fold
 from .._inputs.period_labels import LabelError, read_periods
 from .verdict import Label
@@ -17,15 +20,9 @@ from .verdict import Label
 _NAMES = (
     *("period", "[step]", "time", "date", "year", "quarter", "month", "step", "tick", "timeperiod", "timestep"),
     *("periods", "years", "steps", "ticks", "dateid", "dateid01", "obs", "qdate", "mdate", "qtr"),
-    *("iteration", "t", "k"),
+    *("observationdate", "iteration", "t", "k"),
 )
 _PARTS_OF_YEAR = {"month": (12, "{}-{:02}"), "quarter": (4, "{}Q{}"), "qtr": (4, "{}Q{}")}
-_YEAR = r"((?:1[89]|2[01])\d\d)"
-_COMPACT = {  # labels that would pass for plain numbers, and their usual spellings
-    _YEAR + r"[-.,:_]?([1-4])": r"\1Q\2",
-    _YEAR + r"[.:_]?(0[1-9]|1[0-2])": r"\1-\2",
-    _YEAR + r"(0[1-9]|1[0-2])([0-3]\d)": r"\1-\2-\3",
-}
 
 
 @dataclass(frozen=True)
@@ -71,6 +68,19 @@ def counts_evenly(clock: Clock) -> bool:
     return _number(str(clock.labels[0])) is None or (len(steps) > 2 and bool(np.ptp(steps) < 0.02))
 
 
+def holds_dates(clock: Clock) -> bool:
+    return counts_evenly(clock) and all(looks_like_date(str(label)) for label in clock.labels)
+
+
+def odd_labels(labels: Sequence[Label]) -> set[Label]:
+    """In a column of mostly numbers, say, or quarters: the labels that are something else, such as "Total"."""
+    kinds = {label: _kind(str(label)) for label in set(labels)}
+    usual, count = Counter(kinds[label] for label in labels).most_common(1)[0]
+    if usual is None or 2 * count <= len(labels):
+        return set()
+    return {label for label, kind in kinds.items() if kind != usual}
+
+
 def label_of(cell: str) -> Label:
     text = re.sub(r"[.,]0+$", "", cell)
     return int(text) if text.removeprefix("-").isdecimal() and len(text) < 19 else cell
@@ -85,9 +95,17 @@ def _with_part_of_year(year: Clock, columns: Mapping[str, Sequence[str]]) -> Clo
     return None
 
 
+def _kind(label: str) -> int | None:
+    """The periods a year of a date, 0 for a number, and None for anything else."""
+    if parts := parts_of(label):
+        moment = moment_of(parts, DAY_FIRST) or moment_of(parts, MONTH_FIRST)
+        return moment.frequency if moment else None
+    return None if _number(label) is None else 0
+
+
 def _times(labels: list[str], date_order: str | None) -> dict[str, float] | None:
     whole = [str(label_of(label)) for label in labels]
-    for pattern, usual in _COMPACT.items():
+    for pattern, usual in COMPACT_SPELLINGS.items():
         if all(re.fullmatch(pattern, label) for label in whole):
             whole = [re.sub(pattern, usual, label) for label in whole]
             break

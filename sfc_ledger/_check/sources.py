@@ -1,4 +1,4 @@
-"""A CSV file or a DataFrame of series, behind one face."""
+"""The series that `check` reads: a CSV file, a DataFrame, a workbook, or a file of a statistical office."""
 
 import os
 from collections.abc import Collection, Sequence
@@ -7,6 +7,9 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from .._data.labels import frequency_note, frequency_written, in_words, looks_like_date
+from .._data.opening import is_plain_table, open_sheet
+from .._data.sheet import Sheet
 from .._errors import InputError
 from .._formula.series import Floats
 from .._inputs.bad_rows import quoted
@@ -15,12 +18,15 @@ from .._inputs.csv_layout import ROW_NAMES
 from .._inputs.csv_rows import Rows
 from .._inputs.csv_table import CsvTable
 from .._inputs.csv_text import tidy
-from .._inputs.headings import locate_columns, locate_twins
+from .._inputs.dates import Date, read_date
+from .._inputs.headings import locate_columns, locate_twins, match_headings
+from .verdict import counted
 
 
 class Source(Protocol):
     name: str
     headings: list[str]
+    notes: Sequence[str]
 
     def load(self, numeric: Collection[str], textual: Collection[str]) -> dict[str, list[str]]:
         """Take in the columns under these headings, and give the text of the second lot, and of any `ROW_NAMES`."""
@@ -30,16 +36,28 @@ class Source(Protocol):
     def place(self, row: int) -> str: ...
 
 
-def open_source(series: object, names: Sequence[str], optional: Collection[str], format: CsvFormat | None) -> Source:
-    """Raises `InputError` unless each of the names that is not optional has a column."""
+def open_source(
+    series: object, names: Sequence[str], optional: Collection[str], format: CsvFormat | None, per_year: int | None
+) -> Source:
+    """Raises `InputError` unless each of the names that is not optional has a column.
+
+    `per_year` picks among the years, quarters and months of a file that has several.
+    """
+    if not isinstance(series, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"series must be a pandas DataFrame or the path of a file, not {type(series).__name__}.")
+    format = format or CsvFormat()
+    if not is_plain_table(series, format):
+        return _Sheet(open_sheet(series, format, _Frame.name, names), names, optional, per_year)
     if isinstance(series, pd.DataFrame):
         return _Frame(series, names, optional)
-    if isinstance(series, str | os.PathLike):
-        return _File(series, names, optional, format)
-    raise InputError(f"series must be a pandas DataFrame or the path of a CSV file, not {type(series).__name__}.")
+    return _File(series, names, optional, format)
 
 
 class _File:
+    """A plain CSV file, of which only the wanted columns are held: that of a simulation may be very large."""
+
+    notes: Sequence[str] = ()
+
     def __init__(
         self, path: str | os.PathLike[str], names: Sequence[str], optional: Collection[str], format: CsvFormat | None
     ) -> None:
@@ -67,8 +85,68 @@ class _File:
         return f"{self.name}, line {np.concatenate([rows.lines for rows in self._pieces])[row]}"
 
 
+class _Sheet:
+    def __init__(self, sheet: Sheet, names: Sequence[str], optional: Collection[str], per_year: int | None) -> None:
+        self.name, self.headings = sheet.name, sheet.headings
+        self.notes: Sequence[str] = sheet.notes
+        found = locate_twins(self.name, self.headings, names, optional, case_matters=True)
+        self._sheet = sheet
+        if sheet.several_frequencies:
+            self._keep_one_frequency([places[0] for places in found.values()], per_year)
+
+    def load(self, numeric: Collection[str], textual: Collection[str]) -> dict[str, list[str]]:
+        text = {heading: self._sheet.text(self.headings.index(heading)) for heading in textual}
+        if not self.headings[0] and any(row_names := self._sheet.text(0)):
+            text[ROW_NAMES] = row_names
+        return text
+
+    def numbers(self, headings: Collection[str]) -> dict[str, Floats]:
+        found = match_headings(self.headings, headings, case_matters=True)
+        wanted = self._sheet.part(np.arange(len(self._sheet)), sorted(set().union(*found.values())))
+
+        def equal(first: int, second: int) -> bool:
+            return np.array_equal(wanted.numbers(first), wanted.numbers(second), equal_nan=True)
+
+        positions = locate_columns(self.name, wanted.headings, headings, (), case_matters=True, equal=equal)
+        return {heading: wanted.numbers(position) for heading, position in positions.items()}
+
+    def place(self, row: int) -> str:
+        return self._sheet.place(row)
+
+    def _keep_one_frequency(self, columns: list[int], per_year: int | None) -> None:
+        """The rows of the longest periods in which the wanted series have figures, unless `per_year` asks for others.
+
+        Such a file has a row for each date of any of its series, so the rows before and after those figures go too.
+        """
+        sheet = self._sheet
+        labels = sheet.text(0)
+        frequencies = [frequency_written(label) for label in labels]
+        with_figures = np.flatnonzero((sheet.cells[:, columns] != "").any(axis=1)).tolist()
+        held = sorted(filter(None, {frequencies[row] for row in with_figures}))
+        if not held:
+            return
+        chosen = per_year or held[0]
+        if chosen not in held:
+            wanted = counted(chosen, "period")
+            raise InputError(f"{self.name} has {in_words(held)} figures, but the model has {wanted} a year.")
+        if len(held) > 1:
+            self.notes = [*self.notes, frequency_note(self.name, held, chosen)]
+        times = {row: self._date(row, labels[row]) for row in range(len(sheet)) if frequencies[row] == chosen}
+        given = sorted(times[row] for row in with_figures if row in times)
+        rows = [row for row, time in times.items() if given[0] <= time <= given[-1]]
+        rows += [row for row in with_figures if not looks_like_date(labels[row])]  # a mistyped date must not vanish
+        self._sheet = sheet.part(np.array(sorted(rows)), list(range(len(self.headings))))
+
+    def _date(self, row: int, label: str) -> Date:
+        try:
+            return read_date(label)
+        except InputError as error:
+            raise InputError(f"{self.place(row)}: {error}") from None
+
+
 class _Frame:
     name = "series"
+    notes: Sequence[str] = ()
 
     def __init__(self, frame: pd.DataFrame, names: Sequence[str], optional: Collection[str]) -> None:
         levels = [level for level in frame.index.names if level is not None and level not in frame.columns]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.bad_rows import quoted
-from .clocks import Clock, label_of
+from .clocks import Clock, label_of, odd_labels
 from .verdict import Label, RunLabel
 
 Rows = NDArray[np.int64]
@@ -18,8 +18,8 @@ Rows = NDArray[np.int64]
 class Timeline:
     """`order` lists the table's rows run by run, oldest first. All else refers to the rows in that order.
 
-    `jumps` are the rows that are not one period after the row before. `dated` says whether a column that is surely
-    the time has set the order.
+    `jumps` are the rows that are not one period after the row before, or that stand beside a mistyped label.
+    `dated` says whether a column that is surely the time has set the order.
     """
 
     order: Rows
@@ -60,7 +60,9 @@ def arrange(runs: dict[RunLabel, Rows], clock: Clock | None, *, dated: bool) -> 
     periods = [clock.labels[row] for row in order]
     if times is None:
         note = f"The labels under {quoted(clock.heading)} cannot be read as periods, so the rows keep their order."
-        return Timeline(order, periods, slices, dated=False, notes=(note,))
+        odd, starts = odd_labels(periods), {run.start for run in slices.values()}
+        jumps = [row for row in range(len(periods)) if row not in starts and odd & {periods[row - 1], periods[row]}]
+        return Timeline(order, periods, slices, dated=False, jumps=tuple(jumps), notes=(note,))
     notes = () if np.array_equal(order, as_given) else (f"The rows were put in the order of {quoted(clock.heading)}.",)
     uneven = set((1 + np.flatnonzero(abs(np.diff(times[order]) - 1) > 0.25)).tolist()) - set(ends)
     return Timeline(order, periods, slices, dated, tuple(sorted(uneven)), notes)

@@ -13,7 +13,7 @@ from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.csv_layout import ROW_NAMES
 from .._inputs.headings import fold, match_headings
-from .clocks import Clock, counts_evenly, is_ambiguous, is_time_name, named_clocks, read_clock
+from .clocks import Clock, counts_evenly, holds_dates, is_ambiguous, is_time_name, named_clocks, read_clock
 from .sources import Source, open_source
 from .timeline import Rows, Timeline, arrange, split_runs, tells_apart
 from .verdict import RunLabel
@@ -45,8 +45,9 @@ def read_variables(
     optional: Collection[str] = (),
     by: Sequence[str] = (),
     format: CsvFormat | None = None,
+    per_year: int | None = None,
 ) -> Variables:
-    source = open_source(series, names, {*optional, PERIOD}, format)
+    source = open_source(series, names, {*optional, PERIOD}, format, per_year)
     headings = _headings(source, names)
     run_headings = _run_headings(source, by, headings.values())
     others = [heading for heading in source.headings[:1] if heading and heading not in headings.values()]
@@ -67,12 +68,13 @@ def read_variables(
         for name in [*others, ROW_NAMES]
         if name in text and name not in run_headings
     ]
-    timeline = _timeline(split_runs(list(keys.values()), len(kept)), clocks, unnamed)
+    runs = split_runs(list(keys.values()), len(kept))
+    timeline = _timeline(runs, clocks, unnamed, [heading for name, heading in headings.items() if name != PERIOD])
     timeline = replace(timeline, order=kept[timeline.order])
     values = {name: _finite(numbers[heading])[timeline.order] for name, heading in headings.items()}
     if PERIOD in names and PERIOD not in values:
         values[PERIOD] = timeline.age.astype(float)
-    return Variables(source, values, timeline, (*_spellings(headings), *timeline.notes))
+    return Variables(source, values, timeline, (*source.notes, *_spellings(headings), *timeline.notes))
 
 
 def _headings(source: Source, names: Sequence[str]) -> dict[str, str]:
@@ -121,20 +123,27 @@ def _names_runs(cells: Sequence[str]) -> bool:
 
 def _refuse_time_as_variable(source: Source, headings: Mapping[str, str], clocks: Sequence[Clock]) -> None:
     for name, heading in headings.items():
-        if name not in (heading, PERIOD) and any(clock.heading == heading for clock in clocks):
+        means_time = is_time_name(name) and not is_ambiguous(name)  # the trend `time` may be read from TIME
+        if name != heading and not means_time and any(clock.heading == heading for clock in clocks):
             raise InputError(
                 f"{source.name}: there is no column {quoted(name)}. The column {quoted(heading)} is the time.\n"
                 f"  The columns are {quoted(', '.join(source.headings), 300)}."
             )
 
 
-def _timeline(runs: dict[RunLabel, Rows], named: list[Clock], unnamed: list[Clock]) -> Timeline:
-    """By the best column that is named as time is, or else by the first column or the row names."""
-    if named:
-        distinct = [clock for clock in named if tells_apart(clock, runs)]
-        moving = [clock for clock in named if len(set(clock.labels)) > 1]
-        if clock := next(iter([*distinct, *moving]), None):
-            return arrange(runs, clock, dated=True)
+def _timeline(runs: dict[RunLabel, Rows], named: list[Clock], unnamed: list[Clock], read: Collection[str]) -> Timeline:
+    """By the best column that is named as time is, or else by the first column or the row names.
+
+    A column that the model has `read`, as it may a trend called `time`, is the clock only if there is no other.
+    """
+    distinct = [clock for clock in named if tells_apart(clock, runs)]
+    moving = [clock for clock in named if len(set(clock.labels)) > 1]
+    if best := next(iter([*distinct, *moving]), None):
+        if best.heading in read:
+            others = [clock for clock in moving if clock.heading not in read and clock.times is not None]
+            others += [clock for clock in unnamed if holds_dates(clock)]
+            best = next((clock for clock in others if tells_apart(clock, runs)), best)
+        return arrange(runs, best, dated=True)
     for clock in unnamed:
         is_row_number = clock.heading == ROW_NAMES and all(isinstance(label, int) for label in clock.labels)
         if is_row_number and len(runs) > 1:
@@ -150,6 +159,6 @@ def _finite(values: Floats) -> Floats:
 
 def _spellings(headings: Mapping[str, str]) -> list[str]:
     pairs = [f"{quoted(name)} from {quoted(heading)}" for name, heading in headings.items() if name != heading]
-    return [f"The file spells some names otherwise. Make sure that it is right to read {', '.join(pairs)}."] * bool(
-        pairs
-    )
+    if not pairs:
+        return []
+    return [f"The file spells some names otherwise. Make sure that it is right to read {', '.join(pairs)}."]

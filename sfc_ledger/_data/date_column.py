@@ -8,11 +8,20 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs.bad_rows import quoted
-from .._inputs.dates import FREQUENCIES, Date
+from .._inputs.dates import Date
 from .._inputs.headings import fold
 from .._inputs.period_labels import LabelError
 from .header import is_figure
-from .labels import DATE_HEADINGS, DOUBTFUL_DATE_HEADINGS, frequency_written, is_year, looks_like_date, read_labels
+from .labels import (
+    DATE_HEADINGS,
+    DOUBTFUL_DATE_HEADINGS,
+    frequency_note,
+    frequency_written,
+    in_words,
+    is_year,
+    looks_like_date,
+    read_labels,
+)
 from .sheet import Sheet, text_of
 
 _PARTS_OF_YEAR = {"month": "M", "quarter": "Q", "qtr": "Q"}
@@ -80,15 +89,11 @@ class DateColumn:
     def frequencies(self) -> list[int]:
         return sorted(self._dates)
 
-    @property
-    def frequencies_in_words(self) -> str:
-        return " and ".join(FREQUENCIES[per_year] for per_year in self.frequencies)
-
     def at(self, per_year: int) -> DatedSheet:
         """The rows of one frequency, and the columns that have a name and are not the dates."""
         if per_year not in self._dates:
             raise InputError(
-                f"{self.name} has {self.frequencies_in_words} figures, but the model has {per_year} "
+                f"{self.name} has {in_words(self.frequencies)} figures, but the model has {per_year} "
                 f"{'period' if per_year == 1 else 'periods'} a year. Give data of the model's frequency, or a `start` "
                 f'of theirs, such as "{min(self._dates[self.frequencies[0]].values()).shifted(1)}".'
             )
@@ -97,10 +102,7 @@ class DateColumn:
         columns = [place for place, heading in enumerate(sheet.headings) if heading and place not in self._columns]
         notes = [*sheet.notes, *(f"{sheet.name}: {sentence}" for sentence in self._assumed)]
         if len(self._dates) > 1:
-            notes.append(
-                f"{sheet.name} has {self.frequencies_in_words} figures, and the {FREQUENCIES[per_year]} ones are read. "
-                "The frequency of `start` picks among them."
-            )
+            notes.append(frequency_note(sheet.name, self.frequencies, per_year))
         series = sheet.part(np.array(list(dates)), columns)
         return DatedSheet(series, per_year, np.array([date.number for date in dates.values()]), tuple(notes))
 
@@ -163,7 +165,7 @@ def _find(sheet: Sheet) -> _Candidate:
     first_headed = [place for place, heading in enumerate(folded) if heading][:1]
     for place in [*unheaded, *headed(*DOUBTFUL_DATE_HEADINGS), *first_headed]:
         candidate = _Candidate([place], sheet.text(place))
-        if candidate.holds_dates and (folded[place] in ("", "time", "cdid") or not candidate.could_be_figures):
+        if candidate.holds_dates and (folded[place] in ("", "time") or not candidate.could_be_figures):
             return candidate
     raise InputError(
         f'{sheet.name} has no column of dates. Give it one called "date", with years, quarters or months such as 2006, '

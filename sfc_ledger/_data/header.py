@@ -1,10 +1,15 @@
-"""Finding the header of a table of dated series, none of whose names are known beforehand."""
+"""Finding the header of a table of dated series, whose names need not be known beforehand."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
 
-from .._inputs.headings import fold
+from .._inputs.headings import fold, match_headings
 from .labels import is_date_heading, is_year, looks_like_date
+from .sdmx import is_sdmx
+
+ONS, SDMX, FED = "ONS", "SDMX", "Fed"
 
 _FIGURE = re.compile(r"[-+−(]?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?[-)]?")
 
@@ -19,37 +24,52 @@ def is_dated(row: Row) -> bool:
     return len(row) > 1 and any(map(looks_like_date, row))
 
 
-def find_header(rows: Sequence[Row]) -> int | None:
-    """Which of a table's first rows names the series. None if the figures start at once.
+@dataclass(frozen=True)
+class Header:
+    """Which row names the series, and which is the first to be read after it."""
 
-    It is the fullest row above the figures. One that names a column of dates comes before any other, so a title, a row
-    of descriptions and a row of units are all passed over.
-    """
-    above = []
-    for number, row in enumerate(rows):
-        if _holds_data(row):
-            break
-        if any(row):
-            above.append(number)
+    row: int
+    first_row: int
+    office: str | None = None  # the layout, where it is one of ONS, SDMX and FED
+
+
+def find_header(rows: Sequence[Row], names: Collection[str] = ()) -> Header | None:
+    """The header among a table's first rows. None if the figures start at once. `names` may be in it."""
+    if header := find_office_header(rows):
+        return header
+    above = [number for number, row in enumerate(takewhile(lambda row: not _holds_data(row), rows)) if any(row)]
     if not above:
         return None
-    filled = {number: sum(map(bool, rows[number])) for number in above}
-    fullest = max(filled.values())
-    if naming := [number for number in above if 2 * filled[number] > fullest and _names_dates(rows[number])]:
-        return max(reversed(naming), key=filled.__getitem__)
-    widest = [number for number in above if filled[number] == fullest]
-    return widest[-1] if rows[widest[-1]][0] else widest[0]
+    matches = {number: len(match_headings(rows[number], names, case_matters=True)) if names else 0 for number in above}
+    row = _likeliest(rows, [number for number in above if matches[number] == max(matches.values())])
+    return Header(row, row + 1)
 
 
-def find_ons_header(rows: Sequence[Row]) -> tuple[int, int] | None:
-    """In a file of the ONS, the row of the series' codes, and the first row after all its metadata."""
-    header = None
-    for number, row in enumerate(rows):
-        if row and looks_like_date(row[0]):
-            return None if header is None else (header, number)
-        if row and fold(row[0]) == "cdid":
-            header = number
+def find_office_header(rows: Sequence[Row]) -> Header | None:
+    """The header, if the layout is one that a statistical office has of its own."""
+    first_dated = next((number for number, row in enumerate(rows) if looks_like_date(row[0])), len(rows))
+    for number, row in enumerate(rows[:first_dated]):
+        if is_sdmx(row):
+            return Header(number, number + 1, SDMX)
+        if fold(row[0]) == "cdid":  # rows of metadata follow it
+            return Header(number, first_dated, ONS)
+        if fold(row[0]) == "timeperiod" and any(fold(above[0]) == "multiplier:" for above in rows[:number]):
+            return Header(number, number + 1, FED)
+        if _holds_data(row) and is_figure(row[0]):
+            break
     return None
+
+
+def _likeliest(rows: Sequence[Row], candidates: list[int]) -> int:
+    """The fullest row. One that names a column of dates comes first, so descriptions and units are passed over."""
+    filled = {number: sum(map(bool, rows[number])) for number in candidates}
+    half = max(filled.values()) / 2
+    if naming := [number for number in candidates if filled[number] > half and _names_dates(rows[number])]:
+        return max(reversed(naming), key=filled.__getitem__)
+    undated = [number for number in candidates if not is_dated(rows[number])] or candidates
+    most = max(filled[number] for number in undated)
+    fullest = [number for number in undated if filled[number] == most]
+    return fullest[-1] if rows[fullest[-1]][0] else fullest[0]
 
 
 def _holds_data(row: Row) -> bool:

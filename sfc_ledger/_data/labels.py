@@ -57,6 +57,17 @@ def frequency_written(label: str) -> int | None:
     return MONTHS if "month" in parts and "day" not in parts else None
 
 
+def in_words(frequencies: Sequence[int]) -> str:
+    return " and ".join(FREQUENCIES[per_year] for per_year in frequencies)
+
+
+def frequency_note(name: str, frequencies: Sequence[int], chosen: int) -> str:
+    return (
+        f"{name} has {in_words(frequencies)} figures, and the {FREQUENCIES[chosen]} ones are read. "
+        "The frequency of `start` picks among them."
+    )
+
+
 def read_labels(labels: Sequence[str], per_year: int | None, date_order: str | None) -> Labels:
     """The labels must be of one frequency. `per_year` only settles those that show none. Raises `LabelError`."""
     labels = list(dict.fromkeys(labels))

@@ -1,7 +1,7 @@
-"""Making a sheet of a CSV file or a DataFrame."""
+"""Making a sheet of a CSV file, a workbook or a DataFrame."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from numbers import Real
 
@@ -11,22 +11,51 @@ import pandas as pd
 from .._errors import InputError
 from .._inputs.bad_rows import BadRows
 from .._inputs.csv_format import CsvFormat
-from .._inputs.csv_layout import DELIMITERS, NO_HEADING, Opening, Record
+from .._inputs.csv_layout import DELIMITERS, MAX_HEADER_LINE, NO_HEADING, Opening, Record
 from .._inputs.csv_rows import RowCutter
 from .._inputs.csv_text import ENCODING_HINT, CsvText, tidy
 from .._inputs.text_file import UNDECODED
-from .header import Row, find_header, find_ons_header, is_dated
-from .sheet import Cell, Sheet, lines_of_rows
+from .._inputs.workbook import Cell, SheetAddress, read_workbook, refuse_too_many_cells, workbook_at
+from .header import ONS, Header, find_header, find_office_header, is_dated
+from .sdmx import VALUE, is_sdmx, spread
+from .sheet import Sheet, lines_of_rows, text_of
+
+DataSource = str | os.PathLike[str] | pd.DataFrame
+
+_NO_HEADER = "holds no names of columns. Put a row of them above the figures."
 
 
-def sheet_of_csv(path: str | os.PathLike[str], format: CsvFormat) -> Sheet:
+def open_sheet(source: DataSource, format: CsvFormat, frame_name: str, names: Collection[str] = ()) -> Sheet:
+    """The source with a column for each series. `names` are some that it may have, and help to find its header."""
+    if isinstance(source, pd.DataFrame):
+        sheet = _sheet_of_frame(source, frame_name, format)
+    elif workbook := workbook_at(source):
+        sheet = _sheet_of_workbook(workbook, format, names)
+    else:
+        sheet = _sheet_of_csv(source, format)
+    return spread(sheet) if is_sdmx(sheet.headings) and VALUE not in names else sheet
+
+
+def is_plain_table(source: DataSource, format: CsvFormat) -> bool:
+    """Whether it is neither a workbook nor in the layout of a statistical office."""
+    if isinstance(source, pd.DataFrame):
+        return not is_sdmx(list(map(str, source.columns)))
+    if workbook_at(source):
+        return False
+    opening = Opening(CsvText(source, format.encoding), format.delimiter)
+    return not find_office_header([record.cells for record in _first_records(opening, format.delimiter)])
+
+
+def _sheet_of_csv(path: str | os.PathLike[str], format: CsvFormat) -> Sheet:
     text = CsvText(path, format.encoding)
     opening = Opening(text, format.delimiter)
     records = _first_records(opening, format.delimiter)
-    rows = [record.cells for record in records]
-    header, first_row = _locate(rows, str(path), f"line {records[0].line}" if records else "line 1")
-    first_line = records[first_row].line if first_row < len(records) else records[header].next_line
-    layout = opening.all_columns(records[header], first_line)
+    if not records:
+        raise InputError(f"{path} is empty.")
+    header = find_header([record.cells for record in records])
+    if header is None:
+        raise InputError(f"{path}, line {records[0].line} {_NO_HEADER}")
+    layout = opening.all_columns(records[header.row], records[header.first_row - 1].next_line)
     bad_rows = BadRows(path)
     lines, pieces = [np.empty(0, np.int64)], [np.empty((0, layout.filled), object)]
     for piece in RowCutter(text, layout, bad_rows):
@@ -39,17 +68,40 @@ def sheet_of_csv(path: str | os.PathLike[str], format: CsvFormat) -> Sheet:
         notes.append(f"{path}: some names of columns cannot be decoded. {ENCODING_HINT}")
     return Sheet(
         str(path),
-        _tidy_headings(layout.headings),
+        _tidy_headings(layout.headings, header),
         np.concatenate(pieces),
         lines_of_rows(np.concatenate(lines), layout.filled),
         delimiter=layout.delimiter,
         decimal=format.decimal,
-        several_frequencies=find_ons_header(rows) is not None,
+        several_frequencies=header.office == ONS,
         notes=tuple(notes),
     )
 
 
-def sheet_of_frame(frame: pd.DataFrame, name: str, format: CsvFormat) -> Sheet:
+def _sheet_of_workbook(address: SheetAddress, format: CsvFormat, names: Collection[str]) -> Sheet:
+    rows = read_workbook(address)
+    if not rows:
+        raise InputError(f"{address} is empty.")
+    width = max(map(len, rows.values()))
+    refuse_too_many_cells(address, width * len(rows))
+    cells = np.array([row + [""] * (width - len(row)) for row in rows.values()], object)
+    cells = cells[:, (cells != "").any(axis=0).argmax() :]  # a table need not start in column A
+    top = [[text_of(cell) for cell in row] for row in cells[:MAX_HEADER_LINE]]
+    header = find_header(top, names)
+    if header is None:
+        raise InputError(f"{address}, row {min(rows)} {_NO_HEADER}")
+    return Sheet(
+        str(address),
+        _tidy_headings(top[header.row], header),
+        cells[header.first_row :],
+        lines_of_rows(np.array(list(rows))[header.first_row :], cells.shape[1]),
+        unit="row",
+        decimal=format.decimal,
+        several_frequencies=header.office == ONS,
+    )
+
+
+def _sheet_of_frame(frame: pd.DataFrame, name: str, format: CsvFormat) -> Sheet:
     """The index comes first, as a column for each level. Rows count from 0, as `iloc` counts them."""
     if frame.columns.nlevels > 1:
         raise InputError(f"{name} has {frame.columns.nlevels} levels of column names. Give each series one name.")
@@ -82,18 +134,10 @@ def _first_records(opening: Opening, delimiter: str | None) -> list[Record]:
     return by_spaces if dated(by_spaces) > 2 * dated(best) else best
 
 
-def _locate(rows: Sequence[Row], name: str, first_place: str) -> tuple[int, int]:
-    """The header, and the first row that is read after it."""
-    if found := find_ons_header(rows):
-        return found
-    header = find_header(rows)
-    if header is None:
-        raise InputError(f"{name}, {first_place} holds no names of columns. Put a row of them above the figures.")
-    return header, header + 1
-
-
-def _tidy_headings(headings: Sequence[str]) -> list[str]:
+def _tidy_headings(headings: Sequence[str], header: Header | None = None) -> list[str]:
     tidied = [tidy(heading).strip() for heading in headings]
+    if header and header.office == ONS:
+        tidied[0] = "date"  # its cell says CDID, which is what the rest of the row holds
     return ["" if heading in NO_HEADING else heading for heading in tidied]
 
 

@@ -10,10 +10,9 @@ from .._inputs.csv_format import CsvFormat
 from .._inputs.dates import FREQUENCIES
 from .data import Data
 from .date_column import DateColumn
-from .opening import sheet_of_csv, sheet_of_frame
-from .sheet import Sheet
-
-DataSource = str | os.PathLike[str] | pd.DataFrame
+from .labels import in_words
+from .opening import DataSource as DataSource
+from .opening import open_sheet
 
 
 def read_data(sources: Sequence[DataSource], *, per_year: int | None = None, format: CsvFormat | None = None) -> Data:
@@ -27,23 +26,17 @@ def read_data(sources: Sequence[DataSource], *, per_year: int | None = None, for
     format = format or CsvFormat()
     columns = []
     for number, source in enumerate(sources, 1):
+        if not isinstance(source, str | os.PathLike | pd.DataFrame):
+            raise InputError(f"data must be the path of a file or a pandas DataFrame, not {type(source).__name__}.")
         frame_name = "the DataFrame" if len(sources) == 1 else f"the DataFrame in place {number} of the data"
-        columns.append(DateColumn(_open(source, frame_name, format), format.date_order, per_year))
+        columns.append(DateColumn(open_sheet(source, format, frame_name), format.date_order, per_year))
     per_year = per_year or _shared_frequency(columns)
     return Data([column.at(per_year) for column in columns])
-
-
-def _open(source: object, frame_name: str, format: CsvFormat) -> Sheet:
-    if isinstance(source, pd.DataFrame):
-        return sheet_of_frame(source, frame_name, format)
-    if isinstance(source, str | os.PathLike):
-        return sheet_of_csv(source, format)
-    raise InputError(f"data must be the path of a file or a pandas DataFrame, not {type(source).__name__}.")
 
 
 def _shared_frequency(columns: Sequence[DateColumn]) -> int:
     for per_year in FREQUENCIES:
         if all(per_year in column.frequencies for column in columns):
             return per_year
-    listing = "; ".join(f"{column.name} is {column.frequencies_in_words}" for column in columns)
+    listing = "; ".join(f"{column.name} is {in_words(column.frequencies)}" for column in columns)
     raise InputError(f"the data must have one frequency, but {listing}.")

@@ -12,8 +12,7 @@ from .._inputs import numerals
 from .._inputs.bad_rows import BadRows, quoted
 from .._inputs.csv_rows import Rows
 from .._inputs.decimal_mark import DecimalMark, find_decimal_mark
-
-Cell = str | float  # a workbook and a DataFrame hold true numbers, whose decimal mark is in no doubt
+from .._inputs.workbook import Cell
 
 
 @dataclass(frozen=True)

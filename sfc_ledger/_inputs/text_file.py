@@ -19,9 +19,10 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark starts with that o
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _SIGNATURES = {
     b"PK\x03\x04": "an Excel workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook or a Word document",
+    _OLD_OFFICE: "an Excel workbook or a Word document",
     b"PAR1\x15": "a Parquet file",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF-": "a PDF document",
@@ -75,6 +76,8 @@ def marked_encoding(start: bytes) -> str | None:
 
 def refuse_binary(path: str | os.PathLike[str], start: bytes) -> None:
     """Raise if the file is of a well-known kind that is not text."""
+    if start.startswith(_OLD_OFFICE) and Path(path).suffix.lower() == ".xls":
+        raise InputError(f"{path} is an Excel workbook in the old format. Save it as CSV, or series also as .xlsx.")
     for signature, kind in _SIGNATURES.items():
         if start.startswith(signature):
             raise InputError(f"{path} is {kind}, not plain text. Save it as text in UTF-8 (a table as CSV).")

@@ -153,3 +153,24 @@ def test_a_row_of_units_is_no_period_and_each_row_needs_its_run(tmp_path):
     (tmp_path / "series.csv").write_text("\n".join([header, rows[0], rows[1][1:], *rows[2:]]))
     with pytest.raises(sfc.InputError, match='line 3: the column "run" is empty'):
         sfc.check(MATRICES, tmp_path / "series.csv")
+
+
+@pytest.mark.parametrize("clock", ["year", "Jahr", "obs", "observation_date"])
+@pytest.mark.parametrize("trend", ["time", "TIME"])
+def test_a_column_that_the_model_reads_is_the_clock_only_if_there_is_no_other(clock, trend):
+    model = {"periods": 3, "equations": "Y = 2 * G + 0.5 * time"}
+    series = pd.DataFrame({clock: range(2010, 2014), "G": [10, 20, 30, 40], trend: range(31, 35)})
+    assert sfc.solve(model, exogenous=series).series["Y"].tolist()[1:] == [56, 76.5, 97]
+    assert sfc.solve(model, exogenous=series.set_index(clock).rename_axis(None)).series["Y"][3] == 97
+    alone = pd.DataFrame({trend: [3, 2, 1, 0], "G": [40, 30, 20, 10]})
+    assert sfc.solve(model, exogenous=alone).series["Y"].tolist()[1:] == [40.5, 61, 81.5]
+
+
+@pytest.mark.parametrize("slip", ["2020Q5", "2020", "Total"])
+def test_a_mistyped_label_is_refused_where_the_order_of_rows_matters(check, slip):
+    labels = ["2019Q3", "2019Q4", "2020Q1", slip, "2020Q3"]
+    assert check(GOOD.assign(date=labels)).ok
+    with pytest.raises(sfc.InputError, match=f"period {slip} follows period 2020Q1"):
+        check(LEAKY.assign(date=labels))
+    with pytest.raises(sfc.InputError, match=f"period {slip} follows period 2020Q1"):
+        sfc.solve({"periods": 3, "equations": "Y = G"}, exogenous=GOOD[["G"]].assign(date=labels))

@@ -11,10 +11,7 @@ from sfc_ledger._data.reading import read_data
 
 NAN = np.nan
 
-
-@pytest.fixture(autouse=True)
-def in_own_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_own_folder")
 
 
 def read(*texts, **options):
