@@ -5,7 +5,7 @@ Only values are looked at, never their text, since a spreadsheet drops trailing 
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median_low
 
 import numpy as np
@@ -19,16 +19,22 @@ PLACEHOLDER = 1e-15  # what sfcr writes for "no value yet"
 
 _FEWEST_DIGITS = 5  # a column with fewer is not taken to be rounded to significant digits
 _ALL_DIGITS = 14  # a column with so many is not rounded
+_ROUND_DIGITS = 3  # what a column needs before its zeros, for those to be a sign of rounding
+_ROUND_IN_COLUMN, _ROUND_IN_TABLE = 4, 6  # so many different figures do not end in zeros by chance
 _PARAMETER_DIGITS = 3
 _PARAMETER_VALUES = 5
 
 
 @dataclass(frozen=True)
 class _Digits:
-    """The fewest decimals, and the fewest significant digits, that write every figure of a column."""
+    """The fewest decimals, and the fewest significant digits, that write every figure of a column.
+
+    `unit` is 10, 100, 1000 and so on if its whole numbers are taken to be rounded to that.
+    """
 
     decimals: int
     significant: int
+    unit: int = 1
 
     def error(self, values: Floats) -> Floats:
         """Either way of rounding could have written the column, so each figure gets the coarser."""
@@ -40,12 +46,16 @@ class _Digits:
             return ["all digits"]
         by_decimals, by_digits = self._by_decimals(), self._by_digits(values[~np.isnan(values)])
         decimals, digits = counted(self.decimals, "decimal"), f"{self.significant} significant digits"
+        if self.unit > 1:
+            decimals = f"rounded to the nearest {self.unit:,}"
         found = [decimals] if by_decimals and np.all(by_digits < 2 * by_decimals) else []
         if by_digits.any() and (not found or np.all(2 * by_digits > by_decimals)):
             found.append(digits)
         return found or ["exact"]
 
     def _by_decimals(self) -> float:
+        if self.unit > 1:
+            return self.unit / 2
         return 10.0**-self.decimals / 2 if self.decimals and self.significant < _ALL_DIGITS else 0.0
 
     def _by_digits(self, values: Floats) -> Floats:
@@ -74,15 +84,49 @@ def judge(columns: Mapping[str, Floats], runs: Sequence[slice]) -> Precision:
     usual = _usual([digits[name] for name in columns.keys() - still])
     usual_amount = _usual([digits[name] for name in large - still])
     parameters = frozenset(name for name in still if not _creeps(sizes[name], digits[name], usual, runs))
+    units = _units({name: _levels(sizes[name]) for name in columns}, digits)
     errors, descriptions = {}, {}
     for name, values in columns.items():
         shown = digits[name]
         if name in parameters:
             like = usual if shown.decimals else usual_amount
             shown = _Digits(max(shown.decimals, like.decimals), like.significant)
+        shown = replace(shown, unit=units.get(name, 1))
         errors[name] = shown.error(values) + _unseen_error(values)
-        descriptions[name] = ["exact"] if name in parameters else shown.descriptions(sizes[name])
+        descriptions[name] = ["exact"] if name in parameters and shown.unit == 1 else shown.descriptions(sizes[name])
     return Precision(errors, parameters, _words(descriptions))
+
+
+def _units(levels: Mapping[str, Floats], digits: Mapping[str, _Digits]) -> dict[str, int]:
+    """The power of ten to which each column of whole numbers is rounded, as published figures often are.
+
+    Round figures that a person chose, such as 20,000 or 101,000, 102,000 and 103,000, are few, short or evenly spaced.
+    A column that shows too little by itself is rounded like the rest of the table, if its figures allow it.
+    """
+    zeros = {
+        name: _common_unit(each)
+        for name, each in levels.items()
+        if len(each) and not digits[name].decimals and digits[name].significant < _ALL_DIGITS
+    }
+    long = [name for name in zeros if digits[name].significant >= _ROUND_DIGITS and levels[name].max() >= 10_000]
+    telling = [name for name in long if not _is_even(levels[name])]
+    if not telling:
+        return {}
+    usual = median_low(zeros[name] for name in telling)
+    witnesses = np.unique(np.concatenate([levels[name] for name in long if zeros[name] >= usual]))
+    units = {name: usual for name in zeros if zeros[name] >= usual and len(witnesses) >= _ROUND_IN_TABLE}
+    return units | {name: zeros[name] for name in telling if len(levels[name]) >= _ROUND_IN_COLUMN}
+
+
+def _common_unit(levels: Floats) -> int:
+    unit = 1
+    while unit * 10 <= levels.min() and _fits(levels, float(unit * 10)):
+        unit *= 10
+    return unit
+
+
+def _is_even(levels: Floats) -> bool:
+    return len(levels) > 2 and bool(np.ptp(np.diff(levels)) == 0)
 
 
 def _unseen_error(values: Floats) -> Floats:

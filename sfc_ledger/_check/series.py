@@ -13,6 +13,8 @@ from .._formula.series import Series
 from .._formula.tree import PERIOD
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
+from .._inputs.dates import frequency_shown
+from .._inputs.headings import offer
 from .._inputs.toml_file import read_toml
 from .accounts import draw_up
 from .allowance import allow_rounding
@@ -39,20 +41,26 @@ def check(
 ) -> Check:
     """Test that every line and every sector of a model's matrices sums to zero in every period.
 
-    `matrices` is a TOML file, or a dict of the same shape. `series` is a DataFrame or a CSV file, with a row for each
-    period and a column for each variable. `by` names the column or columns that tell its runs apart, unless they have
-    a usual name such as `run`. `tolerance` is the largest gap that passes, in the units of the series. Without it,
-    each sum is allowed what the rounding of its own figures can explain. A NaN that enters a sum is a fault.
+    `matrices` is a TOML file, or a dict of the same shape. `series` is a DataFrame, a CSV file or a workbook, with a
+    row for each period and a column for each variable, or a file as a statistical office publishes it. `by` names the
+    column or columns that tell its runs apart, unless they have a usual name such as `run`. `tolerance` is the largest
+    gap that passes, in the units of the series. Without it, each sum is allowed what the rounding of its own figures
+    can explain. A NaN that enters a sum is a fault.
 
     The result has `ok` and `findings`, and prints as a report. Raises `InputError` if either input cannot be read.
     """
     require_tolerance(tolerance)
-    sums, has_opening = _read_sums(matrices)
+    source, tables = ("matrices", matrices) if isinstance(matrices, Mapping) else (matrices, read_toml(matrices))
+    sums, has_opening = _read_sums(source, tables)
     needed = _names([each for each in sums if each.matrix != "hidden"]) or _names(sums)
     optional = set(_names(sums)) - set(needed)
     by = [by] if isinstance(by, str) else by or ()
-    variables = read_variables(series, _names(sums), optional=optional, by=by, format=format)
+    variables = read_variables(
+        series, _names(sums), optional=optional, by=by, format=format, per_year=_frequency(tables)
+    )
     untested = [each for each in sums if any(name not in variables.values for name, _ in each.reads)]
+    if untested and "equations" not in tables:  # a model's own file may well speak of more than its series hold
+        _refuse_untested(untested[0], variables)
     trial = _Trial([each for each in sums if each not in untested], variables, tolerance, has_opening)
     with np.errstate(all="ignore"):
         result = trial.verdict()
@@ -60,9 +68,23 @@ def check(
     return replace(result, notes=(*result.notes, *notes))
 
 
-def _read_sums(matrices: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[list[ZeroSum], bool]:
+def _frequency(tables: Mapping[str, Any]) -> int | None:
+    """The periods a year, if the file shows them."""
+    shown = [frequency_shown(tables[key]) for key in ("start", "end") if key in tables]
+    return next(filter(None, [*shown, tables.get("periods_per_year")]), None)
+
+
+def _refuse_untested(hidden: ZeroSum, variables: Variables) -> None:
+    name = next(name for name, _ in hidden.reads if name not in variables.values)
+    spare = [heading for heading in variables.source.headings if heading not in variables.values]
+    raise InputError(
+        f"{variables.source.name}: there is no column {quoted(name)}, which the hidden equation {quoted(hidden.line)} "
+        f"reads.{offer(name, spare)} Add the column, or take the equation out of `hidden`."
+    )
+
+
+def _read_sums(source: object, tables: Mapping[str, Any]) -> tuple[list[ZeroSum], bool]:
     """The sums, and whether the first row of a run is only its opening state."""
-    source, tables = ("matrices", matrices) if isinstance(matrices, Mapping) else (matrices, read_toml(matrices))
     faults: list[str] = []
     written = read_matrices(tables, faults)
     refuse(source, faults)
@@ -112,10 +134,12 @@ class _Trial:
         precision = judge({name: values[name] for name in values if name != PERIOD}, runs)
         series = Series(values, timeline.age, precision.errors)
         totals, rounded = allow_rounding(*add_up(self.sums, series, tested), series, precision, runs)
-        notes = [
-            f"Some gaps pass only if the rounding of the table has changed {' or '.join(rounded)}. "
-            "Write more digits, or give --tolerance, to be sure."
-        ] * bool(rounded)
+        notes = []
+        if rounded:
+            notes.append(
+                f"Some gaps pass only if the rounding of the table has changed {' or '.join(rounded)}. "
+                "Write more digits, or give --tolerance, to be sure."
+            )
         if any(_looks_like_rounding_to_units(total, series) for total in totals):
             notes.append("Whole numbers are taken to be exact. If they are rounded, give --tolerance.")
         return series, totals, precision.words, notes

@@ -212,3 +212,9 @@ def test_an_opening_row_has_no_flows_to_test():
     for blank in (np.nan, 1e-15):
         assert sfc.check({"transactions": lines}, pd.DataFrame({"Gs": [blank, 20], "Gd": 20})).ok
     assert sfc.check(SIM, sim().assign(Gd=20)).ok
+
+
+def test_matrices_whose_hidden_equation_cannot_be_tested_are_refused():
+    matrices = {"balance_sheet": {"Net worth": {"A": "V - V"}}, "hidden": ["Cash = Money"]}
+    with pytest.raises(sfc.InputError, match=r'no column "Money", which the hidden .* Did you mean "Mony"'):
+        sfc.check(matrices, pd.DataFrame({"V": [1, 2], "Cash": [1, 2], "Mony": [1, 5]}))

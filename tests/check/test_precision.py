@@ -127,3 +127,40 @@ def test_rounding_may_have_decided_a_condition():
     lines = {"Aid": {"A": "if(X > 1.5, 10, 0)", "B": "-Y"}, "Net worth": {"A": "-Y", "B": "Y"}}
     assert sfc.check({"balance_sheet": lines}, pd.DataFrame({"X": [1.2, 1.5, 1.8], "Y": [0, 10, 10]})).ok
     assert not sfc.check({"balance_sheet": lines}, pd.DataFrame({"X": [1.2, 1.4, 1.8], "Y": [0, 10, 10]})).ok
+
+
+LOANS = {"hidden": ["a + b = c"]}
+
+
+def published(unit, rows=8):
+    """Figures that add up, each rounded by itself. `b` is small, and shows little of its own rounding."""
+    a, b = unit * 1467.37 * 1.0213 ** np.arange(rows), unit * 2.41 * 1.07 ** np.arange(rows)
+    return (pd.DataFrame({"a": a, "b": b, "c": a + b}) / unit).round() * unit
+
+
+@pytest.mark.parametrize("unit", [10, 100, 1000, 10**6])
+@pytest.mark.parametrize("rows", [3, 8])
+def test_figures_may_be_rounded_to_tens_or_thousands(unit, rows):
+    series = published(unit, rows)
+    assert (series.a + series.b != series.c).any()
+    result = sfc.check(LOANS, series)
+    assert result.ok
+    assert f"rounded to the nearest {unit:,} (a, b, c)" in result.precision
+    series.loc[1, "c"] += 3 * unit
+    assert [gap.periods for gap in sfc.check(LOANS, series).findings] == [(1,)]
+
+
+@pytest.mark.parametrize(
+    "a",
+    [
+        [20_000, 30_000, 50_000, 90_000, 70_000, 10_000],
+        [101_000, 102_000, 103_000, 104_000, 105_000, 106_000],
+        [125_000] * 6,
+        [1230, 2410, 3770, 4190, 5550, 8120],
+    ],
+    ids=["short", "evenly spaced", "constant", "small"],
+)
+def test_round_figures_that_a_person_chose_are_exact(a):
+    series = pd.DataFrame({"a": a, "b": 0})
+    last_digit = np.gcd(np.gcd.reduce(a), 1000)
+    assert not sfc.check(LOANS, series.assign(c=series.a + last_digit)).ok
