@@ -6,7 +6,8 @@ The file has a row for each transaction, in any order, and may also have the col
     0,wages,Acme,Ann,1500.00
 
 --column maps a file's own headings to these, as in --column agent=payer --column amount=value. A period is a whole
-number, or a quarter, month or date such as 2020Q3, 2024-01 or 2024-01-31.
+number, or a quarter, month or date such as 2020Q3, 2024-01 or 2024-01-31. A list without periods is of one period.
+Where money in and money out have a column each, pass --column amount=in --column negative=out.
 
 An agent's sector comes from --agents, or from the kind's side when that names one sector. Overdrafts are judged at
 the end of each period. Bad rows are listed with their line numbers, and then no folder is made.
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="OURS=THEIRS",
-        help="the file's heading for a column; may be repeated",
+        help="the file's heading for a column, or nothing if it has none; may be repeated",
     )
     parser.add_argument("--kind", metavar="KIND", help="the kind of all rows, for a file without that column")
     parser.add_argument("--renumber", action="store_true", help="count the file's periods, such as years, from 0")

@@ -28,10 +28,11 @@ class Reader:
         self, table: Table, headings: Mapping[str, str], chart: Chart, kind: str | None, parties: Parties, spool: Spool
     ) -> None:
         self.empty = 0  # rows with neither amount nor quantity, which a ledger does not write
-        self.periods = PeriodColumn(table, headings["period"])
+        self.periods = PeriodColumn(table, headings.get("period"))
         self._table, self._headings, self._chart, self._kind = table, headings, chart, kind
         self._parties, self._spool = parties, spool
         self._overruled = 0  # rows of which the file gives a kind that the chart lacks, while --kind gives one
+        self._reversed = 0  # rows with a figure below 0 in the column that is subtracted
         self._rounded: Counter[str] = Counter()
         self._internal = np.array([kind.counterparty is None for kind in chart.kinds.values()] + [False])
 
@@ -57,6 +58,13 @@ class Reader:
         self._table.bad_rows.raise_if_any()
 
     def notes(self) -> Iterator[str]:
+        if "period" not in self._headings:
+            yield "The file has no column of periods, so all its rows are in one period, 0."
+        if self._reversed:
+            yield (
+                f"The column {quoted(self._headings['negative'])} is subtracted from the amount, so the "
+                f"{self._reversed:,} of its figures that are below 0 add to it."
+            )
         for column, count in (+self._rounded).items():
             yield f"The {column} was rounded to the chart's {self._chart.decimals} decimals in {count:,} of the rows."
         if self.empty:
@@ -104,11 +112,21 @@ class Reader:
             self._table.refuse(rows, heading, nameless & ~empty, lambda cell: f"{quoted(cell)} {fault}")
 
     def _read_figures(self, rows: Rows, records: Records) -> None:
-        records["amount"] = self._units(rows, "amount").fill_null(0).to_numpy()
+        records["amount"] = self._amounts(rows)
         for column in OPTIONAL:
             if column in self._headings:
-                values = self._refs(rows) if column == "ref" else self._units(rows, column)
+                values = self._refs(rows) if column == "ref" else self._units(rows, column, blanks=True)
                 records[column], records[f"has_{column}"] = values.fill_null(0).to_numpy(), mask(values.is_valid())
+
+    def _amounts(self, rows: Rows) -> NDArray[np.int64]:
+        """Where money in and money out have a column each, the first less the second, and a blank is 0."""
+        has_two = "negative" in self._headings
+        amounts: NDArray[np.int64] = self._units(rows, "amount", blanks=has_two).fill_null(0).to_numpy()
+        if not has_two:
+            return amounts
+        negatives: NDArray[np.int64] = self._units(rows, "negative", blanks=True).fill_null(0).to_numpy()
+        self._reversed += int((negatives < 0).sum())
+        return amounts - negatives
 
     def _refs(self, rows: Rows) -> pa.Array:
         heading = self._headings["ref"]
@@ -116,8 +134,8 @@ class Reader:
         self._table.refuse(rows, heading, dashes, lambda _: "a dash could be ref 0 or no ref. Write 0, or nothing.")
         return self._table.integers(rows, heading, blanks=True)
 
-    def _units(self, rows: Rows, column: str) -> pa.Array:
+    def _units(self, rows: Rows, column: str, *, blanks: bool) -> pa.Array:
         heading = self._headings[column]
-        units, rounded = self._table.units(rows, heading, self._chart.decimals, blanks=column in OPTIONAL)
-        self._rounded[column] += rounded
+        units, rounded = self._table.units(rows, heading, self._chart.decimals, blanks=blanks)
+        self._rounded["amount" if column == "negative" else column] += rounded
         return units

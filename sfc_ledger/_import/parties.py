@@ -7,13 +7,14 @@ from itertools import repeat
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from .._chart.chart import Chart
 from .._chart.parts import sectors_of, sides_of
 from .._inputs.bad_rows import BadRows, quoted
 from .._inputs.csv_text import tidy
-from .._inputs.numerals import DASH, is_blank
+from .._inputs.numerals import DASH, is_blank, mask
 from .._inputs.table import Table
 from .chart_names import UNKNOWN, chart_codes
 from .spool import Records
@@ -89,12 +90,13 @@ class Parties:
         bad_rows.raise_if_any()
 
     def numbers(self, cells: pa.Array) -> NDArray[np.int32]:
-        """Each name's number, or `NOBODY` for an empty cell, and for a word such as NA that is no listed name."""
+        """Each name's number, or `NOBODY` for an empty cell, and for a dash or an NA that is no listed name."""
         encoded = cells.fill_null("").dictionary_encode()
         names = encoded.dictionary.to_pylist()
         distinct = np.fromiter(map(self._numbers.get, names, repeat(NOBODY)), np.int32, len(names))
         strangers = np.flatnonzero(distinct == NOBODY)
-        strangers = strangers[~is_blank(encoded.dictionary.take(strangers))]
+        spellings = encoded.dictionary.take(strangers)
+        strangers = strangers[~is_blank(spellings) & ~mask(pc.match_substring_regex(spellings, DASH))]
         distinct[strangers] = [self._meet(names[stranger]) for stranger in strangers]
         newcomers = len(self.names) - len(self.sectors)
         self.sectors = np.pad(self.sectors, (0, newcomers), constant_values=UNKNOWN)
@@ -174,8 +176,6 @@ class Parties:
                 f"{len(unlisted):,} of the agents, such as {quoted(unlisted[0])}, are not in the --agents file. "
                 "Their sectors come from the chart's kinds."
             )
-        if dash := next((name for name in unlisted if re.match(DASH, name)), None):
-            yield f"{quoted(dash)} is kept as the name of an agent, though it may stand for 0 or for nobody."
         spellings: dict[str, str] = {}
         for number, name in enumerate(self.names):
             twin = spellings.setdefault(" ".join(name.casefold().split()), name)

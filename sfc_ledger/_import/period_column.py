@@ -16,14 +16,20 @@ _DATE_AND_TIME = r"^(\d+[-/.]\d+[-/.]\d+)[T ]\d\d?:\d\d[\d:.,+ -]*([AaPp][Mm]|Z|
 
 
 class PeriodColumn:
-    """Each row gets a key: its plain number, or else the number of its label in the order in which they are met."""
+    """Each row gets a key: its plain number, or else the number of its label in the order in which they are met.
 
-    def __init__(self, table: Table, heading: str) -> None:
+    Without a `heading`, the file is a mere list, and all of it is period 0.
+    """
+
+    def __init__(self, table: Table, heading: str | None) -> None:
         self.keys: dict[str, int] = {}  # by label
         self.first_lines: dict[str | int, int] = {}  # by label or plain number
-        self.table, self.heading = table, heading
+        self.table, self.heading = table, heading or ""
 
     def take(self, rows: Rows) -> NDArray[np.int64]:
+        if not self.heading:
+            self.first_lines.setdefault(0, int(rows.lines[0]))
+            return np.zeros(len(rows.lines), np.int64)
         cells = rows.cells[self.heading]
         if pc.all(pc.ascii_is_decimal(cells)).as_py():
             return self._numbers(rows)

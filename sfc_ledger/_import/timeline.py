@@ -54,6 +54,8 @@ def timeline_of(column: PeriodColumn, renumber: bool, per_year: int | None, date
     if renumber and (packed := _unpacked(numbers, per_year)):
         periods = _read(column, packed, per_year, date_order)
         return _on_calendar(source, periods, {label: Period(number, [number]) for label, number in packed.items()})
+    if renumber and per_year is None:
+        _refuse_packed(source, numbers)
     counted = 1 if per_year is None else per_year
     if renumber:
         return Timeline([Period(n, [n]) for n in numbers], counted, notes=list(_closed_gaps(numbers)))
@@ -80,6 +82,17 @@ def _unpacked(numbers: list[int], per_year: int | None) -> dict[str, int]:
             if 2 * sound >= len(labels):
                 return labels
     return {}
+
+
+def _refuse_packed(source: object, numbers: list[int]) -> None:
+    """Merely counted, each month or quarter would be booked as a year."""
+    for per_year in (MONTHS, QUARTERS):
+        if len(numbers) > 1 and (labels := _unpacked(numbers, per_year)):
+            label, number = next(iter(labels.items()))
+            raise InputError(
+                f"{source}: the period {number} may mean {label}. Say how many periods make a year: with "
+                f"--periods-per-year {per_year} they follow the calendar, and with 1 each counts as a year."
+            )
 
 
 def _as_numbered(source: object, numbers: list[int], per_year: int) -> Timeline:

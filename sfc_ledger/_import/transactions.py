@@ -59,6 +59,10 @@ def import_run(
     file `agents` (`name, sector`), or from the kind's side when that names one sector. Where the chart clears an
     account between banks, that file's column `bank` names each customer's bank.
 
+    Where money in and money out have a column each, `{"amount": "in", "negative": "out"}` reads the first less the
+    second. A list without a column of periods is of one period. An empty heading, as in `{"ref": ""}`, says that the
+    file has no such column.
+
     Periods are whole numbers, of which `periods_per_year` make a year (1 unless given), or labels such as 2020Q3,
     2024-01 and 2024-01-31, whose years follow the calendar. Labels are counted from 0, as numbers are with `renumber`,
     and the view `imported_periods` keeps what the file had.
@@ -103,6 +107,7 @@ class Import:
         with staged(out) as folder, folder.with_name("spool").open("w+b") as file:
             parties, spool = Parties(self.chart), Spool(file)
             table, headings = self.columns.open(self.transactions, TRANSACTIONS, self._optional(), self.format)
+            self.columns.refuse_overlooked(table)
             notes = [*_passed_over(table), *self._read_agents(parties)]
             reader = Reader(table, headings, self.chart, self.kind, parties, spool)
             self._read(table, reader)

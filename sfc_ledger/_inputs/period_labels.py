@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from .._errors import InputError
 from .bad_rows import quoted
@@ -125,6 +126,12 @@ def _date_order(parts: dict[str, dict[str, str]], given: str | None) -> tuple[st
 
 def _centuries(parts: dict[str, dict[str, str]], moments: dict[str, Moment]) -> list[str]:
     short = [label for label, found in parts.items() if len(found["year"]) == 2]
+    years = sorted({moments[label].day.year for label in short})
+    if len(years) > 1:
+        gap, before_gap = max((later - earlier, earlier) for earlier, later in pairwise(years))
+        if gap > 100 - (years[-1] - years[0]):  # 48, 49, 50 and 51 are not 1950, 1951, 2048 and 2049
+            label = next(label for label in short if moments[label].day.year > before_gap)
+            raise LabelError(label, "could be in either of two centuries. Write its year with four digits.")
     return [
         f"{quoted(label)} is taken to be in {moments[label].day.year}: a year of two digits is from 1950 to 2049."
         for label in short[:1]

@@ -157,15 +157,15 @@ def test_an_id_written_as_a_float_is_the_same_agent(imported):
 def test_likely_slips_are_noted(imported):
     with pytest.warns(UserWarning) as notes:
         rows = ["2020,wages,Acme,Ann,1,2", "2020,wages,Acme,ann,0,2"]
-        imported(rows, header=HEADER.replace("\n", ",quantiy\n"), agents=["Ann,households", "Acme,firms"])
+        imported(rows, header=HEADER.replace("\n", ",price\n"), agents=["Ann,households", "Acme,firms"])
     text = "\n".join(str(note.message) for note in notes)
-    for part in ['ignored: "quantiy"', "leaves out 1", "not in the --agents", "differ only in case", "--renumber"]:
+    for part in ['ignored: "price"', "leaves out 1", "not in the --agents", "differ only in case", "--renumber"]:
         assert part in text
 
 
 def test_renumbering_keeps_the_original_periods(imported):
     with pytest.warns(UserWarning, match="look like months"):
-        books = imported(["202501,wages,Acme,Ann,2", "202412,wages,Acme,Ann,1"], renumber=True)
+        books = imported(["202501,wages,Acme,Ann,2", "202412,wages,Acme,Ann,1"], renumber=True, periods_per_year=1)
     query = "select period, original, amount from journal join imported_periods using (period) order by period"
     assert table(books, query) == [(0, 202412, 1), (1, 202501, 2)]
 

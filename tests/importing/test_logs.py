@@ -233,10 +233,10 @@ def test_rs_row_names_are_passed_over(command, corner, delimiter):
     assert ("taken for a row name" in outcome.said) == (not corner)
 
 
-def test_a_lone_dash_is_zero_in_a_figure_and_noted_in_a_name(command):
-    outcome = command(f"{HEADER},quantity\n0,payment,Ann,Bob, -   ,3\n0,payment,Ann,-,4,–")
+def test_a_lone_dash_is_zero_in_a_figure_and_no_name(command):
+    outcome = command(f"{HEADER},quantity\n0,payment,Ann,Bob, -   ,3\n0,payment,Ann,Bob,4,–")
     assert outcome.rows("select amount, quantity from journal order by 1") == [(0, 3), (4, 0)]
-    assert '"-" is kept as the name' in outcome.said
+    assert '"-" marks a missing value' in command(f"{HEADER}\n0,payment,Ann,-,4").refusal()
 
 
 def test_twin_columns_must_be_equal(command):

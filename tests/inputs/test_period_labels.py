@@ -84,3 +84,9 @@ def test_a_doubtful_label_is_refused(labels, message):
     with pytest.raises(LabelError, match=message) as error:
         read_periods(labels)
     assert error.value.label == labels[-1]
+
+
+def test_years_of_two_digits_are_refused_where_they_run_through_the_turn_of_their_century():
+    assert read_periods(["Dec-99", "Jan-00"]).numbers == {"Dec-99": 23999, "Jan-00": 24000}
+    with pytest.raises(LabelError, match=r'"Dec-49" could be in either of two centuries'):
+        read_periods(["Dec-49", "Jan-50"])
