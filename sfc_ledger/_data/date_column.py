@@ -1,7 +1,9 @@
 """Finding the dates among the columns of a sheet, and giving each row its date."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +26,7 @@ from .labels import (
 )
 from .sheet import Sheet, text_of
 
+_LONGEST_GAP = 500  # years
 _PARTS_OF_YEAR = {"month": "M", "quarter": "Q", "qtr": "Q"}
 
 
@@ -58,12 +61,12 @@ class _Candidate:
 
     @property
     def could_be_figures(self) -> bool:
-        """Figures of four digits look like years, but do not mostly go up by one."""
+        """Figures of four digits look like years, but do not mostly go up by one or less."""
         dates = list(filter(looks_like_date, self.labels))
-        if not all(map(is_year, dates)):
+        if not all(re.fullmatch(r"\d+([.,]\d+)?", label) for label in dates):
             return False
-        steps = np.diff(sorted(int(label[:4]) for label in dates))
-        return bool(2 * np.sum(steps == 1) < len(steps))
+        steps = np.diff(sorted(float(label.replace(",", ".")) for label in dates))
+        return bool(2 * np.sum((steps > 0) & (steps <= 1)) < len(steps))
 
 
 class DateColumn:
@@ -99,6 +102,7 @@ class DateColumn:
             )
         sheet, dates = self._sheet, self._dates[per_year]
         self._refuse_repeats(dates)
+        self._refuse_strays(dates)
         columns = [place for place, heading in enumerate(sheet.headings) if heading and place not in self._columns]
         notes = [*sheet.notes, *(f"{sheet.name}: {sentence}" for sentence in self._assumed)]
         if len(self._dates) > 1:
@@ -145,6 +149,15 @@ class DateColumn:
                     "Give one row for each date, and a column for each series."
                 )
 
+    def _refuse_strays(self, dates: dict[int, Date]) -> None:
+        """A row of totals may have the sum of the years for its date."""
+        for earlier, later in pairwise(sorted(dates, key=lambda row: dates[row].number)):
+            if dates[later].year - dates[earlier].year > _LONGEST_GAP:
+                raise InputError(
+                    f"{self._place(later)}: {dates[later]} is centuries after {dates[earlier]}, the date before it. "
+                    "Mend one of them, or delete its row."
+                )
+
     def _place(self, row: int) -> str:
         return self._sheet.place(row, self._columns[0])
 
@@ -167,6 +180,12 @@ def _find(sheet: Sheet) -> _Candidate:
         candidate = _Candidate([place], sheet.text(place))
         if candidate.holds_dates and (folded[place] in ("", "time") or not candidate.could_be_figures):
             return candidate
+    for place in headed(*DATE_HEADINGS):
+        if re.fullmatch(r"\d{5}", label := sheet.text(place)[-1]):
+            raise InputError(
+                f"{sheet.place(len(sheet) - 1, place)}: {label} is no date. It may be a spreadsheet's count of days: "
+                f"format the column {quoted(sheet.headings[place])} as dates, and save the file again."
+            )
     raise InputError(
         f'{sheet.name} has no column of dates. Give it one called "date", with years, quarters or months such as 2006, '
         f"2006Q3 or 2024-01. Its columns are {quoted(', '.join(filter(None, sheet.headings)), 300)}."

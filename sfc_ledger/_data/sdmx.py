@@ -19,6 +19,7 @@ _NO_DIMENSIONS = (
     *_TABLE_COLUMNS,
     *("", "LAST UPDATE", "STRUCTURE", "STRUCTURE_NAME", "ACTION", "KEY", "SERIES_KEY", "OBS_KEY"),
 )
+_DIGIT = re.compile(r"\d")
 _CODE_AND_LABEL = re.compile(r"([\w@$-]+):.*", re.DOTALL)
 
 
@@ -30,8 +31,10 @@ def spread(sheet: Sheet) -> Sheet:
     """A row for each date, under the heading `TIME`, and a column for each series."""
     components = [_component(heading) for heading in sheet.headings]
     time, value = components.index(TIME), components.index(VALUE)
-    labels = sheet.text(time)
-    rows = [row for row, label in enumerate(labels) if label or text_of(sheet.cells[row, value])]
+    if value < time:
+        raise InputError(f"{sheet.name} has {VALUE} before {TIME}. SDMX-CSV has the dimensions, {TIME}, then {VALUE}.")
+    labels, figures = sheet.text(time), sheet.text(value)
+    rows = [row for row in range(len(sheet)) if _DIGIT.search(labels[row] + figures[row])]  # not a row of units
     if not rows:
         raise InputError(f"{sheet.name} has no rows of data.")
     _refuse_deletions(sheet, components, rows)
@@ -43,13 +46,13 @@ def spread(sheet: Sheet) -> Sheet:
     cells = np.full((len(row_of), 1 + len(column_of)), "", object)
     lines = np.full(cells.shape, -1)
     for row in rows:
-        place, figure = (row_of[labels[row]], column_of[names[row]]), sheet.cells[row, value]
-        if lines[place] >= 0 and text_of(cells[place]) != text_of(figure):
+        place = row_of[labels[row]], column_of[names[row]]
+        if lines[place] >= 0 and text_of(cells[place]) != figures[row]:
             raise InputError(
                 f"{sheet.place(row)}: the series {quoted(names[row])} has another figure for {labels[row]} on "
                 f"{sheet.unit} {lines[place]}. The columns before {TIME} must tell all series apart."
             )
-        cells[place], lines[place] = figure, sheet.lines[row, value]
+        cells[place], lines[place] = sheet.cells[row, value], sheet.lines[row, value]
     cells[:, 0] = list(row_of)
     lines[:, 0] = np.where(lines < 0, lines.max(), lines).min(axis=1)
     lines = np.where(lines < 0, lines[:, :1], lines)

@@ -139,6 +139,10 @@ def test_sdmx_names_a_series_by_the_codes_that_vary_or_else_by_all():
     np.testing.assert_array_equal([data.column(name) for name in data.names], [[1, np.nan], [np.nan, 2]])
 
 
+def test_a_row_of_units_in_sdmx_is_no_series():
+    assert_is_the_cash_table(saved(LAYOUTS["ECB"].replace("\n", "\n,,,(quarter),(EUR),\n", 1)))
+
+
 def test_sdmx_may_be_a_frame_or_a_workbook():
     frame = pd.read_csv(saved(LAYOUTS["Eurostat"]))
     assert_is_the_cash_table(frame)
