@@ -48,7 +48,9 @@ def _texts(values: list[Any]) -> list[str]:
     def text(value: Any) -> str:
         if pd.isna(value) is True:
             return ""
-        return f"{value:,.{decimals}f}" if isinstance(value, float | Decimal) else str(value)
+        if isinstance(value, float | Decimal):
+            return f"{value:z,.{decimals}f}".replace("-", "−")  # z drops the sign of what rounds to 0
+        return str(value).replace("-", "−") if isinstance(value, int) else str(value)
 
     return [text(value) for value in values]
 
@@ -66,8 +68,12 @@ def runs_table(ensembles: Ensembles) -> Table:
     }
     shown = [(heading, cells) for heading, cells in columns.items() if any(cells)]
     shown += [(key, [_few([one.get(key, "") for one in own]) for own in settings.values()]) for key in keys]
-    caption = "Mean GDP is per period, after the warm-up. " * any(columns["mean GDP"])
-    caption += "Only the settings that differ are shown." * bool(keys)
+    sentences = []
+    if any(columns["mean GDP"]):
+        sentences.append("Mean GDP is per period, after the warm-up.")
+    if keys:
+        sentences.append("Only the settings that differ are shown.")
+    caption = " ".join(sentences)
     return Table("The runs", caption, [h for h, _ in shown], list(zip(*(cells for _, cells in shown), strict=True)))
 
 
@@ -95,10 +101,11 @@ def facts_of(run: Reading) -> dict[str, str]:
         "agent": sum(file.rows for file in manifest.files_of("agents")),
         "transaction": sum(file.rows for file in manifest.files_of("journal")),
     }
-    facts = {noun + "s" * (count != 1): f"{count:,}" for noun, count in counts.items()} | {
-        "mean GDP per period" + ", after the warm-up" * bool(manifest.warm_up): _texts([_mean_gdp([run])])[0],
-    }
-    return {words: figure for words, figure in facts.items() if figure}
+    facts = {noun if count == 1 else f"{noun}s": f"{count:,}" for noun, count in counts.items()}
+    if (mean_gdp := _mean_gdp([run])) is not None:
+        words = "mean GDP per period, after the warm-up" if manifest.warm_up else "mean GDP per period"
+        facts[words] = _texts([mean_gdp])[0]
+    return facts
 
 
 def about(run: Reading) -> dict[str, dict[str, str]]:

@@ -167,6 +167,21 @@ def test_sums_keep_all_eighteen_digits(browser, tmp_path):
     assert rows_of(browser.save("[data-card='0']", "csv"))[2] == ["1", "-900000000000.000003", "900000000000.000003"]
 
 
+def test_a_table_has_one_precision_one_minus_sign_and_no_negative_zero(browser, tmp_path):
+    with sfc.Ledger(payments_chart(["a", "b", "c"], ["rent", "tip"])) as ledger:
+        a, b, c = map(ledger.add_agent, "abc")
+        ledger.post("rent", a, b, "2500000.4")
+        ledger.post("tip", c, b, "0.131828")
+    gaps = pd.DataFrame({"name": ["x-y", "z"], "gap": [-1234.4, -0.2], "count": [-3, 0]})
+    sfc.report(ledger.books(), tmp_path / "r.html", audit=False, tables={"Gaps": gaps})
+    browser.open(tmp_path / "r.html")
+    assert browser.table(STOCKS)["money"] == ["−2,500,000", "2,500,001", "0", "0"]
+    assert browser.table(".table") == {"x-y": ["−1,234", "−3"], "z": ["0", "0"]}
+    marked = browser.run(f"return [...document.querySelectorAll('{STOCKS} .nearly-zero')].map((cell) => cell.title)")
+    assert marked == ["−0.131828", "0.131828"]
+    assert browser.run("return getComputedStyle(document.querySelector('.nearly-zero'), ':before').content") == '"≈"'
+
+
 def test_a_long_and_wide_run_is_picked_in_blocks(browser, tmp_path, monkeypatch):
     monkeypatch.setattr("sfc_ledger._report.period_matrices.MOST_CELLS", 3_000)
     sectors, kinds = [f"sector {n}" for n in range(20)], [f"kind {n}" for n in range(20)]

@@ -111,11 +111,12 @@ class MatrixFigure extends Follower {
     const shown = Math.min(decimals, largest >= 1e4 ? 0 : largest >= 1 ? 2 : 2 - Math.floor(Math.log10(largest)));
     const format = new Intl.NumberFormat("en-US", { minimumFractionDigits: shown, maximumFractionDigits: shown });
     const cell = (units, isTotal) => {
+      if (!units) return element("td", { className: "number" }, isTotal ? "0" : "");
       const exact = exactly(units, decimals);
-      const rounded = format.format(exact).replace("-", "−");
-      // In a total, 0 means exactly 0: a smaller amount than the table's digits can show is written out.
-      const text = !units ? (isTotal ? "0" : "") : isTotal && !/[1-9]/.test(rounded) ? exact : rounded;
-      return element("td", { className: "number", title: units ? exact : "" }, text);
+      const rounded = signed(format.format(exact));
+      // A plain 0 means exactly 0, so an amount too small for the table's digits is marked.
+      const className = /[1-9]/.test(rounded) ? "number" : "number nearly-zero";
+      return element("td", { className, title: signed(exact) }, rounded);
     };
     const row = ([names, amounts], line) => {
       const heading = element("th", { scope: "row" }, names.filter(Boolean).map(label).join(": "));

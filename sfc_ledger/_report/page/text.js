@@ -8,9 +8,12 @@ function element(tag, properties = {}, ...children) {
 
 const label = (name) => name.replaceAll("_", " ");
 
+// Every number on the page has the typographer's minus sign, and one that shows no digit but 0 has none.
+const signed = (text) => text.replace("-", /[1-9]/.test(text) ? "−" : "");
+
 function readable(value) {
   const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
-  return Number(value).toLocaleString("en-US", digits).replace("-", "−");
+  return signed(Number(value).toLocaleString("en-US", digits));
 }
 
 // Minor units, a BigInt, as currency units with every digit.
