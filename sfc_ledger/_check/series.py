@@ -71,7 +71,7 @@ def check(
 def _frequency(tables: Mapping[str, Any]) -> int | None:
     """The periods a year, if the file shows them."""
     shown = [frequency_shown(tables[key]) for key in ("start", "end") if key in tables]
-    return next(filter(None, [*shown, tables.get("periods_per_year")]), None)
+    return next((each for each in [*shown, tables.get("periods_per_year")] if isinstance(each, int)), None)
 
 
 def _refuse_untested(hidden: ZeroSum, variables: Variables) -> None:

@@ -231,7 +231,7 @@ def test_an_existing_folder_is_used_only_if_empty(imported, folder):
     assert sfc.open("run").digest() == digest
 
 
-def test_the_command_takes_a_german_spreadsheet(folder, posted):
+def test_the_command_takes_a_german_spreadsheet(folder):
     text = "Zahlungen\n\n" + (HEADER.title() + "\n".join(ROWS)).replace(",", ";").replace(".", ",")
     (folder / "rows.csv").write_bytes(text.replace("Acme", "Müller").replace("\n", "\r\n").encode("cp1252"))
     refused = run("sfc-ledger", "import", "chart.toml", "rows.csv", "--out", "run")
@@ -240,6 +240,7 @@ def test_the_command_takes_a_german_spreadsheet(folder, posted):
     done = run("sfc-ledger", "import", "chart.toml", "rows.csv", "--out", "run", "--encoding", "cp1252")
     assert (done.returncode, done.stdout) == (0, "Imported 4 transactions, 2 agents, 3 periods into run\n")
     assert table(sfc.open("run"), "select name from agents order by agent") == [("Ann",), ("Müller",)]
+    assert table(sfc.open("run"), "select min(amount) from journal") == [(Decimal("80.5"),)]
 
 
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])

@@ -227,7 +227,7 @@ def test_a_comparison_has_a_band_for_an_ensemble_and_a_choice_of_series(browser,
 
 def test_the_papers_model_gets_all_of_its_figures(browser, tmp_path):
     books = simulation.run("total", firms=40, months=48)
-    assert all(sfc.report(books, tmp_path / "r.html").values())
+    assert [audit.ok for audit in sfc.report(books, tmp_path / "r.html").values()] == [True]
     browser.open(tmp_path / "r.html")
     assert len(browser.texts(".card")) == len(browser.texts(".card .plot > svg")) == 12
     assert not browser.texts(".warning")

@@ -134,7 +134,7 @@ def test_a_faulty_stored_figure_says_why_and_spoils_no_other(shop_copy, page, ca
     for reason in [*faults.values(), "title is wrong", "style is wrong", 'its total, "z"', "gives no values"]:
         assert reason in words_of(page)
     assert plots_of(page)["good"] == {"y": [5, None]}
-    assert "31337" not in words_of(page)
+    assert "31337" not in words_of(page) + str(plots_of(page))
 
 
 def test_a_figure_is_checked_when_it_is_made():
@@ -223,4 +223,4 @@ def test_a_runs_own_names_change_none_of_the_standard_figures(tmp_path, page):
     assert "sector_balances_builtin" in words_of(page)
 
     sfc.report([own, plain], page, audit=False, replace=True)
-    assert all(series["own"] == series["plain"] != [] for series in plots_of(page).values())
+    assert {series["own"] == series["plain"] != [] for series in plots_of(page).values()} == {True}
