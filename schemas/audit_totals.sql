@@ -11,3 +11,5 @@ from (
 ) parts
 group by period, sector, account
 having sum(expected) <> sum(found)
+    or not exists (select 1 from chart_sectors s where s.sector = parts.sector)
+    or not exists (select 1 from chart_accounts c where c.account = parts.account)

@@ -7,3 +7,6 @@ from (
 ) parts
 group by period, kind, sector, counterparty_sector
 having sum(expected) <> sum(found)
+    or not exists (select 1 from chart_kinds k where k.kind = parts.kind)
+    or not exists (select 1 from chart_sectors s where s.sector = parts.sector)
+    or counterparty_sector not in (select sector from chart_sectors)

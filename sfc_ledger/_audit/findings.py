@@ -1,14 +1,16 @@
 """What an audit returns."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
-from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._printing import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
+KEPT = 1_000  # findings of each audit
 SHOWN = 5  # findings of each audit in the printed verdict
 
 
@@ -27,16 +29,50 @@ class Finding:
     detail: str = ""
 
     def __str__(self) -> str:
-        return printable(self._words())
+        place = self._phrases("period", "agent", "rank", "account")
+        if self.detail:
+            place.append(self.detail)
+        amounts = self._phrases("expected", "found", "gap")
+        return printable(": ".join(", ".join(phrases) for phrases in (place, amounts) if phrases))
 
-    def _words(self) -> str:
-        place = _phrases(self, "period", "agent", "rank", "account") + [self.detail] * bool(self.detail)
-        return ": ".join(filter(None, [", ".join(place), ", ".join(_phrases(self, "expected", "found", "gap"))]))
+    def _phrases(self, *names: str) -> list[str]:
+        phrases = []
+        for name in names:
+            value = getattr(self, name)
+            if value is not None:
+                phrases.append(f"{name} {value:,f}" if isinstance(value, Decimal) else f"{name} {value}")
+        return phrases
 
 
-def _phrases(finding: Finding, *names: str) -> list[str]:
-    values = {name: getattr(finding, name) for name in names}
-    return [f"{n} {v:,f}" if isinstance(v, Decimal) else f"{n} {v}" for n, v in values.items() if v is not None]
+def finding_from(audit: str, row: Mapping[str, Any]) -> Finding:
+    """A row that an audit's query returned. Columns that a finding has no field for go into its detail."""
+    known = {name: row.get(name) for name in ("period", "agent", "rank", "account", "expected", "found", "gap")}
+    if known["gap"] is None:
+        known["gap"] = _gap(known["expected"], known["found"])
+    others = {name: value for name, value in row.items() if name not in known}
+    words = [str(value) if name in ("detail", "fault") else f"{name} {value}" for name, value in others.items()]
+    return Finding(audit=audit, **known, detail=", ".join(words))
+
+
+def _gap(expected: Any, found: Any) -> int | float | Decimal | None:
+    types = {type(expected), type(found)}
+    if not types <= {int, float, Decimal}:
+        return None
+    if float in types:
+        return float(found) - float(expected)
+    if Decimal in types:
+        return Context(prec=60).subtract(found, expected)
+    return int(found - expected)
+
+
+class Result(NamedTuple):
+    """Of one audit, for the whole run or for some periods from `first_period`."""
+
+    audit: str
+    first_period: int = 0
+    total: int = 0  # of its findings, of which only the earliest are kept
+    findings: Sequence[Finding] = ()
+    has_run: bool = True
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,18 +100,24 @@ class Audit:
         return frame.astype(dict.fromkeys(("period", "agent", "rank"), "Int64"))
 
     def __repr__(self) -> str:
-        total, failed = sum(self.counts.values()), [name for name, count in self.counts.items() if count]
-        periods = f"{self.periods:,} period{'s' * (self.periods != 1)}"
+        failed = [name for name, count in self.counts.items() if count]
+        periods = _counted(self.periods, "period")
         if self.ok:
             lines = [f"OK: {len(self.counts)} audits found no fault in {periods}."]
         else:
-            lines = [f"FAILED: {total:,} finding{'s' * (total != 1)} from {len(failed)} of {len(self.counts)} audits."]
+            findings = _counted(sum(self.counts.values()), "finding")
+            lines = [f"FAILED: {findings} from {len(failed)} of {len(self.counts)} audits."]
         if not self.finished:
             lines.append(f"The run is unfinished: it is still being written, or stopped early. It holds {periods}.")
         for name in failed:
             lines += ["", f"{name}: {self.descriptions[name]}".removesuffix(": ")]
             lines += [f"  {finding}" for finding in self.findings if finding.audit == name][:SHOWN]
-            lines += [f"  … and {self.counts[name] - SHOWN:,} more"] * (self.counts[name] > SHOWN)
+            if self.counts[name] > SHOWN:
+                lines.append(f"  … and {self.counts[name] - SHOWN:,} more")
         if self.skipped:
             lines += ["", f"{len(self.skipped)} more audits were not run, because files cannot be read."]
         return printable("\n".join(lines))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,12 +1,12 @@
-"""A quick way to clear periods for the two audits that look at every agent.
+"""A quick way through the journal and the balances, for periods in which all is well.
 
-SQL has to hash tens of millions of rows to find that all is well. Adding the journal into an array takes a fraction of
-that time, and is exact but for a gap of a whole multiple of 2**64 units, far beyond any balance. It can
-only clear periods: at any doubt the views run, and they make the findings.
+SQL has to hash tens of millions of rows to sum them by sector, and again to find that each agent's balances are right.
+Adding the journal into an array takes a fraction of that time, and is exact but for a gap of a whole multiple of 2**64
+units, far beyond any balance. The replay can only accept: at any doubt the views run, and they make the findings.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,115 +15,184 @@ from numpy.typing import NDArray
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import STOCK_TYPES
 from .._errors import LedgerError
-from .._run.columns import read_batches, to_numpy
+from .._run.columns import by_label, read_batches, to_numpy
 from .._run.manifest import Manifest, StoredFile
 from .._run.store import Store
+from .sums import SectorSums, Sums
+from .windows import Window
 
-CLEARED_AUDITS = ("audit_balances", "audit_agents")
-_MOST_CELLS, _CELLS_A_ROW = 20_000_000, 8  # periods × accounts × agents; beyond both the array is too sparse to pay
+REPLAYED_AUDITS = ("audit_balances", "audit_agents")
+_NEVER = 2**31  # a period that no run reaches
+# The array has a cell for each account, period and agent. Beyond both of these limits it is too sparse to pay:
+_MOST_CELLS = 20_000_000
+_MOST_CELLS_A_ROW = 8
+
+Ids = NDArray[np.intp]
 
 
 class _DoubtError(Exception):
     pass
 
 
-def cleared_windows(store: Store, manifest: Manifest, windows: list[tuple[int, int]]) -> set[tuple[int, int]]:
-    """Those of the runs of periods in which CLEARED_AUDITS would find nothing."""
-    cleared, replay = set(), None
-    for window in windows:
-        try:
-            replay = replay or _Replay(store, manifest)
-            replay.require_sound(*window)
-        except (_DoubtError, LedgerError, pa.ArrowException, OSError, LookupError, TypeError, ValueError):
-            continue  # a damaged file can fail in many ways
-        cleared.add(window)
-    return cleared
-
-
-def _require(condition: Any) -> None:
+def _require(condition: object) -> None:
     if not condition:
         raise _DoubtError
 
 
-class _Replay:
+def replay(store: Store, manifest: Manifest, windows: list[Window]) -> dict[Window, Sums]:
+    """The sums of those windows in which REPLAYED_AUDITS would find nothing."""
+    sound, agents = {}, None
+    for window in windows:
+        try:
+            agents = agents or _Agents(store, manifest)
+            sound[window] = _Replay(store, manifest, agents, window).sums()
+        except (_DoubtError, LedgerError, pa.ArrowException, OSError, LookupError, TypeError, ValueError):
+            continue  # a damaged file can fail in many ways
+    return sound
+
+
+def _values(batch: pa.RecordBatch, name: str) -> NDArray[Any]:
+    _require(not batch[name].null_count)
+    return to_numpy(batch[name])
+
+
+class _Agents:
+    """By id: each agent's sector, the period in which it entered, and the one in which it retired."""
+
     def __init__(self, store: Store, manifest: Manifest) -> None:
-        self._store, self._manifest = store, manifest
+        self.count = manifest.rows_of("agents")
+        self.sector = np.zeros(self.count, np.int16)
+        self.entered = np.full(self.count, _NEVER)
+        self.retired = np.full(self.count, _NEVER)
+        number_of = {sector: number for number, sector in enumerate(manifest.chart.sectors)}
+        for file in manifest.files_of("agents"):
+            for batch in read_batches(store.read(file.path), ["sector"], ["period", "agent", "sector"]):
+                _require(not batch["sector"].null_count)
+                self.entered[self._ids(batch)] = _values(batch, "period")
+                self.sector[self._ids(batch)] = by_label(batch["sector"], number_of)
+        for file in manifest.files_of("retirements"):
+            for batch in read_batches(store.read(file.path), columns=["period", "agent"]):
+                self.retired[self._ids(batch)] = _values(batch, "period")
+        _require((self.entered < _NEVER).all())
+        _require((np.diff(self.entered) >= 0).all())
+        _require(np.count_nonzero(self.retired < _NEVER) == manifest.rows_of("retirements"))
+
+    @staticmethod
+    def _ids(batch: pa.RecordBatch) -> NDArray[np.int32]:
+        ids = _values(batch, "agent")
+        _require((ids >= 0).all())
+        return ids
+
+
+class _Rows(NamedTuple):
+    """Rows of one kind, or of one account."""
+
+    label: str
+    periods: int | Ids  # one for all the rows, or one for each
+    batch: pa.RecordBatch
+
+
+class _Replay:
+    """Of one window. Each agent's opening balances, plus its postings, less its closing balances, must leave 0."""
+
+    def __init__(self, store: Store, manifest: Manifest, agents: _Agents, window: Window) -> None:
+        self._store, self._manifest, self._agents, self._window = store, manifest, agents, window
         accounts, kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
-        stocks = [name for name, account in accounts.items() if account.type in STOCK_TYPES]
-        self._stocks = {name: place for place, name in enumerate(stocks)}
         self._legs = {name: list(legs_of(kind, accounts)) for name, kind in kinds.items()}
-        count = sum(file.rows for file in manifest.files_of("agents"))
-        self._entered, self._retired = self._periods_of("agents", count), self._periods_of("retirements", count)
+        stocks = [name for name, account in accounts.items() if account.type in STOCK_TYPES]
+        cells = len(window.periods) * agents.count
+        journal_rows = sum(file.rows for file in self._files("journal", window))
+        _require(len(stocks) * cells <= max(_MOST_CELLS, _MOST_CELLS_A_ROW * journal_rows))
+        self._gaps = {account: np.zeros(cells, np.int64) for account in stocks}
+        self._is_stored = {account: np.zeros(cells, bool) for account in stocks}
+        self._lives_throughout = (agents.entered < max(window.first, 1)) & (agents.retired > window.last)
+        self._sums = SectorSums(manifest.chart)
 
-    def _periods_of(self, table: str, count: int) -> NDArray[np.int64]:
-        """By agent, the period of its one row in the table, or else a period that never comes."""
-        periods, rows = np.full(count, 2**31), 0
-        for file in self._manifest.files_of(table):
-            for batch in read_batches(self._store.read(file.path), columns=["period", "agent"]):
-                agents = self._values(batch, "agent")
-                _require((agents >= 0).all())
-                periods[agents], rows = self._values(batch, "period"), rows + len(agents)
-        _require(np.count_nonzero(periods < 2**31) == rows)
-        return periods
+    def sums(self) -> Sums:
+        window = self._window
+        for rows in self._read("balances", "account", ["balance"], Window(window.first - 1, window.last - 1)):
+            self._add_opening_balances(rows)
+        for rows in self._read("journal", "kind", ["counterparty", "amount"], window):
+            self._add_transactions(rows)
+        closing_balances = 0
+        for rows in self._read("balances", "account", ["balance"], window):
+            self._subtract_closing_balances(rows)
+            closing_balances += rows.batch.num_rows
+        none_is_stored_twice = closing_balances == sum(map(np.count_nonzero, self._is_stored.values()))
+        _require(none_is_stored_twice)
+        _require(not any(gaps.any() for gaps in self._gaps.values()))
+        return self._sums.tables()
 
-    def require_sound(self, first: int, last: int) -> None:
-        shape = (len(self._stocks), last - first + 1, len(self._entered))
-        rows = sum(file.rows for file in self._files("journal", first, last))
-        _require(np.prod(shape, dtype=float) <= max(_MOST_CELLS, _CELLS_A_ROW * rows))
-        gaps = np.zeros(shape, np.int64).reshape(shape[0], shape[1] * shape[2])
-        steady = (self._entered < max(first, 1)) & (self._retired > last)
-        for kind, periods, batch in self._rows("journal", "kind", ["counterparty", "amount"], first, last):
-            parties = {leg.party for leg in self._legs[kind]}
-            _require("counterparty" in parties or batch["counterparty"].null_count == batch.num_rows)
-            starts, amounts = (periods - first) * shape[2], self._values(batch, "amount")
-            for party in parties:
-                cells = starts + self._living(batch, party, periods, periods, steady)
-                for leg in self._legs[kind]:
-                    if leg.party == party and leg.account in self._stocks:
-                        (np.add if leg.sign > 0 else np.subtract).at(gaps[self._stocks[leg.account]], cells, amounts)
-        for sign, lag in ((np.subtract, 0), (np.add, 1)):  # a balance closes its period, and opens the next
-            for account, periods, batch in self._rows("balances", "account", ["balance"], first - lag, last - lag):
-                cells = (periods + lag - first) * shape[2] + self._living(batch, "agent", periods, periods + 1, steady)
-                sign.at(gaps[self._stocks[account]], cells, self._values(batch, "balance"))
-        _require(not gaps.any())
+    def _add_opening_balances(self, rows: _Rows) -> None:
+        agents = self._living(rows, "agent", until=rows.periods + 1)
+        np.add.at(self._gaps[rows.label], self._cells(rows.periods + 1, agents), _values(rows.batch, "balance"))
 
-    def _files(self, table: str, first: int, last: int) -> list[StoredFile]:
-        return [
-            file for file in self._manifest.files_of(table) if file.first_period <= last and file.last_period >= first
-        ]
+    def _add_transactions(self, rows: _Rows) -> None:
+        legs = self._legs[rows.label]
+        amounts = np.ascontiguousarray(_values(rows.batch, "amount"))
+        parties = {party: self._living(rows, party, until=rows.periods) for party in {leg.party for leg in legs}}
+        _require("counterparty" in parties or rows.batch["counterparty"].null_count == rows.batch.num_rows)
+        cells = {party: self._cells(rows.periods, agents) for party, agents in parties.items()}
+        for leg in legs:
+            if leg.account in self._gaps:
+                add_or_subtract = np.add if leg.sign > 0 else np.subtract
+                add_or_subtract.at(self._gaps[leg.account], cells[leg.party], amounts)
+        sectors = {party: self._agents.sector.take(agents) for party, agents in parties.items()}
+        self._sums.add_flows(rows.label, rows.periods, sectors["agent"], sectors.get("counterparty"), amounts)
 
-    def _living(self, batch: Any, party: str, since: Any, until: Any, steady: NDArray[np.bool_]) -> NDArray[Any]:
-        agents = self._values(batch, party)
-        lowest, highest = agents.min(), agents.max()
-        _require(0 <= lowest <= highest < len(steady))
-        if not (
-            steady[lowest : highest + 1].all() if highest - lowest < 64 * len(agents) else steady.take(agents).all()
-        ):
-            _require(((self._entered[agents] <= since) & (until <= self._retired[agents])).all())
-        return agents
+    def _subtract_closing_balances(self, rows: _Rows) -> None:
+        agents = self._living(rows, "agent", until=rows.periods + 1)
+        cells = self._cells(rows.periods, agents)
+        balances = np.ascontiguousarray(_values(rows.batch, "balance"))
+        np.subtract.at(self._gaps[rows.label], cells, balances)
+        self._is_stored[rows.label][cells] = True
+        self._sums.add_balances(rows.label, rows.periods, self._agents.sector.take(agents), balances)
 
-    def _values(self, batch: Any, name: str) -> NDArray[Any]:
-        column = batch[name]
-        is_money = pa.types.is_decimal(column.type) and column.type.precision == 18
-        _require(column.type.scale == self._manifest.chart.decimals if is_money else column.type == pa.int32())
-        _require(len(column) and is_money == (name in ("amount", "balance")) and not column.null_count)
-        return to_numpy(column) if is_money or name == "period" else to_numpy(column).astype(np.intp)
+    def _cells(self, periods: int | Ids, agents: Ids) -> Ids:
+        if len(self._window.periods) == 1:
+            return agents
+        return (periods - self._window.first) * self._agents.count + agents
 
-    def _rows(self, table: str, label: str, more: list[str], first: int, last: int) -> Iterator[tuple[str, Any, Any]]:
-        """The rows of these periods, in batches of one label each, with their period or periods."""
-        for file in self._files(table, first, last):
-            for batch in read_batches(self._store.read(file.path), [label], ["period", label, "agent", *more]):
-                _require(not batch[label].null_count)
-                periods, codes = self._values(batch, "period"), to_numpy(batch[label].indices)
-                names, lowest, highest = batch[label].dictionary.to_pylist(), periods.min(), periods.max()
-                if highest < first or lowest > last:
-                    continue
-                if lowest == highest and codes.min() == codes.max():
-                    yield names[codes[0]], int(lowest), batch
-                    continue
-                within = (first <= periods) & (periods <= last)
-                for code, name in enumerate(names):
-                    if (rows := np.flatnonzero(within & (codes == code))).size:
-                        whole = rows[-1] - rows[0] + 1 == rows.size
-                        part = batch.slice(rows[0], rows.size) if whole else batch.take(rows)
-                        yield name, (periods[rows[0] : rows[-1] + 1] if whole else periods[rows]).astype(np.intp), part
+    def _living(self, rows: _Rows, party: str, until: int | Ids) -> Ids:
+        """A party's ids. Each must have entered by its row's period, and not have retired before `until`."""
+        stored_ids = _values(rows.batch, party)
+        lowest, highest = int(stored_ids.min()), int(stored_ids.max())
+        _require(lowest >= 0 and highest < self._agents.count)
+        ids = stored_ids.astype(np.intp)
+        are_close_together = highest - lowest < 64 * len(ids)
+        if self._lives_throughout[slice(lowest, highest + 1) if are_close_together else ids].all():
+            return ids
+        _require((self._agents.entered[ids] <= rows.periods).all())
+        _require((self._agents.retired[ids] >= until).all())
+        return ids
+
+    def _files(self, table: str, window: Window) -> list[StoredFile]:
+        files = self._manifest.files_of(table)
+        return [file for file in files if file.first_period <= window.last and file.last_period >= window.first]
+
+    def _read(self, table: str, label: str, more_columns: list[str], window: Window) -> Iterator[_Rows]:
+        for file in self._files(table, window):
+            data = self._store.read(file.path)
+            for batch in read_batches(data, labels=[label], columns=["period", label, "agent", *more_columns]):
+                yield from _split_by_label(batch, label, window)
+
+
+def _split_by_label(batch: pa.RecordBatch, label: str, window: Window) -> Iterator[_Rows]:
+    """Those of a batch's rows that lie in the window."""
+    _require(not batch[label].null_count)
+    periods, codes = _values(batch, "period"), to_numpy(batch[label].indices)
+    names = batch[label].dictionary.to_pylist()
+    earliest, latest = int(periods.min()), int(periods.max())
+    if latest < window.first or earliest > window.last:
+        return
+    if earliest == latest and codes.min() == codes.max():
+        yield _Rows(names[codes[0]], earliest, batch)
+        return
+    in_window = (periods >= window.first) & (periods <= window.last)
+    for code, name in enumerate(names):
+        rows = np.flatnonzero(in_window & (codes == code))
+        if not len(rows):
+            continue
+        are_neighbours = rows[-1] - rows[0] + 1 == len(rows)
+        part = batch.slice(rows[0], len(rows)) if are_neighbours else batch.take(rows)
+        yield _Rows(name, earliest if earliest == latest else to_numpy(part["period"]).astype(np.intp), part)

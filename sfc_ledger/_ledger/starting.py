@@ -13,6 +13,7 @@ import pyarrow as pa
 from .._chart.chart import Chart
 from .._errors import InputError, UsageError
 from .._inputs.dates import Date, read_date
+from .._run.integrity import require_loadable
 from .._run.listing import write_whole
 from .._run.manifest import FORMAT_VERSION, STATE, Manifest
 from .._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
@@ -101,8 +102,7 @@ def reopen_store(path: str | PathLike[str], settings: Any, team: Team) -> tuple[
         folder.lock()
 
     def check() -> None:
-        for file in manifest.files[team.rank :: team.size]:
-            read_verified(folder, file)
+        require_loadable(folder, manifest, manifest.files[team.rank :: team.size])
         if settings is not None:
             manifest.settings = _as_json(settings)
 

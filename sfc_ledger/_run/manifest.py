@@ -15,7 +15,7 @@ from .._inputs.dates import Calendar, read_date
 
 FORMAT_VERSION = 2
 
-# The library's own tables, and the types of their columns as `columns.py` names them. Agents also have attributes.
+# The library's own tables, and the types of their columns as `batches.py` names them. Agents also have attributes.
 TABLES: dict[str, dict[str, str]] = {
     "journal": {
         "period": "id",
@@ -51,7 +51,12 @@ TABLES: dict[str, dict[str, str]] = {
     "banks": {"period": "id", "account": "label", "agent": "id", "bank": "id or null"},
 }
 TERM_KEYS = {"period": "id", "agent": "id", "counterparty": "id or null", "ref": "integer"}
-SERIES, STATE, TERMS = "series/", "state/", "terms/"  # what the names of a model's own tables start with
+
+# What the names of a model's own tables start with:
+SERIES = "series/"
+STATE = "state/"
+TERMS = "terms/"
+
 LISTINGS = "listings"
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
@@ -61,8 +66,9 @@ ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text", "null"]] 
 
 def terms_table(account: str) -> str:
     """The table of an account's terms. A hash stands for a name that not every file system would take."""
-    plain = re.fullmatch(NAME_PATTERN, account)
-    return TERMS + (account if plain else "_" + hashlib.sha256(account.encode()).hexdigest()[:16])
+    if re.fullmatch(NAME_PATTERN, account):
+        return TERMS + account
+    return TERMS + "_" + hashlib.sha256(account.encode()).hexdigest()[:16]
 
 
 class StoredFile(BaseModel):
@@ -77,6 +83,11 @@ class StoredFile(BaseModel):
     @property
     def table(self) -> str:
         return self.path.rpartition("/")[0]
+
+    @property
+    def is_state(self) -> bool:
+        """Whether it holds a model's state, which each commit replaces."""
+        return self.path.startswith(STATE)
 
 
 STORED_FILES = TypeAdapter(list[StoredFile])
@@ -105,11 +116,15 @@ class Declared(NamedTuple):
     terms: dict[str, ColumnTypes]  # by account
 
     def columns_of(self, table: str) -> dict[str, str]:
+        """Each column's type. Raises KeyError for a table that the run does not have."""
         if table.startswith(TERMS):
-            return {**TERM_KEYS, **{terms_table(account): types for account, types in self.terms.items()}[table]}
+            terms_by_table = {terms_table(account): types for account, types in self.terms.items()}
+            return {**TERM_KEYS, **terms_by_table[table]}
         if table.startswith(SERIES):
             return {"period": "id", **self.series[table.removeprefix(SERIES)]}
-        return {**TABLES[table], **(self.attributes if table == "agents" else {})}
+        if table == "agents":
+            return {**TABLES[table], **self.attributes}
+        return dict(TABLES[table])
 
 
 class Manifest(BaseModel):
@@ -149,7 +164,10 @@ class Manifest(BaseModel):
         return None if self.start is None else Calendar(read_date(self.start, self.periods_per_year))
 
     def files_of(self, table: str) -> list[StoredFile]:
-        return [file for file in self.files if file.path.startswith(table) and file.table == table]
+        return [file for file in self.files if file.path.startswith(table) and file.table == table]  # quick test first
+
+    def rows_of(self, table: str) -> int:
+        return sum(file.rows for file in self.files_of(table))
 
     def columns_of(self, table: str) -> dict[str, str]:
         return self.declared().columns_of(table)

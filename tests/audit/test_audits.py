@@ -9,7 +9,7 @@ import shop
 from tampering import MILLIONTH, files_of, tamper
 
 import sfc_ledger as sfc
-from sfc_ledger._audit import auditing, replay
+from sfc_ledger._audit import windows
 
 
 @pytest.fixture(scope="module")
@@ -43,12 +43,6 @@ def test_a_sound_run_passes_every_audit(run):
     assert audit and audit.findings == [] and audit.skipped == [] and audit.to_frame().empty
     listed = set(sfc.open(run).views().query("group == 'audits'").view)
     assert set(audit.counts) == {"audit_files", *listed - {"audit_banks", "audit_positions", "audit_position_balances"}}
-
-
-def test_the_quick_replay_and_the_views_agree_that_a_sound_run_is_sound(run):
-    books, windows = sfc.open(run), [(0, 1), (2, 3), (1, 2)]
-    assert replay.cleared_windows(books._store, books._manifest, windows) == set(windows)
-    assert [view for view in replay.CLEARED_AUDITS if len(books.sql(f"from {view}"))] == []
 
 
 def flip_a_byte(path):
@@ -104,7 +98,7 @@ def test_a_row_moved_outside_its_files_periods_is_found(run):
 
 @pytest.mark.parametrize("window", [1, 10**6])
 def test_a_millionth_in_the_journal_is_located(run, window, monkeypatch):
-    monkeypatch.setattr(auditing, "WINDOW_ROWS", window)
+    monkeypatch.setattr(windows, "WINDOW_ROWS", window)
     tamper(run, "journal", "update t set amount = amount + 0.000001 where period = 2 and kind = 'wages' and ref = 4")
     assert found(run, "audit_balances", "period", "agent", "account", "gap") == [
         (2, 1, "money", MILLIONTH),

@@ -9,7 +9,7 @@ from properties.threads import on_threads
 from tampering import tamper
 
 import sfc_ledger as sfc
-from sfc_ledger._audit import auditing
+from sfc_ledger._audit import auditing, windows
 from sfc_ledger._ledger.team import Team
 
 
@@ -26,7 +26,7 @@ def test_changed_flows_are_found(folder):
 
 @pytest.mark.parametrize("size", [2, 5])
 def test_ranks_find_the_same_faults_in_every_window(folder, monkeypatch, size):
-    monkeypatch.setattr(auditing, "WINDOW_ROWS", 1)
+    monkeypatch.setattr(windows, "WINDOW_ROWS", 1)
     tamper(folder, "journal", "update t set amount = amount + 1 where kind like 'loan%'")
     tamper(folder, "balances", "update t set balance = -balance where agent = 7", rehash=True)
     books = sfc.open(folder)
