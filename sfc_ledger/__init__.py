@@ -1,7 +1,7 @@
 """An exact, fast double-entry ledger for stock-flow-consistent models, audited in SQL.
 
-The names in `__all__` and in `sfc_ledger.testing` are the public interface. Each loads on first use, so that importing
-the package costs nothing.
+The names in `__all__`, in `sfc_ledger.testing` and in `sfc_ledger.commands` are the public interface. Each loads on
+first use, so that importing the package costs nothing.
 """
 
 from typing import TYPE_CHECKING

@@ -6,6 +6,7 @@ import sys
 
 
 def command_line(*words: object) -> str:
+    """The words as one command, each quoted where this system's shell needs it."""
     quote = _quoted_for_windows if sys.platform == "win32" else shlex.quote
     return " ".join(quote(str(word)) for word in words)
 

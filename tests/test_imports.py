@@ -20,7 +20,7 @@ LAYERS = [
     ["_check", "_import", "_export", "_report", "testing"],
     ["_solve"],
     ["_cli"],
-    ["__init__", "__main__"],
+    ["__init__", "__main__", "commands"],
 ]
 LAYER_OF = {part: number for number, parts in enumerate(LAYERS) for part in parts}
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import pydantic
 
 import sfc_ledger
+import sfc_ledger.commands
 import sfc_ledger.testing
 import simulation
 from sfc_ledger._cli.main import COMMANDS
@@ -41,7 +42,7 @@ def members(name, cls):
 
 
 def python_names():
-    for module in (sfc_ledger, sfc_ledger.testing, simulation):
+    for module in (sfc_ledger, sfc_ledger.commands, sfc_ledger.testing, simulation):
         for short in module.__all__:
             name, value = f"{module.__name__}.{short}", getattr(module, short)
             yield from members(name, value) if inspect.isclass(value) else [f"{name}{signature(value)}"]

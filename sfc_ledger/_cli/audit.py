@@ -7,7 +7,7 @@ import traceback
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError, LedgerError
+from .._errors import LedgerError
 from .._launch import joining
 from .run_argument import add_folder
 
@@ -27,9 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.ranks is not None and arguments.ranks < 1:
-        raise InputError("--ranks must be 1 or more.")
-    comm = joining.world(arguments.ranks, "sfc_ledger", arguments.words)
+    comm = joining.join_ranks(arguments.ranks, module="sfc_ledger", arguments=arguments.words)
     audit = _audit(arguments, comm)
     if not joining.is_first_rank():
         return 0 if audit.ok else 1

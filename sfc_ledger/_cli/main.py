@@ -1,6 +1,5 @@
 """The `sfc-ledger` command. Each subcommand is a module of this package, of the form that shell.py describes."""
 
-from .._launch.joining import is_first_rank
 from .shell import Program
 
 COMMANDS = {
@@ -15,6 +14,4 @@ COMMANDS = {
     "export": ("export", "copy a run into PostgreSQL or a DuckDB file"),
 }
 
-main = Program(
-    "sfc-ledger", "Query, audit and publish the books of a run.", "sfc_ledger._cli", COMMANDS, speaks=is_first_rank
-).main
+main = Program("sfc-ledger", "Query, audit and publish the books of a run.", "sfc_ledger._cli", COMMANDS).main

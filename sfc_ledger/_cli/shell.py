@@ -1,39 +1,41 @@
-"""What `sfc-ledger` and `sfc-sim` share: finding the subcommand, and turning errors into messages and exit statuses.
-
-A subcommand is a module with `add_arguments(parser)` and `run(arguments) -> int`, whose docstring is its help text.
-Only the chosen one is imported. `arguments.words` is the command line as it was typed.
-"""
+"""What `sfc-ledger` and `sfc-sim` share: finding the subcommand, and turning errors into messages and exit statuses."""
 
 import argparse
 import io
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
 from .._errors import DamagedRunError, LedgerError
+from .._launch.joining import is_first_rank
 from .._version import __version__
 
 
 @dataclass(frozen=True)
 class Program:
+    """A command with subcommands, which prints the library's errors as messages, and only once on several ranks.
+
+    A subcommand is a module with `add_arguments(parser)` and `run(arguments) -> int`, whose docstring is its help text.
+    Only the chosen one is imported. `arguments.words` is the command line as it was typed.
+    """
+
     name: str
     description: str
     package: str
     commands: Mapping[str, tuple[str, str]]
     """For each subcommand, its module in `package` and one line of help."""
     if_out_of_memory: str = ""
-    speaks: Callable[[], bool] = lambda: True
-    """Whether this process prints errors."""
+    """Advice to print when memory runs out."""
 
     def main(self, argv: Sequence[str] | None = None) -> int:
         """Return 0 when done, 1 when the books or series have faults, 2 on bad input, and 130 when interrupted."""
         words = list(sys.argv[1:] if argv is None else argv)
         if isinstance(sys.stdout, io.TextIOWrapper):  # any name must print, also where the locale lacks its letters
             sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
-        arguments = self.parser(words[0] if words else None).parse_args(words, argparse.Namespace(words=words))
+        arguments = self._parser(words[0] if words else None).parse_args(words, argparse.Namespace(words=words))
         warnings.formatwarning = lambda message, *_, **__: f"{self.name}: warning: {message}\n"
         try:
             status: int = arguments.subcommand(arguments)
@@ -49,7 +51,7 @@ class Program:
             return self._fail(str(interruption) or "interrupted", 130)
         return status
 
-    def parser(self, chosen: str | None) -> argparse.ArgumentParser:
+    def _parser(self, chosen: str | None) -> argparse.ArgumentParser:
         parser = argparse.ArgumentParser(prog=self.name, description=self.description)
         parser.add_argument("--version", action="version", version=f"{self.name} {__version__}")
         commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -63,6 +65,6 @@ class Program:
         return parser
 
     def _fail(self, message: str, status: int) -> int:
-        if self.speaks():
+        if is_first_rank():  # all ranks end with the same message
             print(f"{self.name}: {message}", file=sys.stderr, flush=True)
         return status

@@ -32,14 +32,14 @@ def missing(what: str) -> MissingExtraError:
     )
 
 
-def hand_over(ranks: int, program: str, words: Sequence[str]) -> NoReturn:
+def hand_over(ranks: int, python_arguments: Sequence[str]) -> NoReturn:
     """Become mpiexec where that can be done, so that signals and the exit status need no go-between."""
     mpiexec = _find_mpiexec()
-    # -P, or a file of the program's name in the user's folder would hide it.
-    command = [mpiexec, "-n", str(ranks), sys.executable, "-P", "-m", program, *words]
+    command = [mpiexec, "-n", str(ranks), sys.executable, *python_arguments]
     environment = _OPEN_MPI_DEFAULTS | surroundings.own_environment() | {surroundings.OUR_SIZE: str(ranks)}
     if sys.stderr.isatty():
         environment[surroundings.TERMINAL_WIDTH] = str(os.get_terminal_size(sys.stderr.fileno()).columns)
+    sys.stdout.flush()
     if sys.platform == "win32":  # its exec would give the prompt back at once, and lose the exit status
         sys.exit(subprocess.call(command, env=environment))
     if _is_open_mpi(mpiexec):

@@ -1,6 +1,7 @@
 """What the environment says about how this process was started: alone, by mpiexec, by srun, or in srun's shell."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 OUR_SIZE = "SFC_SIM_RANKS"  # set by --ranks
@@ -8,6 +9,27 @@ TERMINAL_WIDTH = "SFC_SIM_TERMINAL_WIDTH"  # likewise, since the launcher hides 
 _OPEN_MPI_SIZE, _SLURM_SIZE = "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"
 _MPIEXEC_SIZES = (OUR_SIZE, _OPEN_MPI_SIZE, "MV2_COMM_WORLD_SIZE")
 _HYDRA = "MPI_LOCALNRANKS"  # MPICH's mpiexec sets it, and shares PMI_SIZE with srun
+
+
+@dataclass(frozen=True)
+class Launch:
+    """How this process was started. `Launch.detect()` finds out, without starting MPI."""
+
+    ranks: int
+    """How many processes the launcher started, or 1 without a launcher."""
+    ctrl_c_kills_ranks: bool
+    """True under an mpiexec of Open MPI that the user started, where the ranks get no time to commit."""
+    terminal_width: int | None
+    """For a progress bar, where `join_ranks` has started mpiexec, which hides the terminal behind a pipe."""
+
+    @classmethod
+    def detect(cls) -> "Launch":
+        """Read the launcher's environment variables."""
+        return cls(
+            ranks=launched_ranks() or 1,
+            ctrl_c_kills_ranks=_OPEN_MPI_SIZE in os.environ and OUR_SIZE not in os.environ,
+            terminal_width=int(os.environ.get(TERMINAL_WIDTH, 0)) or None,
+        )
 
 
 def own_environment() -> dict[str, str]:
@@ -34,11 +56,6 @@ def started_by_srun() -> bool:
 def srun_offers_no_mpi() -> bool:
     """As under Slurm's default, `MpiDefault=none`."""
     return started_by_srun() and not any(name.startswith(("PMIX_", "PMI_")) for name in own_environment())
-
-
-def ctrl_c_kills_ranks() -> bool:
-    """True under an mpiexec of Open MPI that the user started."""
-    return _OPEN_MPI_SIZE in os.environ and OUR_SIZE not in os.environ
 
 
 def _in_srun_shell() -> bool:

@@ -3,8 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from sfc_ledger._cli.shell import Program
-from sfc_ledger._launch.joining import is_first_rank
+from sfc_ledger.commands import Program
 
 PROGRAM = Program(
     name="sfc-sim",
@@ -15,7 +14,6 @@ PROGRAM = Program(
         "experiments": ("experiments", "run the paper's experiments, ensembles and sweeps, and compare them"),
     },
     if_out_of_memory="Use fewer firms or months, or more machines.",
-    speaks=is_first_rank,  # all ranks end with the same message, so one says it
 )
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sfc_ledger as sfc
-from sfc_ledger._launch import surroundings
+from sfc_ledger.commands import Launch
 
 from . import options
 from .text_table import text_table
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ..study.results import means_title, results_of
     from ..study.saved import saved_audit
 
-    if surroundings.launched_ranks() not in (None, 1):
+    if Launch.detect().ranks > 1:
         raise sfc.InputError("experiments gives each run one core by itself. Start it without mpiexec or srun.")
     members = _members(arguments)
     _run_all(members, arguments.out, arguments.jobs or _cores())

@@ -18,8 +18,7 @@ import sys
 from pathlib import Path
 
 import sfc_ledger as sfc
-from sfc_ledger._launch import joining, surroundings
-from sfc_ledger._quoting import command_line
+from sfc_ledger.commands import Launch, command_line, join_ranks
 
 from . import options
 
@@ -33,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    comm = joining.world(arguments.ranks, "simulation", arguments.words)
+    comm = join_ranks(arguments.ranks, module="simulation", arguments=arguments.words)
+    is_first_rank = comm is None or comm.Get_rank() == 0
 
     from ..running.agreeing import on_all_ranks
     from ..running.job import Job
@@ -43,12 +43,12 @@ def run(arguments: argparse.Namespace) -> int:
     changes = on_all_ranks(comm, lambda: options.changes_from(arguments))
     csv_format = on_all_ranks(comm, lambda: sfc.CsvFormat.from_arguments(arguments))
     going_on = command_line("sfc-sim", *arguments.words, *([] if arguments.resume else ["--resume"]))
-    if surroundings.ctrl_c_kills_ranks() and joining.is_first_rank():
+    if Launch.detect().ctrl_c_kills_ranks and is_first_rank:
         print(f"Ctrl-C ends Open MPI's ranks at once. To go on from the last commit:\n  {going_on}", file=sys.stderr)
     try:
         Job(arguments.experiment, arguments.out, changes, arguments.resume, csv_format).run(comm, progress=True)
     except Stopped as stop:
         raise KeyboardInterrupt(f"{stop}, which are saved. To go on:\n  {going_on}") from None
-    if joining.is_first_rank():
+    if is_first_rank:
         print_summary(arguments.out)
     return 0

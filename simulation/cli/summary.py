@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import sfc_ledger as sfc
-from sfc_ledger._quoting import command_line
+from sfc_ledger.commands import command_line
 
 from ..economies import model_of_run
 from .text_table import text_table

@@ -1,17 +1,16 @@
 """Progress on standard error: a moving bar on a terminal, and an occasional update in a log."""
 
-import os
 import sys
 from typing import NoReturn
 
 from tqdm import tqdm
 
-from sfc_ledger._launch.surroundings import TERMINAL_WIDTH
+from sfc_ledger.commands import Launch
 
 
 def progress_bar(total: int, unit: str, *, done: int = 0, shown: bool = True) -> "tqdm[NoReturn]":
-    width = int(os.environ.get(TERMINAL_WIDTH, 0))
+    width = Launch.detect().terminal_width
     watched = width or sys.stderr.isatty() or "ipykernel" in sys.modules
     return tqdm(
-        total=total, initial=done, unit=unit, disable=not shown, ncols=width or None, mininterval=0.1 if watched else 10
+        total=total, initial=done, unit=unit, disable=not shown, ncols=width, mininterval=0.1 if watched else 10
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import sfc_ledger as sfc
-from sfc_ledger._quoting import command_line
+from sfc_ledger.commands import command_line
 
 from ..economies import model_of_run
 from ..settings.policy_loading import names_own_code

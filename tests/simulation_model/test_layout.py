@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import sfc_ledger.commands
 import simulation
 
 ROOT = Path(simulation.__file__).parent
@@ -48,12 +49,24 @@ def test_a_part_imports_only_from_those_before_it(part):
     assert MAY_IMPORT[part] <= set(list(MAY_IMPORT)[: list(MAY_IMPORT).index(part)])
 
 
-def test_only_what_starts_a_command_is_taken_from_the_librarys_private_names():
-    def private(parts):
-        return {name.split(".")[1] for part in parts for name in imported_by(part) if name.startswith("sfc_ledger._")}
+def test_only_the_librarys_public_names_are_imported():
+    public = {"sfc_ledger", "sfc_ledger.__version__"}
+    public |= {f"{module.__name__}.{name}" for module in (sfc_ledger, sfc_ledger.commands) for name in module.__all__}
+    used = {name for part in [*PARTS, "__init__", "__main__"] for name in imported_by(part)}
+    assert {name for name in used if name.startswith("sfc_ledger")} - public == set()
 
-    assert private(PARTS) == {"_cli", "_launch", "_quoting"}
-    assert private(set(PARTS) - {"running", "cli"}) == set()
+
+def test_no_object_is_asked_for_anothers_private_attribute():
+    """So the private parts of a ledger, a chart or the books are out of reach too."""
+    of_named_tuples = {"_make", "_replace", "_asdict", "_fields"}
+    found = []
+    for file in ROOT.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls"):
+                is_private = node.attr.startswith("_") and not node.attr.endswith("__")
+                if is_private and node.attr not in of_named_tuples:
+                    found.append(f"{file.relative_to(ROOT)}: {ast.unparse(node)}")
+    assert found == []
 
 
 def test_the_firms_know_nothing_of_a_planner():

@@ -60,7 +60,7 @@ def test_one_rank_never_imports_mpi4py_and_help_imports_no_numpy(tmp_path):
     program = """
 import sys
 from simulation.cli import PROGRAM, main
-PROGRAM.parser("run"), PROGRAM.parser("experiments")
+PROGRAM._parser("run"), PROGRAM._parser("experiments")
 assert "numpy" not in sys.modules
 assert main(["run", "--out", "run", "--ranks", "1", "--firms", "8", "--months", "2"]) == 0
 assert "mpi4py" not in sys.modules
