@@ -4,11 +4,11 @@ The arrays are built from buffers because `pyarrow.array` imports pandas, which 
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import SupportsInt, cast
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .batches import NEVER_NULL, Chunk, RecordBatch, base_type, chunks_of, joined
 
@@ -41,7 +41,7 @@ def _array(chunks: list[Chunk], column_type: str, decimals: int) -> pa.Array:
             return _integers(chunks, np.int64)
 
 
-def _integers(chunks: list[Chunk], dtype: DTypeLike) -> pa.Array:
+def _integers(chunks: list[Chunk], dtype: type[np.signedinteger]) -> pa.Array:
     filled, present = [], []
     for rows, values in chunks:
         if isinstance(values, np.ndarray) and values.dtype == object:
@@ -52,7 +52,9 @@ def _integers(chunks: list[Chunk], dtype: DTypeLike) -> pa.Array:
             filled.append(Chunk(rows, 0 if values is None else values))
             present.append(Chunk(rows, values is not None))
     has_nulls = any(chunk.values is not True for chunk in present)
-    return _from_values(pa.from_numpy_dtype(dtype), joined(filled, dtype), joined(present, bool) if has_nulls else None)
+    return _from_values(
+        pa.from_numpy_dtype(dtype), joined(filled, dtype), joined(present, np.bool_) if has_nulls else None
+    )
 
 
 def _floats(chunks: list[Chunk]) -> pa.Array:
@@ -60,13 +62,13 @@ def _floats(chunks: list[Chunk]) -> pa.Array:
     return _from_values(pa.float64(), values, present=~np.isnan(values))
 
 
-def _booleans(values: list[bool | None]) -> pa.Array:
+def _booleans(values: list[object]) -> pa.Array:
     present = [value is not None for value in values]
     return pa.Array.from_buffers(pa.bool_(), len(values), [_bitmap(present), _bitmap(np.array(values, bool))])
 
 
-def _wide_money(minor_units: list[int], decimals: int) -> pa.Array:
-    data = b"".join([int(units).to_bytes(16, "little", signed=True) for units in minor_units])
+def _wide_money(minor_units: list[object], decimals: int) -> pa.Array:
+    data = b"".join([int(cast(SupportsInt, units)).to_bytes(16, "little", signed=True) for units in minor_units])
     return pa.Array.from_buffers(pa.decimal128(38, decimals), len(minor_units), [None, pa.py_buffer(data)])
 
 
@@ -85,7 +87,7 @@ def _texts(texts: list[object]) -> pa.Array:
     return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
 
 
-def _python_values(chunks: list[Chunk]) -> list[Any]:
+def _python_values(chunks: list[Chunk]) -> list[object]:
     all_values: list[object] = []
     for chunk in chunks:
         values = chunk.values.tolist() if isinstance(chunk.values, np.ndarray | np.generic) else chunk.values
@@ -93,7 +95,7 @@ def _python_values(chunks: list[Chunk]) -> list[Any]:
     return all_values
 
 
-def _from_values(arrow_type: pa.DataType, values: NDArray[Any], present: ArrayLike | None = None) -> pa.Array:
+def _from_values(arrow_type: pa.DataType, values: NDArray[np.generic], present: ArrayLike | None = None) -> pa.Array:
     validity = None if present is None else _bitmap(present)
     return pa.Array.from_buffers(arrow_type, len(values), [validity, pa.py_buffer(values)])
 

@@ -1,7 +1,7 @@
 """Rows as the ledger hands them over for writing, and their arrangement in row groups."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -14,7 +14,8 @@ _ROWS_FOR_OWN_GROUP = 16_384  # from this size a row group ends with its label, 
 NEVER_NULL = ("id", "label", "money")
 SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
 
-Values: TypeAlias = NDArray[Any] | np.generic | int | float | str | None
+Scalar = TypeVar("Scalar", bound=np.generic)
+Values: TypeAlias = NDArray[np.generic] | np.generic | int | float | str | None
 """A column of a batch: an array, one value for all of the rows, or None where all are NULL."""
 
 
@@ -66,7 +67,7 @@ def raw_bytes(chunks: Sequence[Chunk], dtype: DTypeLike, prefix: bytes = b"") ->
     return b"".join(parts)
 
 
-def joined(chunks: Sequence[Chunk], dtype: DTypeLike) -> NDArray[Any]:
+def joined(chunks: Sequence[Chunk], dtype: type[Scalar]) -> NDArray[Scalar]:
     return np.frombuffer(raw_bytes(chunks, dtype), dtype)
 
 
@@ -75,7 +76,8 @@ def row_groups(batches: Iterable[RecordBatch], sorted_by: str | None = None) -> 
     group: list[RecordBatch] = []
     filled = 0
     for batch in batches:
-        if sorted_by and filled >= _ROWS_FOR_OWN_GROUP and batch.columns[sorted_by] != group[-1].columns[sorted_by]:
+        starts_new_label = sorted_by and group and batch.columns[sorted_by] != group[-1].columns[sorted_by]
+        if starts_new_label and filled >= _ROWS_FOR_OWN_GROUP:
             yield group
             group, filled = [], 0
         start = 0

@@ -5,9 +5,10 @@ to resist forgery: the manifest's SHA-256 of each file is.
 """
 
 import hashlib
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from .columns import by_label, is_present, read_batches, to_numpy
@@ -16,30 +17,42 @@ from .store import Store, read_verified
 
 _SEEDS = (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03)
 
+Words: TypeAlias = NDArray[np.uint64]
+
 
 def digest(store: Store, manifest: Manifest) -> str:
-    rows, sums = 0, [0, 0]
+    rows = 0
+    sums = dict.fromkeys(_SEEDS, 0)
     for file in manifest.files_of("journal"):
         for batch in read_batches(read_verified(store, file), labels=["kind"]):
-            words = _words(batch)
             rows += batch.num_rows
-            sums = [(total + _mixed_sum(words, seed)) % 2**64 for total, seed in zip(sums, _SEEDS, strict=True)]
-    return hashlib.sha256(f"{manifest.chart.decimals} {rows} {sums[0]} {sums[1]}".encode()).hexdigest()
+            words = _words(batch)
+            for seed in _SEEDS:
+                sums[seed] = (sums[seed] + _mixed_sum(words, seed)) % 2**64
+    first_sum, second_sum = sums.values()
+    return hashlib.sha256(f"{manifest.chart.decimals} {rows} {first_sum} {second_sum}".encode()).hexdigest()
 
 
-def _words(batch: Any) -> list[NDArray[np.uint64]]:
+def _words(batch: pa.RecordBatch) -> list[Words]:
+    """The seven columns of each row, as six words."""
+
+    def column(name: str) -> Words:
+        return to_numpy(batch[name]).astype(np.uint64)
+
     names = batch["kind"].dictionary.to_pylist()
-    kind_words = {name: int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little") for name in names}
-    period, agent, counterparty, amount, quantity, ref = (
-        to_numpy(batch[name]).astype(np.uint64)
-        for name in ("period", "agent", "counterparty", "amount", "quantity", "ref")
-    )
-    for name in ("counterparty", "quantity", "ref"):  # so that NULL differs from 0
-        period = (period << 1 | is_present(batch[name])).astype(np.uint64, copy=False)
-    return [by_label(batch["kind"], kind_words, np.uint64), period, agent << 32 | counterparty, amount, quantity, ref]
+    kind = by_label(batch["kind"], {name: _word_of(name) for name in names}, np.uint64)
+    period_and_nulls = column("period")
+    for name in ("counterparty", "quantity", "ref"):  # a bit for each, so that NULL differs from 0
+        period_and_nulls = (period_and_nulls << 1 | is_present(batch[name])).astype(np.uint64, copy=False)
+    parties = column("agent") << 32 | column("counterparty")
+    return [kind, period_and_nulls, parties, column("amount"), column("quantity"), column("ref")]
 
 
-def _mixed_sum(words: list[NDArray[np.uint64]], seed: int) -> int:
+def _word_of(name: str) -> int:
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little")
+
+
+def _mixed_sum(words: list[Words], seed: int) -> int:
     state = np.full(len(words[0]), seed, np.uint64)
     for word in words:  # the finaliser of splitmix64, once for each word
         state += word

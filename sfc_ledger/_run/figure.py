@@ -1,6 +1,6 @@
 """A figure that a model stores in its run, for the report to draw. It is data: a query and some words."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
@@ -36,7 +36,7 @@ class Figure(BaseModel):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _explain(cls, content: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
+    def _explain(cls, content: object, build: ModelWrapValidatorHandler[Self]) -> Self:
         try:
             return build(content)
         except ValidationError as error:

@@ -7,7 +7,7 @@ finished run's manifest lists every file itself.
 import hashlib
 import secrets
 
-from .manifest import LISTINGS, STATE, STORED_FILES, Listing, Manifest, StoredFile
+from .manifest import LISTINGS, STORED_FILES, Listing, Manifest, StoredFile
 from .store import MANIFEST, Folder, Store
 
 MOST_LISTED = 500  # in an unfinished run's manifest itself
@@ -19,36 +19,43 @@ class ManifestWriter:
     def __init__(self, store: Store, manifest: Manifest, writes: bool) -> None:
         self._folder = store if writes and isinstance(store, Folder) else None
         self._manifest = manifest
-        self._settled = 0  # the first so many files are in parts, or waiting to be
-        self._waiting: list[StoredFile] = []
+        self._older_count = 0  # the manifest's first so many files are in listings, or go into the next one
+        self._for_next_listing: list[StoredFile] = []
         self._listings: list[Listing] = []
 
     def add(self, files: list[StoredFile], replace_state: bool) -> list[str]:
-        """Returns the paths of the state that is now out of date."""
-        recent = self._manifest.files[self._settled :]
-        outdated = {file.path for file in recent if replace_state and file.path.startswith(STATE)}
+        """Add a commit's files. Returns the paths of the state that is now out of date."""
+        recent = self._manifest.files[self._older_count :]
+        outdated = {file.path for file in recent if replace_state and file.is_state}
         recent = [file for file in recent if file.path not in outdated] + files
-        lasting = [file for file in recent if not file.path.startswith(STATE)]
-        self._manifest.files[self._settled :] = lasting + [file for file in recent if file.path.startswith(STATE)]
+        lasting = [file for file in recent if not file.is_state]
+        state = [file for file in recent if file.is_state]  # which a later commit replaces, so it is in no listing
+        self._manifest.files[self._older_count :] = lasting + state
         if len(lasting) > MOST_LISTED:
-            self._settled += len(lasting)
-            self._waiting += lasting if self._folder else []
+            self._older_count += len(lasting)
+            if self._folder is not None:
+                self._for_next_listing += lasting
         return sorted(outdated)
 
     def write(self) -> None:
-        folder, manifest = self._folder, self._manifest
-        if folder is None:
+        if self._folder is None:
             return
-        if manifest.finished:
-            write_whole(folder, manifest)
+        if self._manifest.finished:
+            write_whole(self._folder, self._manifest)
             return
-        if self._waiting:
-            data, path = STORED_FILES.dump_json(self._waiting), f"{LISTINGS}/{secrets.token_hex(8)}.json"
-            folder.write(path, data)
-            self._listings.append(Listing(path=path, sha256=hashlib.sha256(data).hexdigest()))
-            self._waiting = []
-        short = manifest.model_copy(update={"listings": self._listings, "files": manifest.files[self._settled :]})
-        folder.write(MANIFEST, short.to_json())
+        if self._for_next_listing:
+            self._listings.append(_write_listing(self._folder, self._for_next_listing))
+            self._for_next_listing = []
+        recent = self._manifest.files[self._older_count :]
+        short = self._manifest.model_copy(update={"listings": self._listings, "files": recent})
+        self._folder.write(MANIFEST, short.to_json())
+
+
+def _write_listing(folder: Folder, files: list[StoredFile]) -> Listing:
+    path = f"{LISTINGS}/{secrets.token_hex(8)}.json"
+    data = STORED_FILES.dump_json(files)
+    folder.write(path, data)
+    return Listing(path=path, sha256=hashlib.sha256(data).hexdigest())
 
 
 def write_whole(folder: Folder, manifest: Manifest) -> None:

@@ -3,15 +3,18 @@
 import errno
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._errors import RunError
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP)
 
 
-def acquire(file: Path, shown: str) -> Any:
-    """Lock `file` for the run `shown`, and return what has a `release` method."""
+def acquire(file: Path, shown: str) -> "BaseFileLock":
+    """Lock `file`, or refuse at once. `shown` names the run in messages."""
     from filelock import Timeout  # slow to import, and only writers need it
 
     try:
@@ -27,16 +30,17 @@ def acquire(file: Path, shown: str) -> Any:
         raise RunError(f"cannot lock {shown} for writing: {error}") from None
 
 
-def _acquire(file: Path) -> Any:
+def _acquire(file: Path) -> "BaseFileLock":
     """Newer versions of filelock fall back to a plain file, but only after ENOSYS. Older ones report a timeout."""
     from filelock import FileLock, SoftFileLock
 
     was_there = file.exists()
-    lock: Any = FileLock(file, timeout=0, thread_local=False)
+    lock: BaseFileLock = FileLock(file, timeout=0, thread_local=False)
     try:
         lock.acquire()
     except (NotImplementedError, OSError) as error:
-        if isinstance(error, OSError) and error.errno not in _NO_FLOCK and _has_flock(file):
+        says_no_flock = not isinstance(error, OSError) or error.errno in _NO_FLOCK
+        if not says_no_flock and _has_flock(file):
             raise
         if not was_there:
             file.unlink(missing_ok=True)  # the attempt made it, and it would count as someone's lock

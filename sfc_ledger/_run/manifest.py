@@ -72,6 +72,8 @@ def terms_table(account: str) -> str:
 
 
 class StoredFile(BaseModel):
+    """One rank's rows of one table, for some periods."""
+
     path: str = Field(pattern=r"^([a-z0-9_]+/){1,2}[A-Za-z0-9_-]+\.parquet$")  # so it cannot leave the folder
     rank: int
     first_period: int
@@ -101,6 +103,8 @@ class Listing(BaseModel):
 
 
 class StoredView(BaseModel):
+    """A model's own view or audit."""
+
     sql: str
     by_period: bool = False
 
@@ -128,6 +132,8 @@ class Declared(NamedTuple):
 
 
 class Manifest(BaseModel):
+    """The contents of manifest.json. docs/run-format.md describes each field."""
+
     format_version: int = FORMAT_VERSION
     versions: dict[str, str] = {}
     finished: bool = False
@@ -180,7 +186,7 @@ class Manifest(BaseModel):
             setattr(self, name, value)
 
     def copy_of(self) -> "Manifest":
-        """One that later commits leave as it is."""
+        """A copy that later commits leave as it is."""
         return self.model_copy(update={"files": list(self.files), "settings": copy.deepcopy(self.settings)})
 
     def to_json(self) -> bytes:

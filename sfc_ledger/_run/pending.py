@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
 
 from .manifest import StoredFile
 
 
 class PendingFile:
+    """A copy or a pickle of one waits for the file, and holds only the result."""
+
     def __init__(self, thread: ThreadPoolExecutor, write: Callable[[], StoredFile]) -> None:
         self._write: Callable[[], StoredFile] | None = write
         self.future = thread.submit(self._write_once)
 
     def _write_once(self) -> StoredFile:
-        write, self._write = self._write, None  # which frees its rows
+        write, self._write = self._write, None  # so that its rows are freed once they are written
         assert write is not None
         return write()
 
@@ -24,7 +25,7 @@ class PendingFile:
         """The file, written here and now if the thread has not begun it."""
         return self._write_once() if self.future.cancel() else self.result()
 
-    def __getstate__(self) -> Any:
+    def __getstate__(self) -> StoredFile:
         return self.result()
 
     def __setstate__(self, file: StoredFile) -> None:

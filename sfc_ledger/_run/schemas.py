@@ -44,36 +44,52 @@ RESERVED_NAMES = frozenset(_RESERVED.split())
 def library_views(has_flows: bool = False) -> dict[str, str]:
     """Each view's SELECT by its name, after those that it reads.
 
-    Where a run has stored its flows, the views of `stored/` take the place of their namesakes. Audits must not trust
-    those, so each gets its own copies of the views that would lead it there.
+    Where a run has stored its flows, the views of `stored/` take the place of their namesakes. An audit must not trust
+    stored sums, so one that would be led to them gets its own copies of the views that read the journal.
     """
-    plain, stored = _views_in("."), _views_in("stored") if has_flows else {}
-    trusting = set(stored)
-    for name, sql in plain.items():
-        trusting |= {name} if trusting.intersection(sources_of(sql)) else set()
-    audits = {name: plain[name] for name in trusting if name.startswith("audit_")}
-    return _in_order(
-        plain | {name: with_stand_ins(sql, _read_by(sql, trusting)) for name, sql in audits.items()} | stored
-    )
+    from_journal = _views_in(".")
+    from_stored_sums = _views_in("stored") if has_flows else {}
+    trusting = _with_their_readers(set(from_stored_sums))
+    audits = {
+        name: with_stand_ins(sql, _read_by(sql, among=trusting))
+        for name, sql in from_journal.items()
+        if name.startswith("audit_") and name in trusting
+    }
+    return _sources_first(from_journal | audits | from_stored_sums)
 
 
 @cache
-def _views_in(place: str) -> dict[str, str]:
+def _views_in(subfolder: str) -> dict[str, str]:
     package = Path(__file__).parents[1]
-    folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"  # a checkout
-    return _in_order({file.stem: file.read_text(encoding="utf-8") for file in sorted((folder / place).glob("*.sql"))})
+    folder = package / "schemas"
+    if not folder.is_dir():
+        folder = package.parent / "schemas"  # in a checkout
+    files = sorted((folder / subfolder).glob("*.sql"))
+    return _sources_first({file.stem: file.read_text(encoding="utf-8") for file in files})
 
 
-def _in_order(texts: dict[str, str]) -> dict[str, str]:
-    order = TopologicalSorter({name: sources_of(sql) for name, sql in texts.items()}).static_order()
-    return {name: texts[name] for name in order if name in texts}
+def _sources_first(views: dict[str, str]) -> dict[str, str]:
+    order = TopologicalSorter({name: sources_of(sql) for name, sql in views.items()}).static_order()
+    return {name: views[name] for name in order if name in views}
+
+
+def _with_their_readers(names: set[str]) -> set[str]:
+    """These views, and all that read one of them, directly or through others."""
+    found = set(names)
+    for name, sql in _views_in(".").items():
+        if found.intersection(sources_of(sql)):
+            found.add(name)
+    return found
 
 
 def _read_by(sql: str, among: set[str]) -> dict[str, str]:
-    """Those of some views that a query reads, directly or through each other."""
-    plain, found = _views_in("."), dict[str, str]()
-    for name in filter(among.__contains__, sources_of(sql)):
-        found |= _read_by(plain[name], among) | {name: plain[name]}
+    """Those of some views that a query reads, directly or through each other. Each comes after its sources."""
+    views = _views_in(".")
+    found: dict[str, str] = {}
+    for name in sources_of(sql):
+        if name in among:
+            found |= _read_by(views[name], among)
+            found[name] = views[name]
     return found
 
 
@@ -82,7 +98,8 @@ def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
     if not stand_ins:
         return sql
     clauses = ", ".join(f'"{name}" as not materialized (\n{select}\n)' for name, select in stand_ins.items())
-    comment = f"-- {description_of(sql)}\n" * bool(description_of(sql))
+    description = description_of(sql)
+    comment = f"-- {description}\n" if description else ""
     return f"{comment}with {clauses}\nselect * from (\n{sql}\n) as wrapped"
 
 

@@ -6,26 +6,29 @@ import os
 import re
 import secrets
 import shutil
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
 
 from .._errors import DamagedRunError, RunError, StorageError
+from .durable import make_folders, rename_and_sync, with_retries, write_and_sync
 from .lock import acquire
 from .manifest import LISTINGS, STATE, STORED_FILES, Listing, Manifest, StoredFile, parse_manifest
 
-MANIFEST, LOCK, DRAFT = "manifest.json", ".lock", ".tmp"
-_OUR_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
-_IN_MEMORY = "To run a model again and again, as in a notebook, give no path: sfc.Ledger(chart) keeps it in memory."
-_WRITERS: "WeakValueDictionary[Path, Folder]" = WeakValueDictionary()  # the folders that this process has locked
-_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0) if sys.platform == "win32" else ()  # seconds
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
-T = TypeVar("T")
+MANIFEST = "manifest.json"
+LOCK = ".lock"
+DRAFT = ".tmp"  # ends a file's name until the file is whole
+
+_DATA_FILE = re.compile(r"(?:[a-z0-9_]+/){1,2}period(?P<first_period>\d+)-rank\d+-[0-9a-f]{8}\.parquet(?:\.tmp)?")
+_IN_MEMORY = "To run a model again and again, as in a notebook, give no path: sfc.Ledger(chart) keeps it in memory."
+_MOST_RUNS_NAMED = 12  # in a message
+_LOCKED_BY_THIS_PROCESS: "WeakValueDictionary[Path, Folder]" = WeakValueDictionary()
 
 
 def new_file_name(table: str, first_period: int, rank: int) -> str:
@@ -35,8 +38,11 @@ def new_file_name(table: str, first_period: int, rank: int) -> str:
 
 def is_uncommitted(path: str, manifest: Manifest) -> bool:
     """Whether a file that the manifest does not list is one that a running or killed writer would leave."""
-    named = _OUR_FILE.fullmatch(path)
-    return bool(named and not manifest.finished and (int(named[1]) >= manifest.periods or path.startswith(STATE)))
+    match = _DATA_FILE.fullmatch(path)
+    if match is None or manifest.finished:
+        return False
+    is_of_a_later_period = int(match["first_period"]) >= manifest.periods
+    return is_of_a_later_period or path.startswith(STATE)
 
 
 class Memory:
@@ -50,8 +56,8 @@ class Memory:
     def read(self, name: str) -> bytes:
         return self.files[name]
 
-    def write(self, name: str, data: Any) -> None:
-        self.files[name] = bytes(data)
+    def write(self, name: str, data: bytes) -> None:
+        self.files[name] = data
 
     def remove(self, name: str) -> None:
         self.files.pop(name, None)
@@ -61,11 +67,14 @@ class Memory:
 
 
 class Folder:
+    """The files of a run on disk. Anyone may read them, and whoever holds the lock writes."""
+
     def __init__(self, path: str | PathLike[str]) -> None:
         self.shown = os.fspath(path)  # as the user wrote it, for messages
         self.path = Path(path).expanduser().resolve()
-        self._lock: Any = None
-        self._given_up = self._is_new = False
+        self._lock: BaseFileLock | None = None
+        self._was_unlocked = False
+        self._is_new = False  # whether `create` made the folder
 
     def create(self) -> None:
         """Make the folder and become its one writer. Nothing is touched if it holds files."""
@@ -85,14 +94,16 @@ class Folder:
             return
         self.unlock()
         refusal = f"{self.shown} already holds files, which are never overwritten. Choose a new folder"
-        if self.path in _WRITERS:
+        if self.path in _LOCKED_BY_THIS_PROCESS:
             raise RunError(f"{refusal}: an earlier ledger of this process has this one open.\n{_IN_MEMORY}")
         if self.has_manifest():
             raise RunError(f"{refusal}, delete this one, or continue its run with Ledger.reopen(path).\n{_IN_MEMORY}")
         raise RunError(f"{refusal}, or delete this one.")
 
     def lock(self) -> None:
-        if earlier := _WRITERS.get(self.path):
+        """Become the folder's one writer."""
+        earlier = _LOCKED_BY_THIS_PROCESS.get(self.path)
+        if earlier is not None:
             if (self.path / LOCK).exists():
                 raise RunError(
                     f"{self.shown} is being written by an earlier ledger of this process, and a run has one writer at "
@@ -100,12 +111,12 @@ class Folder:
                 )
             earlier.unlock()  # its folder was deleted, and it must not write into the new one
         self._lock = acquire(self.path / LOCK, self.shown)
-        _WRITERS[self.path] = self
+        _LOCKED_BY_THIS_PROCESS[self.path] = self
 
     def unlock(self) -> None:
-        self._given_up = True
+        self._was_unlocked = True
         if self._lock:
-            _WRITERS.pop(self.path, None)
+            _LOCKED_BY_THIS_PROCESS.pop(self.path, None)
             self._lock.release()
             self._lock = None
 
@@ -123,7 +134,8 @@ class Folder:
 
     def leave_mark(self) -> bytes:
         """Random bytes by which other machines can tell this folder from any copy. The next manifest replaces them."""
-        mark, draft = secrets.token_bytes(16), self.path / (MANIFEST + DRAFT)
+        mark = secrets.token_bytes(16)
+        draft = self.path / (MANIFEST + DRAFT)
         with self._storing(MANIFEST, draft):
             draft.write_bytes(mark)
         return mark
@@ -150,29 +162,37 @@ class Folder:
         return self.path.is_dir() and any(entry.name == MANIFEST for entry in self.path.iterdir())
 
     def manifest(self) -> Manifest:
+        """The last commit's manifest, with every file in `files`, also those that it lists in parts."""
+        self._require_run()
+        data = self.read(MANIFEST)
+        manifest = parse_manifest(data, Path(self.shown, MANIFEST))
+        try:
+            older_files = [file for listing in manifest.listings for file in self._files_in(listing)]
+        except DamagedRunError:
+            if self.read(MANIFEST) == data:
+                raise
+            return self.manifest()  # the run was finished or reopened meanwhile
+        manifest.files = older_files + manifest.files
+        manifest.listings = []
+        return manifest
+
+    def _require_run(self) -> None:
         if not self.path.exists():
             raise RunError(f"there is no run at {self.shown}: the folder does not exist.")
         if not self.path.is_dir():
             raise RunError(f"{self.shown} is a file, and a run is a folder. Name the folder that holds {MANIFEST}.")
         if not self.has_manifest():
             found = [*self.path.glob(f"*/{MANIFEST}"), *self.path.glob(f"*/*/{MANIFEST}")]
-            inner = sorted(manifest.parent.relative_to(self.path).as_posix() for manifest in found)
-            advice = f" These folders inside it are runs: {', '.join(inner[:12])}." if inner else ""
+            runs = sorted(manifest.parent.relative_to(self.path).as_posix() for manifest in found)
+            advice = f" These folders inside it are runs: {', '.join(runs[:_MOST_RUNS_NAMED])}." if runs else ""
             raise RunError(f"{self.shown} is not a run: it has no {MANIFEST}.{advice}")
-        data = self.read(MANIFEST)
-        manifest = parse_manifest(data, Path(self.shown, MANIFEST))
+
+    def _files_in(self, listing: Listing) -> list[StoredFile]:
+        data = read_verified(self, listing)
         try:
-            listed = [
-                file for part in manifest.listings for file in STORED_FILES.validate_json(read_verified(self, part))
-            ]
-        except DamagedRunError:
-            if self.read(MANIFEST) == data:
-                raise
-            return self.manifest()  # the run was finished or reopened meanwhile
+            return STORED_FILES.validate_json(data)
         except ValueError as error:
             raise DamagedRunError(f"a list of files in {self.shown} is damaged: {error}") from None
-        manifest.files, manifest.listings = listed + manifest.files, []
-        return manifest
 
     def remove_listings(self) -> None:
         shutil.rmtree(self.path / LISTINGS, ignore_errors=True)
@@ -180,36 +200,31 @@ class Folder:
     def locate(self, name: str) -> Path:
         """Where a file of the run is. A link may not lead out of the folder."""
         root = os.path.join(self.path, "")  # noqa: PTH118  # pathlib takes five times as long, and a run has many files
-        if not (place := os.path.realpath(root + name)).startswith(root):
+        place = os.path.realpath(root + name)
+        if not place.startswith(root):
             raise DamagedRunError(f"{name} in {self.shown} is a link that leads out of the run's folder.")
         return Path(place)
 
     def read(self, name: str) -> bytes:
         try:
-            return _patiently(self.locate(name).read_bytes)
+            return with_retries(self.locate(name).read_bytes)
         except OSError as error:
             raise DamagedRunError(f"cannot read {name} in {self.shown}: {error.strerror}.") from None
 
-    def write(self, name: str, data: Any) -> None:
+    def write(self, name: str, data: bytes) -> None:
         """Write, flush to the disk, then rename: a file is whole under its name, or absent."""
         target, draft = self.path / name, self.path / (name + DRAFT)
         with self._storing(name, draft):
             if not target.parent.is_dir():
-                for folder in reversed(Path(name).parents[:-1]):
-                    with suppress(FileExistsError):  # exist_ok would ask a cache that may not know the folder yet
-                        (self.path / folder).mkdir()
-                    _sync_folder((self.path / folder).parent)
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if self._given_up:  # a thread has outlived its ledger, and the folder may have a new writer
+                make_folders(self.path, Path(name).parent)
+            write_and_sync(draft, data)
+            if self._was_unlocked:  # a thread has outlived its ledger, and the folder may have a new writer
                 raise OSError(errno.ECANCELED, "the ledger has stopped")
-            _patiently(lambda: draft.replace(target))
-            _sync_folder(target.parent)
+            rename_and_sync(draft, target)
 
     @contextmanager
     def _storing(self, name: str, draft: Path) -> Iterator[None]:
+        """If the writing fails, remove its draft and say that the run is unharmed."""
         try:
             yield
         except OSError as error:
@@ -222,7 +237,7 @@ class Folder:
 
     def remove(self, name: str) -> None:
         try:
-            _patiently(lambda: (self.path / name).unlink(missing_ok=True))
+            with_retries(lambda: (self.path / name).unlink(missing_ok=True))
         except OSError as error:
             raise StorageError(f"cannot remove {name} from {self.shown}: {error.strerror}.") from None
 
@@ -240,24 +255,3 @@ def read_verified(store: Store, file: StoredFile | Listing) -> bytes:
     if hashlib.sha256(data).hexdigest() != file.sha256:
         raise DamagedRunError(f"{file.path} has changed since it was committed. `sfc-ledger audit` lists the faults.")
     return data
-
-
-def _patiently(act: Callable[[], T]) -> T:
-    """Windows refuses to replace or remove a file while a reader has it open, or to open one meanwhile."""
-    for pause in _PAUSES:
-        with suppress(PermissionError):
-            return act()
-        time.sleep(pause)
-    return act()
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(PermissionError):  # Windows cannot open a folder
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        except OSError as error:
-            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network file systems cannot flush a folder
-                raise
-        finally:
-            os.close(descriptor)

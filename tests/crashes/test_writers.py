@@ -13,7 +13,7 @@ from crashes import village
 
 import sfc_ledger as sfc
 from sfc_ledger._ledger import shared_folder
-from sfc_ledger._run import store
+from sfc_ledger._run import durable, store
 
 IN_MEMORY = r"as in a notebook, give no path: sfc\.Ledger\(chart\) keeps it in memory"
 
@@ -94,7 +94,7 @@ def test_a_commit_waits_a_moment_for_a_reader_of_the_manifest_as_windows_needs(t
             raise refusals.pop()
         return replace(draft, target)
 
-    monkeypatch.setattr(store, "_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(durable, "_RETRY_PAUSES", (0, 0, 0))
     monkeypatch.setattr(Path, "replace", replace_unless_open)
     with pytest.raises(sfc.StorageError, match="Access is denied"), village.start(tmp_path) as ledger:
         for periods, times in ((1, 3), (2, 99)):
