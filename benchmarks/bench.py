@@ -9,7 +9,7 @@ from pathlib import Path
 from measuring import FOLDER, HERE, SCRIPTS, Command
 
 PEERS = ["abcFinance==0.1.1", "sfctools==1.1.9.4", "pysolve3==0.1.5"]
-BASELINE = "58d61cb"  # version 0.1.0
+RELEASES = {"0.1.0": "58d61cb", "0.2.0": "6baee0e"}  # and their commits
 Line = tuple[str, str]  # the work, and what was measured
 
 
@@ -44,14 +44,14 @@ class Bench:
             subprocess.run([folder / "bin" / "pip", "install", "--quiet", *PEERS], check=True, stdout=sys.stderr)
         return folder / "bin" / "python"
 
-    @cached_property
-    def _baseline(self) -> Path:
-        folder = self.scratch / "baseline"
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", HERE.parent, folder], check=True)
-        subprocess.run(["git", "-C", folder, "checkout", "--quiet", BASELINE], check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    def _checkout(self, release: str) -> Path:
+        folder = self.scratch / f"release-{release}"
+        if not folder.exists():
+            subprocess.run(["git", "clone", "--quiet", "--no-checkout", HERE.parent, folder], check=True)
+            subprocess.run(["git", "-C", folder, "checkout", "--quiet", RELEASES[release]], check=True)
+            subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
         return folder
 
-    def before(self, command: Command) -> Command:
-        """The same command, on the baseline's code."""
-        return replace(command, source=self._baseline)
+    def before(self, command: Command, release: str = "0.1.0") -> Command:
+        """The same command, on the code of an earlier release."""
+        return replace(command, source=self._checkout(release))

@@ -20,6 +20,7 @@ FOLDER = "{folder}"  # in a command, stands for a new empty folder
 class Result:
     seconds: float
     megabytes: float  # the peak resident memory of the largest process
+    cpu_seconds: float  # of all threads and processes, in the program and in the system
     printed: str = ""
 
     @property
@@ -58,7 +59,7 @@ class Command:
             log.seek(0)
             if process.returncode:
                 sys.exit(f"{' '.join(words)} failed:\n{out.read()}{log.read()}")
-            return Result(seconds, usage.ru_maxrss * 1024 / 1e6, out.read())
+            return Result(seconds, usage.ru_maxrss * 1024 / 1e6, usage.ru_utime + usage.ru_stime, out.read())
 
 
 def _hold() -> None:
@@ -76,7 +77,11 @@ def rounds(repeats: int, *commands: Command) -> list[tuple[Result, ...]]:
 
 def medians(repeats: int, *commands: Command) -> list[Result]:
     return [
-        Result(median(one.seconds for one in results), median(one.megabytes for one in results))
+        Result(
+            seconds=median(one.seconds for one in results),
+            megabytes=median(one.megabytes for one in results),
+            cpu_seconds=median(one.cpu_seconds for one in results),
+        )
         for results in rounds(repeats, *commands)
     ]
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import economy_groups
 import library_groups
+import whole_run_groups
 from bench import Bench
 
-GROUPS = {group.__name__: group for group in library_groups.GROUPS + economy_groups.GROUPS}
+GROUPS = {group.__name__: group for group in library_groups.GROUPS + economy_groups.GROUPS + whole_run_groups.GROUPS}
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ _PHYSICAL_TYPES = {
 }
 _WORTH_COMPRESSING = 500  # bytes
 # Snappy takes less than half of zstd's time, and half as much disk again. These columns are where most time goes.
-_SNAPPY_COLUMNS = ("amount", "ref")
+SNAPPY_COLUMNS = ("amount", "ref")
 
 
 def large_table(batches: Sequence[RecordBatch], types: Mapping[str, str], decimals: int, sorted_by: str) -> bytes:
@@ -124,7 +124,7 @@ class _FileWriter:
 def _codec_for(name: str, pages: Pages) -> CompressionCodec:
     if len(pages.data) + sum(map(len, pages.dictionary)) <= _WORTH_COMPRESSING:
         return CompressionCodec.UNCOMPRESSED
-    return CompressionCodec.SNAPPY if name in _SNAPPY_COLUMNS else CompressionCodec.ZSTD
+    return CompressionCodec.SNAPPY if name in SNAPPY_COLUMNS else CompressionCodec.ZSTD
 
 
 def _schema_element(name: str, column_type: str, decimals: int) -> bytes:
