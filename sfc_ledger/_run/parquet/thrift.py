@@ -1,12 +1,14 @@
 """Thrift's compact protocol, in which Parquet writes its headers."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _STOP = b"\0"
 _LONG_LIST = 15  # from this length, a list's length has bytes of its own
 
 
+@lru_cache(maxsize=4096)  # the same few numbers recur in every header
 def varint(number: int) -> bytes:
     """Seven bits to a byte, the lowest first. The high bit says that more follow."""
     digits = bytearray()
@@ -17,6 +19,7 @@ def varint(number: int) -> bytes:
     return bytes(digits)
 
 
+@lru_cache(maxsize=4096)
 def zigzag(number: int) -> bytes:
     """A varint with the sign in its lowest bit."""
     return varint(2 * number if number >= 0 else -2 * number - 1)
