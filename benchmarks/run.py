@@ -7,12 +7,14 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+import country_groups
 import economy_groups
 import library_groups
 import whole_run_groups
 from bench import Bench
 
-GROUPS = {group.__name__: group for group in library_groups.GROUPS + economy_groups.GROUPS + whole_run_groups.GROUPS}
+MODULES = (library_groups, country_groups, economy_groups, whole_run_groups)
+GROUPS = {group.__name__: group for module in MODULES for group in module.GROUPS}
 
 
 def main() -> None:

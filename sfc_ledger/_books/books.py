@@ -1,6 +1,8 @@
 """The books of one run."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +13,7 @@ from .._chart.chart import Chart
 from .._database.database import Database
 from .._database.held_rows import KeptRows
 from .._database.queries import Queryable
+from .._database.reading import AS_POSTED, Reading
 from .._database.run_dates import RunDates, dates_of
 from .._database.run_tables import RunTables
 from .._printing import printable
@@ -18,6 +21,7 @@ from .._run.digest import digest
 from .._run.integrity import require_present
 from .._run.manifest import Manifest
 from .._run.store import Store
+from .residents import find_region
 from .spans import Periods, span_of
 
 if TYPE_CHECKING:
@@ -36,20 +40,32 @@ class Books(Queryable):
     """
 
     _kept: KeptRows | None = None  # shared by all the books of one ledger
+    _reading: Reading = AS_POSTED
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
-        self._store, self._manifest = store, manifest
+        self._store = store
+        self._manifest = manifest  # of the run as it was posted, which the digest and the audits read
+
+    @cached_property
+    def _manifest_as_read(self) -> Manifest:
+        return self._reading.manifest(self._manifest)
+
+    def _read_as(self, reading: Reading) -> "Books":
+        books = Books(self._store, self._manifest)
+        books._kept, books._reading = self._kept, reading
+        return books
 
     def _connect(self) -> Database:
         if not self._kept:  # a ledger has just written or checked its own
             require_present(self._store, self._manifest)
-        return Database(RunTables(self._store, self._manifest, kept=self._kept))
+        return Database(RunTables(self._store, self._manifest, kept=self._kept, reading=self._reading))
 
     def __repr__(self) -> str:
         state = "" if self.finished else ", unfinished"
         if self._dates and self.periods:
             state = f", {self._dates.label(0)} to {self._dates.label(self.periods - 1)}{state}"
-        return printable(f"<Books {self.path or 'in memory'}: {self.periods:,} periods{state}>")
+        reading = "" if self._reading.is_as_posted else f", for {self._reading}"
+        return printable(f"<Books {self.path or 'in memory'}{reading}: {self.periods:,} periods{state}>")
 
     @property
     def path(self) -> Path | None:
@@ -57,6 +73,7 @@ class Books(Queryable):
 
     @property
     def chart(self) -> Chart:
+        """The chart of accounts that the run was posted with, also in the books of a region."""
         return self._manifest.chart
 
     @property
@@ -77,25 +94,34 @@ class Books(Queryable):
     def _dates(self) -> RunDates | None:
         return dates_of(self._manifest)
 
+    def region(self, /, **attributes: object) -> "Books":
+        """The books of the agents whose attributes match, as a country: `region(country="DE")`.
+
+        A value may be a list, None matches agents without a value, and several attributes must all match. Everyone
+        else, with the chart's foreign sectors, becomes the one foreign sector `rest_of_world`.
+        """
+        region = find_region(self._database, self._manifest, attributes, within=self._reading.region)
+        return self._read_as(replace(self._reading, region=region))
+
     def digest(self) -> str:
-        """One hash of the transactions, whatever their rank, file or order."""
+        """One hash of the whole run's transactions, whatever their rank, file or order."""
         return digest(self._store, self._manifest)
 
     def audit(self, rules: Iterable[str | PathLike[str]] | str | PathLike[str] = ()) -> Audit:
-        """Run every audit. `rules` are SQL files of one's own: any row that one returns is a finding."""
+        """Run every audit on the whole run. `rules` are SQL files of one's own: any row of one is a finding."""
         return audit(self._store, self._manifest, [rules] if isinstance(rules, str | PathLike) else rules)
 
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
         from .._statements.layouts import Layouts  # brings pandas
 
         first, last = span_of(period, self.periods, self._dates)
-        return Layouts(self._database, self._manifest, first, last, exact)
+        return Layouts(self._database, self._manifest_as_read, self._reading, first, last, exact)
 
     def _between_agents(self, period: Periods, exact: bool) -> "BetweenAgents":
         from .._statements.between_agents import BetweenAgents
 
         first, last = span_of(period, self.periods, self._dates)
-        return BetweenAgents(self._database, self._manifest, first, last, exact)
+        return BetweenAgents(self._database, self._manifest_as_read, self._reading, first, last, exact)
 
     def balance_sheet_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
         """Accounts by sectors. Net worth has its sign reversed, so that each sector sums to 0."""
@@ -116,6 +142,10 @@ class Books(Queryable):
     def who_to_whom(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
         """Payments from the sector of each row to that of each column. Loans and other swaps are left out."""
         return self._layouts(period, exact).who_to_whom()
+
+    def balance_of_payments(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
+        """Dealings with the foreign sectors, by account: current, financial, other_changes and position."""
+        return self._layouts(period, exact).balance_of_payments()
 
     def exposures(
         self, account: str, period: Periods = -1, by: str = "sector", *, exact: bool = False

@@ -55,7 +55,9 @@ def _names(runs: list[Books]) -> list[str]:
         raise InputError('a run in memory has no folder to name it. Give a dict, as in {"base": books}.')
     for place, count in Counter(folder.path for folder in folders).items():
         if count > 1:
-            raise InputError(f"the run in {place} is given {count} times.")
+            has_regions = any(books._reading.region for books in runs)
+            advice = ' To compare its regions, name them in a dict, as in {"DE": germany}.' if has_regions else ""
+            raise InputError(f"the run in {place} is given {count} times.{advice}")
     paths = [Path(os.path.abspath(folder.shown)).parts for folder in folders]  # noqa: PTH100  # a link keeps its name
     for depth in range(1, max(map(len, paths), default=0) + 1):
         names = [Path(*parts[-depth:]).as_posix() for parts in paths]

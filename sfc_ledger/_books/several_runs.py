@@ -42,7 +42,7 @@ class Runs(Queryable, Mapping[str, Books]):
             require_present(books._store, books._manifest)
         return Database(
             {
-                name: RunTables(books._store, books._manifest, f"run {number}")
+                name: RunTables(books._store, books._manifest, f"run {number}", reading=books._reading)
                 for number, (name, books) in enumerate(self.items(), 1)
             }
         )

@@ -7,6 +7,7 @@ examples:
   sfc-ledger report runs/demo --out demo.html
   sfc-ledger report runs/demo --out demo.html --images figures --format pdf
   sfc-ledger report runs/shock --baseline runs/calm --out shock.html
+  sfc-ledger report runs/union --region country=DE --out germany.html
   sfc-ledger report runs/*/seed-*/ --ensembles --out comparison.html
 """
 
@@ -14,8 +15,13 @@ import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._errors import InputError
+from .run_argument import add_reading, as_flags_ask
+
+if TYPE_CHECKING:
+    from .._books.books import Books
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--baseline", action="append", metavar="DIR", help="draw each figure against this run; repeat for an ensemble"
     )
+    add_reading(parser)
     parser.add_argument("--images", metavar="DIR", help="also save each figure in this folder")
     parser.add_argument(
         "--format", action="append", choices=["png", "svg", "pdf"], help="of the images; may be repeated (default: png)"
@@ -37,21 +44,26 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from .._books.open_runs import open as open_books
     from .._report.writing import report
+
+    def read(folders: list[str]) -> "list[Books]":
+        return [as_flags_ask(open_books(folder), arguments) for folder in folders]
 
     if arguments.format and not arguments.images:
         raise InputError("--format is that of the images, so it needs --images DIR.")
     with warnings.catch_warnings(record=True) as omissions:
         warnings.simplefilter("always", UserWarning)
+        ensembles = _by_parent(arguments.folders) if arguments.ensembles else {}
         audits = report(
-            _by_parent(arguments.folders) if arguments.ensembles else arguments.folders,
+            {name: read(folders) for name, folders in ensembles.items()} or read(arguments.folders),
             arguments.out,
             title=arguments.title,
             audit=not arguments.no_audit,
             images=arguments.images,
             formats=arguments.format or "png",
             replace=arguments.replace,
-            baseline=arguments.baseline,
+            baseline=read(arguments.baseline) if arguments.baseline else None,
         )
     for omission in omissions:
         print(f"sfc-ledger: {_one_line(str(omission.message))}", file=sys.stderr)

@@ -4,6 +4,7 @@ With several runs, every view starts with a `run` column.
 examples:
   sfc-ledger sql runs/demo "select period, gdp from gdp"
   sfc-ledger sql runs/base runs/tax "select run, sum(gdp) from gdp group by run"
+  sfc-ledger sql runs/union "select period, gdp from gdp" --region country=DE
 """
 
 import os
@@ -17,7 +18,7 @@ from typing import TYPE_CHECKING
 from .._errors import InputError
 from .._inputs.text_file import read_text
 from .rows import WRITERS
-from .run_argument import add_folder, open_run
+from .run_argument import add_folder, add_reading, open_reading
 
 if TYPE_CHECKING:
     from .._books.books import Books
@@ -32,13 +33,14 @@ _HEADINGS = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s DIR [DIR ...] [QUERY | -f FILE] [--format {table,csv,json}]"
+    parser.usage = "%(prog)s DIR [DIR ...] [QUERY | -f FILE] [--region ATTRIBUTE=VALUE] [--format {table,csv,json}]"
     add_folder(parser)
     rest = parser.add_argument("rest", metavar="QUERY", nargs="+", default=[], help="one SELECT, after any more runs")
     rest.required = False  # nargs="*" would match nothing at once, and refuse a query that follows an option
     parser.add_argument(
         "-f", "--file", metavar="FILE", help="read the query from a file, or from standard input with -"
     )
+    add_reading(parser)
     parser.add_argument("--format", choices=list(WRITERS), default="table", help="csv and json stream every row")
 
 
@@ -47,7 +49,7 @@ def run(arguments: Namespace) -> int:
     query = folders.pop() if arguments.rest and not _is_path(folders[-1]) else None
     if query is not None and arguments.file is not None:
         raise InputError("give a query or -f FILE, not both.")
-    books = _open(folders)
+    books = _open(folders, arguments)
     if arguments.file is not None:
         query = sys.stdin.read() if arguments.file == "-" else read_text(arguments.file)
     if query is None:
@@ -64,7 +66,7 @@ def _is_path(word: str) -> bool:
     return os.path.isdir(word) or bool(re.fullmatch(r"(?!select\b|from\b)[\w.~=/\\:-]+", word, re.IGNORECASE))  # noqa: PTH112
 
 
-def _open(folders: list[str]) -> "Books | Runs":
+def _open(folders: list[str], arguments: Namespace) -> "Books | Runs":
     from .._books.open_runs import open as open_books
 
     for word in folders[1:]:
@@ -74,7 +76,7 @@ def _open(folders: list[str]) -> "Books | Runs":
             raise InputError(f"to run the query in a file, give -f {word}.")
         if word.isidentifier() and not Path(word).exists():
             raise InputError(f'there is no run at {word}. To read a view of that name, give "select * from {word}".')
-    runs = [open_run(folder) for folder in folders]
+    runs = [open_reading(folder, arguments) for folder in folders]
     return open_books(runs) if len(runs) > 1 else runs[0]
 
 

@@ -8,6 +8,7 @@ examples:
   sfc-ledger statement runs/demo --table transactions_flow_matrix --format latex
   sfc-ledger statement runs/demo --table input_output --by industry
   sfc-ledger statement runs/demo --table exposures --account loans --by name
+  sfc-ledger statement runs/union --region country=DE --table balance_of_payments
 """
 
 import re
@@ -18,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
 from .period_argument import read_span
-from .run_argument import add_folder, open_run
+from .run_argument import add_folder, add_reading, open_reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +34,7 @@ _OF_THE_ECONOMY = [
     "revaluation_matrix",
     "stock_flow",
     "who_to_whom",
+    "balance_of_payments",
     "gdp",
     "national_accounts",
     "yearly_accounts",
@@ -42,6 +44,7 @@ _BETWEEN_AGENTS = ["exposures", "input_output"]
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_folder(parser)
+    add_reading(parser)
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--agent", metavar="A", help="an agent's name, or else its id")
     subject.add_argument("--sector", metavar="S")
@@ -68,7 +71,7 @@ def run(arguments: Namespace) -> int:
     from .._export.new_file import drafted
 
     form = _format(arguments.format, arguments.out)
-    statements = _statements(open_run(arguments.folder), arguments)
+    statements = _statements(open_reading(arguments.folder, arguments), arguments)
     if form == "xlsx":
         content = documents.as_workbook(statements)
     else:

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from .._run.manifest import Manifest, terms_table
 from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of, with_stand_ins
+from .lens import Lens
 from .run_dates import dates_of
 
 Group = Literal["statements", "model", "audits", "sources"]
@@ -27,11 +28,14 @@ class Entry(NamedTuple):
 
 
 class Catalog:
-    """The names of one run, or of several that are read together. Each built-in view follows those that it reads."""
+    """The names of one run, or of several that are read together. Each built-in view follows those that it reads.
 
-    def __init__(self, *manifests: Manifest) -> None:
+    The manifests are as their `readings` show them.
+    """
+
+    def __init__(self, *manifests: Manifest, readings: Sequence[Lens] = ()) -> None:
         own = {name: entry for manifest in reversed(manifests) for name, entry in _own_entries(manifest)}
-        builtin = dict(_builtin_entries(manifests))
+        builtin = dict(_builtin_entries(manifests, readings))
         self._aside = {name: free_name(f"{name}_builtin", own | builtin) for name in builtin if name in own}
         self.entries = {
             self.name_of(name): entry._replace(sql=entry.sql and self.on_builtins(entry.sql))
@@ -68,7 +72,7 @@ def terms_relation(account: str) -> str:
     return name if len(name) <= 54 else f"{name[:45]}_{zlib.crc32(name.encode()):08x}"
 
 
-def _builtin_entries(manifests: Sequence[Manifest]) -> Iterator[tuple[str, Entry]]:
+def _builtin_entries(manifests: Sequence[Manifest], readings: Sequence[Lens]) -> Iterator[tuple[str, Entry]]:
     for account in (account for manifest in manifests for account in manifest.terms):
         name, description = (
             terms_relation(account),
@@ -81,7 +85,12 @@ def _builtin_entries(manifests: Sequence[Manifest]) -> Iterator[tuple[str, Entry
         yield "periods", Entry("sources", _CALENDAR_YEARS, builtin="periods")
     if any(map(dates_of, manifests)):
         yield "dates", Entry("statements", "Each closed period's first day, and its label.", builtin="dates")
-    for name, sql in library_views(all(manifest.has_flows for manifest in manifests)).items():
+    views = library_views(all(manifest.has_flows for manifest in manifests))
+    for manifest, reading in zip(manifests, readings, strict=False):
+        views = views | reading.views(manifest)
+        for name, table in reading.tables().items():
+            yield name, Entry("sources", table.description, builtin=name)
+    for name, sql in views.items():
         yield name, Entry(_GROUPS.get(name.partition("_")[0], "statements"), description_of(sql), sql, name)
 
 

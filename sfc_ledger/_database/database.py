@@ -30,7 +30,7 @@ class Database:
 
     def __init__(self, runs: RunTables | Mapping[str, RunTables]) -> None:
         self._runs = [runs] if isinstance(runs, RunTables) else list(runs.values())
-        self.catalog = Catalog(*(run.manifest for run in self._runs))
+        self.catalog = Catalog(*(run.manifest for run in self._runs), readings=[run.reading for run in self._runs])
         self.connection = connection = sealed_connection(path for run in self._runs for path in run.paths)
         self._building = threading.Lock()
         self._views = (

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from .._chart.legs import legs_of, with_reserved
 from .._chart.parts import debit_sign, overdrawers_of, sectors_of, sides_of
+from .._errors import UnknownNameError, suggest
 from .._run.arrow_tables import to_arrow
 from .._run.batches import RecordBatch
 from .._run.manifest import SERIES, TABLES, Manifest, terms_table
 from .catalog import Catalog, terms_relation
+from .lens import Lens
 from .run_dates import RunDates, dates_of
 
 _SQL_TYPES = {
@@ -44,6 +46,14 @@ def quote_text(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def attribute_type(manifest: Manifest, attribute: str) -> str:
+    """The type of a column of `agents`, as the manifest names types. An unknown one is refused."""
+    known: dict[str, str] = {"sector": "text", "agent": "integer", "name": "text", **manifest.attributes}
+    if not isinstance(attribute, str) or attribute not in known:
+        raise UnknownNameError(f'the agents have no attribute "{attribute}". {suggest(str(attribute), known)}')
+    return known[attribute]
+
+
 def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRelation]:
     """What is read from the run's files, by its name in the catalog."""
 
@@ -63,8 +73,8 @@ def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRe
     return series | {catalog.name_of(name): one for name, one in builtin.items()}
 
 
-def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Callable[[], Any]]:
-    """What makes the chart and the calendar as Arrow tables, by their names in the catalog."""
+def manifest_relations(manifest: Manifest, catalog: Catalog, reading: Lens) -> dict[str, Callable[[], Any]]:
+    """What makes the chart, the calendar and a reading's own rows as Arrow tables, by their names in the catalog."""
     chart = manifest.chart
     accounts, kinds = with_reserved(chart.accounts, chart.kinds)
     builtin = {
@@ -109,6 +119,7 @@ def manifest_relations(manifest: Manifest, catalog: Catalog) -> dict[str, Callab
     }
     if dates := dates_of(manifest):
         builtin["dates"] = lambda: _dates(dates, manifest.periods)
+    builtin |= {name: table.make for name, table in reading.tables().items()}
     return {catalog.name_of(name): make for name, make in builtin.items()}
 
 

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._inputs import dates
 from .._inputs.bad_rows import quoted
 from .._inputs.calendar_labels import DAY_FIRST, DAYS, HALVES, WEEKS, Moment, moment_of, parts_of
-from .._inputs.dates import Date
+from .._inputs.dates import Date, read_moment
 from .._inputs.period_labels import UNITS
 from .._run.manifest import Manifest
 
@@ -81,7 +80,7 @@ def _moment(written: object) -> Moment:
     """Any date that a ledger can start at, or else a half-year or a week."""
     parts = parts_of(str(written))
     moment = moment_of(parts, DAY_FIRST) if parts else None
-    return moment if moment and moment.frequency in (HALVES, WEEKS) else dates._moment(written)
+    return moment if moment and moment.frequency in (HALVES, WEEKS) else read_moment(written)
 
 
 def _first_and_last_day(day: date, frequency: int) -> tuple[date, date]:

@@ -15,6 +15,7 @@ from .._run.manifest import Manifest, StoredFile
 from .._run.store import Folder, Store
 from .catalog import Catalog
 from .held_rows import KeptRows, duckdb_can_read, read_rows
+from .reading import AS_POSTED, Reading
 from .relations import manifest_relations, quote_name, quote_text, stored_relations
 from .sealing import literal_glob
 
@@ -22,11 +23,20 @@ Part = range | set[str]  # of a table: some periods, or some files
 
 
 class RunTables:
-    """They go in one schema of a database."""
+    """They go in one schema of a database. `manifest` describes the run as the reading shows it."""
 
-    def __init__(self, store: Store, manifest: Manifest, schema: str = "main", kept: KeptRows | None = None) -> None:
-        self.store, self.manifest, self.schema, self._kept = store, manifest, schema, kept
-        self.catalog = Catalog(manifest)
+    def __init__(
+        self,
+        store: Store,
+        posted: Manifest,
+        schema: str = "main",
+        kept: KeptRows | None = None,
+        reading: Reading = AS_POSTED,
+    ) -> None:
+        self.store, self.schema, self.reading = store, schema, reading
+        self._posted, self._kept = posted, kept
+        self.manifest = manifest = reading.manifest(posted)
+        self.catalog = Catalog(manifest, readings=[reading])
         self._stored = stored_relations(manifest, self.catalog)
         self._files = {one.table: manifest.files_of(one.table) for one in self._stored.values()}
         self._paths: dict[str, Path] = {}  # of the files that DuckDB reads itself
@@ -42,12 +52,16 @@ class RunTables:
         """What the database must be allowed to read."""
         return list(self._paths.values())
 
+    def as_posted(self) -> "RunTables":
+        """The same run without the reading, in a schema beside this one."""
+        return RunTables(self.store, self._posted, f"{self.schema} as posted", self._kept)
+
     def place(self, name: str) -> str:
         return f"{quote_name(self.schema)}.{quote_name(name)}"
 
     @cached_property
     def _from_manifest(self) -> dict[str, Any]:
-        return manifest_relations(self.manifest, self.catalog)
+        return manifest_relations(self.manifest, self.catalog, self.reading)
 
     def create(self, connection: duckdb.DuckDBPyConnection, name: str, part: Part | None = None) -> None:
         """A stored relation then holds only the given `part`, and opens only its files."""

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 
 import duckdb
 
 from .._errors import QueryError
 from .._run.schemas import sources_of
 from .read_only import one_select
+from .relations import quote_name
 from .run_tables import Part, RunTables
 
 
@@ -56,16 +58,36 @@ class Views:
         for name in names:
             if (entry := self._unbuilt.get(name)) and name not in seen:
                 seen.add(name)
-                if entry.sql is not None:
+                if entry.sql is not None and not self._needs_posted_run(name):
                     yield from self._with_sources((sources_of if entry.builtin else words_of)(entry.sql), seen)
                 yield name, entry.sql
 
     def _create(self, name: str, sql: str) -> str | None:
         """Returns what is wrong with the view, if anything."""
         try:
-            checked = sql if self._unbuilt[name].builtin else one_select(self._connection, sql)
+            if self._needs_posted_run(name):
+                checked = self._from_posted_run(name)
+            else:
+                checked = sql if self._unbuilt[name].builtin else one_select(self._connection, sql)
             self._connection.execute(f"create view {self.tables.place(name)} as {checked}")
         except (duckdb.Error, QueryError) as error:
             return str(error)
         del self._unbuilt[name]
         return None
+
+    def _needs_posted_run(self, name: str) -> bool:
+        """In every reading, an audit reads the whole run as it was posted."""
+        return self.tables.catalog.entries[name].group == "audits" and not self.tables.reading.is_as_posted
+
+    def _from_posted_run(self, name: str) -> str:
+        """A SELECT of the rows that a view has without the reading."""
+        self._posted.build([name])
+        if fault := self._posted.broken.get(name):
+            raise QueryError(fault)
+        return f"from {self._posted.tables.place(name)}"
+
+    @cached_property
+    def _posted(self) -> "Views":
+        tables = self.tables.as_posted()
+        self._connection.execute(f"create schema {quote_name(tables.schema)}")
+        return Views(self._connection, tables)

@@ -7,12 +7,11 @@ from pathlib import Path
 import duckdb
 
 from .._books.books import Books
-from .._database.catalog import Catalog
 from .._database.relations import quote_name, quote_text
 from .._errors import InputError, StorageError
 from .._run.schemas import description_of
 from .new_file import drafted
-from .payload import Table, define_stored_views, definition, mark
+from .payload import Table, define_stored_views, definition, mark, views_of
 
 _OLDEST_READER = "v1.0.0"  # the drivers in DBeaver and R are often well behind
 _CONTENTS = """
@@ -65,7 +64,7 @@ def _fill(connection: duckdb.DuckDBPyConnection, books: Books, tables: list[Tabl
     connection.begin()
     for table in tables:
         _copy(connection, table)
-    for name, sql in Catalog(books._manifest).views(builtin=True).items():
+    for name, sql in views_of(books, builtin=True).items():
         _define(connection, name, sql)
     connection.commit()
     faults = define_stored_views(books, partial(_try_to_define, connection))

@@ -32,6 +32,8 @@ def export(
     On PostgreSQL it goes into `schema`, by default one named after the run's folder. `replace` removes an earlier
     export, and nothing else. A view stored in the run that the database cannot run, or may compute otherwise, gives a
     warning. Returns what is wrong with each such view by its name: an empty dict when all is well.
+
+    The books of a region are exported with that region's views, and without the audits, which judge a whole run.
     """
     target = address.parse(url)
     books = _one_run(books)
@@ -75,7 +77,8 @@ def schema_of(books: Books, chosen: str | None) -> str:
         return chosen
     if books.path is None:
         raise InputError("a run in memory has no folder to name its schema. Give schema=.")
-    plain = unicodedata.normalize("NFKD", books.path.name).encode("ascii", "ignore").decode().lower()
+    words = f"{books.path.name} {books._reading}"  # so that a region's export does not replace the whole run's
+    plain = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode().lower()
     name = "_".join(re.findall("[a-z0-9]+", plain)) or "run"
     return (f"run_{name}" if re.match(r"\d|pg_", name) else name)[:63]
 

@@ -37,9 +37,23 @@ def definition(columns: dict[str, str]) -> str:
     return ", ".join(f"{quote_name(name)} {sql_type}" for name, sql_type in columns.items())
 
 
+def _catalog_of(books: Books) -> Catalog:
+    return Catalog(books._manifest_as_read, readings=[books._reading])
+
+
+def views_of(books: Books, *, builtin: bool) -> dict[str, str]:
+    """The SELECT of each view to export. Audits judge the run as it was posted, so other readings go without them."""
+    catalog = _catalog_of(books)
+    return {
+        name: sql
+        for name, sql in catalog.views(builtin=builtin).items()
+        if books._reading.is_as_posted or catalog.entries[name].group != "audits"
+    }
+
+
 def tables_of(books: Books) -> list[Table]:
-    manifest, catalog, tables = books._manifest, Catalog(books._manifest), []
-    for name, make in manifest_relations(manifest, catalog).items():
+    manifest, catalog, tables = books._manifest_as_read, _catalog_of(books), []
+    for name, make in manifest_relations(manifest, catalog, books._reading).items():
         rows = make()
         columns = {field.name: _SQL_TYPES[field.type] for field in rows.schema}
         tables.append(Table(name, catalog.entries[name], columns, len(rows), rows.to_batches()))
@@ -75,7 +89,7 @@ def define_stored_views(books: Books, define: Callable[[str, str], str | None]) 
 
     What the run's sealed DuckDB refuses is never offered.
     """
-    stored = Catalog(books._manifest).views(builtin=False)
+    stored = views_of(books, builtin=False)
     refused = {
         name: books._database.broken[name].partition("\n")[0] for name in stored if name in books._database.broken
     }

@@ -6,11 +6,10 @@ import psycopg
 from sqlalchemy import URL
 
 from .._books.books import Books
-from .._database.catalog import Catalog
 from .._database.relations import quote_name
 from .._errors import StorageError
 from .address import connect
-from .payload import Table, define_stored_views
+from .payload import Table, define_stored_views, views_of
 from .postgres_schema import Schema
 from .postgres_tables import MOST_COLUMNS, load_table
 from .postgres_vetting import Vetting
@@ -40,7 +39,7 @@ def load(
             holders = {table.name: load_table(schema, table) for table in tables}
             for table in tables:
                 _index(schema, table, holders[table.name], announce)
-            for view, sql in Catalog(books._manifest).views(builtin=True).items():
+            for view, sql in views_of(books, builtin=True).items():
                 schema.create_view(view, sql)
             vetting = Vetting(books, schema, announce)
             faults = define_stored_views(books, vetting.try_to_define)

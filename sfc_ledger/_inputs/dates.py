@@ -82,7 +82,7 @@ class Calendar:
 
 def frequency_shown(written: object) -> int | None:
     """4 for a quarter and 12 for a month. A bare year or a day may stand in a run of any frequency, and shows none."""
-    frequency = _moment(written).frequency
+    frequency = read_moment(written).frequency
     return frequency if frequency in (QUARTERS, MONTHS) else None
 
 
@@ -92,7 +92,7 @@ def read_date(written: object, per_year: int | None = None, *, last: bool = Fals
     Where `per_year` is known, a day means the period that it falls in, and a bare year means its first quarter or
     month, or with `last` its last. Otherwise the frequency is the one that the spelling shows.
     """
-    day, frequency = _moment(written)
+    day, frequency = read_moment(written)
     if frequency == DAYS and per_year is None:
         raise InputError(f"{quoted(str(written))} is a day, which does not say how long a period is. {_EXAMPLES}")
     per_year = per_year or frequency
@@ -107,7 +107,8 @@ def read_date(written: object, per_year: int | None = None, *, last: bool = Fals
     return Date.containing(day, per_year)
 
 
-def _moment(written: object) -> Moment:
+def read_moment(written: object) -> Moment:
+    """The first day of a year, a quarter, a month or a day as a user gives it, and which of these it is."""
     text = str(written).strip()
     if isinstance(written, Real) and not isinstance(written, bool) and not re.fullmatch(r"\d+(\.0)?", text):
         raise InputError(f"{text} is no date, and a fraction of a year can mean several things. {_EXAMPLES}")

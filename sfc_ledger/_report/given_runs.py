@@ -1,5 +1,6 @@
 """What a caller may give as runs, brought to one form: a list of runs for each name."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -23,8 +24,7 @@ def ensembles_of(runs: GivenRuns) -> dict[str, list[Books | Views]]:
         ensembles = {str(name): [_opened(run) for run in _listed(members)] for name, members in runs.items()}
     else:
         opened = [_opened(run) for run in _listed(runs)]
-        names = short_names([run.path if isinstance(run, Books) else None for run in opened])
-        ensembles = {name: [run] for name, run in zip(names, opened, strict=True)}
+        ensembles = {name: [run] for name, run in zip(_names(opened), opened, strict=True)}
     if not ensembles or not all(ensembles.values()):
         raise InputError("a report needs at least one run, and so does each ensemble in it.")
     return ensembles
@@ -50,9 +50,22 @@ def _opened(run: Any) -> Books | Views:
     )
 
 
-def short_names(folders: Sequence[Path | None]) -> list[str]:
+def _names(runs: list[Books | Views]) -> list[str]:
+    """Each run's folder, and its region if it has one. So several regions of one run can be compared."""
+    folders = [run.path.resolve() if isinstance(run, Books) and run.path else None for run in runs]
+    readings = [str(run._reading) if isinstance(run, Books) else "" for run in runs]
+    for (folder, _), count in Counter(zip(folders, readings, strict=True)).items():
+        if folder and count > 1:
+            raise InputError(f"{folder} is given twice.")
+    distinct = list(dict.fromkeys(filter(None, folders)))
+    short = dict(zip(distinct, short_names(distinct), strict=True))
+    names = [short[folder] if folder else f"run {place}" for place, folder in enumerate(folders, 1)]
+    return [f"{name} ({reading})" if reading else name for name, reading in zip(names, readings, strict=True)]
+
+
+def short_names(folders: Sequence[Path]) -> list[str]:
     """Each folder without what all have in common: runs/zero/seed-1 beside runs/total/seed-1 is `zero`."""
-    paths = [folder.resolve() for folder in folders if folder]
+    paths = [folder.resolve() for folder in folders]
     if repeated := [path for path in paths if paths.count(path) > 1]:
         raise InputError(f"{repeated[0]} is given twice.")
     parts = [list(path.parts) for path in paths]
@@ -60,5 +73,4 @@ def short_names(folders: Sequence[Path | None]) -> list[str]:
         while len({path[end] for path in parts}) == 1 and min(map(len, parts)) > 1:
             for path in parts:
                 path.pop(end)
-    names = iter("/".join(path) for path in parts)
-    return [next(names) if folder else f"run {place}" for place, folder in enumerate(folders, 1)]
+    return ["/".join(path) for path in parts]

@@ -9,7 +9,7 @@ import pandas as pd
 from .drawing import Drawing
 from .overlays import Ensembles, compared_cards, own_cards
 from .plots import Card
-from .run_facts import Reading
+from .run_facts import RunFacts
 from .sankey import Sankey
 
 
@@ -21,19 +21,19 @@ class Contents:
     has_baseline: bool = False  # if so, it is the last of the ensembles
 
     @cached_property
-    def readings(self) -> list[Reading]:
+    def runs(self) -> list[RunFacts]:
         return [member for members in self.ensembles.values() for member in members]
 
     @property
-    def single(self) -> Reading | None:
+    def single(self) -> RunFacts | None:
         """The run, unless the report compares several. A baseline does not count."""
         first, *others = list(self.ensembles.values())[: -1 if self.has_baseline else None]
         return first[0] if len(first) == 1 and not others else None
 
     @cached_property
     def cards(self) -> list[Card]:
-        if len(self.readings) == 1:
-            return own_cards(self.readings[0])
+        if len(self.runs) == 1:
+            return own_cards(self.runs[0])
         return compared_cards(self.ensembles, self.has_baseline)
 
     @cached_property
@@ -45,12 +45,12 @@ class Contents:
 
     def drawings_of(self, card: Card) -> list[Drawing]:
         """A warm-up is shaded if all of the runs have the same."""
-        warm_ups = {run.manifest.warm_up if run.manifest else 0 for run in self.readings}
+        warm_ups = {run.manifest.warm_up if run.manifest else 0 for run in self.runs}
         return [Drawing(card.figure, plot, min(warm_ups) if len(warm_ups) == 1 else 0) for plot in card.plots]
 
     def omissions(self) -> Iterator[str]:
         """What could not be drawn."""
-        for run in self.readings:
+        for run in self.runs:
             if run.damage:
                 yield f"{run.name} has no figures: {run.damage}"
         for card in self.cards:

@@ -7,14 +7,14 @@ from statistics import fmean
 
 from .._run.figure import Figure
 from .plots import Card, Plot, Series, in_order
-from .run_facts import Reading
+from .run_facts import RunFacts
 
 BASELINE = "baseline"
 
-Ensembles = Mapping[str, Sequence[Reading]]
+Ensembles = Mapping[str, Sequence[RunFacts]]
 
 
-def own_cards(run: Reading) -> list[Card]:
+def own_cards(run: RunFacts) -> list[Card]:
     """The figures of a run that stands alone, though one may bring its own baseline."""
     return [replace(card, plots=_own_plots(card, run.name)) if card.plots else card for card in run.cards]
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from .._database.run_dates import dates_of
 from .drawing import Drawing
 from .outline import Contents
 from .period_matrices import Matrix
@@ -60,11 +61,12 @@ def _picker(contents: Contents) -> dict[str, Any] | None:
     if not (run and run.manifest and run.matrices):
         return None
     manifest, matrices = run.manifest, run.matrices
+    dates = dates_of(manifest)
     return {
         "periods": manifest.periods,
         "periodsPerStep": matrices.periods_per_step,
-        "periodsPerYear": manifest.periods_per_year,
-        "warmUp": manifest.warm_up,
+        "years": matrices.years,
+        "labels": [dates.label(period) for period in range(manifest.periods)] if dates else None,
         "decimals": manifest.chart.decimals,
         "matrices": [_matrix(matrix) for matrix in (matrices.payments, *matrices.tables)],
         "ribbons": contents.sankey.ribbons() if contents.sankey else [],
@@ -78,6 +80,7 @@ def _matrix(matrix: Matrix) -> dict[str, Any]:
         "title": layout.title,
         "sql": matrix.sql,
         "isStock": layout.is_stock,
+        "hasLineTotals": layout.has_line_totals,
         "lineKeys": layout.lines,
         "lines": matrix.lines,
         "columns": matrix.columns,

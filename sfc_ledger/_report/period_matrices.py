@@ -9,7 +9,9 @@ from .._chart.legs import with_reserved
 from .._database.database import Database
 from .._run.manifest import Manifest
 from .._statements.between_agents import FINAL_USES
+from .._statements.layouts import EXTERNAL_ACCOUNTS
 from .party_matrices import exposures_source, input_output_source
+from .standard import has_foreigners
 
 MOST_CELLS = 150_000  # in all periods together. Beyond it, the picker moves by several periods at a time
 
@@ -24,7 +26,8 @@ class Layout(NamedTuple):
     columns: tuple[str, ...] = ("sector",)
     is_stock: bool = False
     condition: str = ""
-    source: str | None = None  # a subquery to read, where there is no view of that name
+    source: str | None = None  # a view or a subquery to read, where there is no view of that name
+    has_line_totals: bool = True
 
     @property
     def sql(self) -> str:
@@ -83,6 +86,35 @@ INPUT_OUTPUT = Layout(
     ("part", "seller"),
     ("purpose", "buyer"),
 )
+EXTERNAL = (
+    Layout(
+        "balance_of_payments",
+        "Balance of payments",
+        "Receipts from the rest of the world, lending to it and gains are positive. The current and the financial "
+        "account have the same sum.",
+        ("line",),
+        ("account",),
+        condition=" and account <> 'position'",
+        has_line_totals=False,
+    ),
+    Layout(
+        "net_foreign_position",
+        "Net foreign position",
+        "Claims on the rest of the world less debts to it. It changes by the financial account and the other changes.",
+        ("line",),
+        ("account",),
+        is_stock=True,
+        condition=" and account = 'position'",
+        source="balance_of_payments",
+        has_line_totals=False,
+    ),
+)
+
+
+class Year(NamedTuple):
+    number: int
+    first_period: int
+    last_period: int
 
 
 class Cell(NamedTuple):
@@ -107,6 +139,7 @@ class Matrices:
     sectors: list[str]  # those that have agents
     payments: Matrix
     tables: list[Matrix]
+    years: list[Year]  # none if the picker cannot offer them
 
     @property
     def layouts(self) -> list[Layout]:
@@ -118,11 +151,22 @@ def read_matrices(database: Database, manifest: Manifest) -> Matrices:
     ((cells,),) = database.rows(f"select {counts}")
     step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
     payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
+    if has_foreigners(database):
+        tables += [_matrix(database, manifest, layout, step) for layout in EXTERNAL]
     for layout, source_of in ((EXPOSURES, exposures_source), (INPUT_OUTPUT, input_output_source)):
         if source := source_of(database, manifest):
             tables.append(_matrix(database, manifest, layout._replace(source=source), step))
     peopled = {sector for (sector,) in database.rows("select distinct sector from agents")}
-    return Matrices(step, [name for name in manifest.chart.sectors if name in peopled], payments, tables)
+    sectors = [name for name in manifest.chart.sectors if name in peopled]
+    return Matrices(step, sectors, payments, tables, _years(database, manifest, step))
+
+
+def _years(database: Database, manifest: Manifest, step: int) -> list[Year]:
+    """Those of `yearly_accounts`, if each is made of several whole steps."""
+    rows = database.rows("select year, min(period), max(period) from periods where year is not null group by year")
+    years = sorted(Year(*row) for row in rows)
+    fit_the_steps = manifest.periods_per_year > step and all(year.first_period % step == 0 for year in years)
+    return years if fit_the_steps else []
 
 
 def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -> Matrix:
@@ -151,6 +195,8 @@ def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]
     chart = manifest.chart
     accounts, kinds = with_reserved(chart.accounts, chart.kinds)
     financial = [name for name, account in accounts.items() if account.type == "financial"]
+    if layout in EXTERNAL:
+        return {"line": [*kinds, *financial], "account": EXTERNAL_ACCOUNTS}
     is_flows = layout.view == "transactions_flow_matrix"
     return dict.fromkeys(("sector", "payer", "payee", "debtor", "creditor", "seller"), chart.sectors) | {
         "account": list(accounts),

@@ -13,12 +13,12 @@ from .look import label, printable
 from .outline import Contents
 from .page_data import page_data
 from .plots import Card
-from .standard import has_gdp
+from .standard import ABROAD, NATIONAL, SECTORS, has_gdp
 from .tables import about, facts_of, frame_table, runs_table
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("text.js", "saving.js", "figures.js", "matrices.js", "start.js")
-_STANDARD = ("National accounts", "Sectors")
+_STANDARD = (NATIONAL, SECTORS, ABROAD)
 
 
 class Section(NamedTuple):
@@ -30,13 +30,13 @@ def render(contents: Contents, vega: str) -> bytes:
     run = contents.single
     scripts = [vega, "\n".join(['"use strict";', *((_PAGE / name).read_text("utf-8") for name in _SCRIPTS)])]
     tables = [frame_table(str(title), frame) for title, frame in contents.tables.items()]
-    if len(contents.readings) > 1 and any(reading.manifest for reading in contents.readings):
+    if len(contents.runs) > 1 and any(one.manifest for one in contents.runs):
         tables.append(runs_table(contents.ensembles))
     sections = _sections(contents.cards)
     page = _template().render(
         title=contents.title,
         run=run,
-        runs=contents.readings,
+        runs=contents.runs,
         ensembles=contents.ensembles,
         lacks_gdp=run and run.manifest and not has_gdp(run.manifest.chart),
         facts=facts_of(run) if run else {},

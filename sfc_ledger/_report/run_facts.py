@@ -7,10 +7,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._audit.auditing import audit as run_audits
 from .._audit.findings import Audit
 from .._books.books import Books
 from .._database.database import Database
+from .._database.reading import AS_POSTED, Reading
 from .._errors import DamagedRunError, InputError, QueryError
 from .._run.figure import Figure
 from .._run.manifest import Manifest
@@ -21,34 +21,35 @@ from .standard import standard_figures
 
 
 @dataclass
-class Reading:
+class RunFacts:
     name: str
-    manifest: Manifest | None = None  # None where frames stand for the run
+    manifest: Manifest | None = None  # as the reading shows it. None where frames stand for the run
+    reading: Reading = AS_POSTED
     audit: Audit | None = None
     cards: list[Card] = field(default_factory=list)
     matrices: Matrices | None = None
     damage: str = ""  # why nothing could be read
 
 
-def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> Reading:
-    manifest = books._manifest
-    reading = Reading(name, manifest)
+def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> RunFacts:
+    manifest = books._manifest_as_read
+    facts = RunFacts(name, manifest, books._reading)
     try:
         with closing(books._connect()) as database:
             database.compute_once("sector_flows")
             database.compute_once("sector_balances")
             if manifest.periods:
-                reading.matrices = read_matrices(database, manifest) if matrices else None
-                reading.cards = list(_cards(database, manifest, figures))
-            reading.audit = run_audits(books._store, manifest, ()) if audit else None
+                facts.matrices = read_matrices(database, manifest) if matrices else None
+                facts.cards = list(_cards(database, manifest, figures))
+            facts.audit = books.audit() if audit else None
     except (DamagedRunError, QueryError) as error:
-        reading.damage = str(error)
-        reading.audit = books.audit()  # even unasked: it names the damage, and has little else to do
-    return reading
+        facts.damage = str(error)
+        facts.audit = books.audit()  # even unasked: it names the damage, and has little else to do
+    return facts
 
 
 def _cards(database: Database, manifest: Manifest, given: Sequence[Figure]) -> Iterator[Card]:
-    for figure in standard_figures(manifest.chart):
+    for figure in standard_figures(database, manifest.chart):
         yield card_of(figure, database, database.catalog.on_builtins(figure.sql))
     for place, stored in enumerate(manifest.figures, 1):
         yield _stored_card(stored, place, database)
@@ -65,7 +66,7 @@ def _stored_card(stored: dict[str, Any], place: int, database: Database) -> Card
     return card_of(figure, database)
 
 
-def read_views(name: str, views: Views, figures: Sequence[Figure]) -> Reading:
+def read_views(name: str, views: Views, figures: Sequence[Figure]) -> RunFacts:
     audit = None
     with closing(Database({})) as database:
         for view, frame in views.items():
@@ -76,4 +77,4 @@ def read_views(name: str, views: Views, figures: Sequence[Figure]) -> Reading:
                 database.copy_in(str(view), pa.Table.from_pandas(frame, preserve_index=any(frame.index.names)))
             except (pa.ArrowException, ValueError) as error:
                 raise InputError(f'{name}: the frame "{view}" cannot be read as a table. {error}') from None
-        return Reading(name, audit=audit, cards=[card_of(figure, database) for figure in figures])
+        return RunFacts(name, audit=audit, cards=[card_of(figure, database) for figure in figures])

@@ -1,16 +1,17 @@
-"""The figures that every run gets.
+"""The figures that every run gets, where it has what they show.
 
 They read only `sector_flows` and `sector_balances`, through other views, so the journal is summed once for all.
 """
 
 from .._chart.chart import Chart
+from .._database.database import Database
 from .._run.figure import Figure
 
-_NATIONAL, _SECTORS = "National accounts", "Sectors"
+NATIONAL, SECTORS, ABROAD = "National accounts", "Sectors", "The rest of the world"
 _FLOW = "currency units per period"
 
 GDP = Figure(
-    section=_NATIONAL,
+    section=NATIONAL,
     title="GDP and its uses",
     caption="Spending on final uses. A fall in inventories or a trade deficit is negative.",
     style="bars",
@@ -31,7 +32,7 @@ order by p.period""",
 )
 
 _INCOMES = Figure(
-    section=_NATIONAL,
+    section=NATIONAL,
     title="GDP and its incomes",
     caption="Producers' value added. The gross operating surplus is what wages and taxes leave of it.",
     style="bars",
@@ -50,7 +51,7 @@ order by p.period""",
 )
 
 _NET_WORTH = Figure(
-    section=_SECTORS,
+    section=SECTORS,
     title="Net worth",
     caption="Real and financial assets less liabilities, at the end of each period.",
     unit="currency units",
@@ -65,7 +66,7 @@ order by p.period, s.position""",
 )
 
 _NET_LENDING = Figure(
-    section=_SECTORS,
+    section=SECTORS,
     title="Net lending",
     caption="Saving less investment. Lenders are above zero and borrowers below, and together they sum to zero.",
     unit=_FLOW,
@@ -81,9 +82,54 @@ order by p.period, s.position""",
 )
 
 
+def _external_account(account: str, total: str, *, title: str, caption: str, unit: str) -> Figure:
+    """One account of the balance of payments: its lines as bars, and their sum as a line named `total`."""
+    sql = f"""\
+with entries as (select * from balance_of_payments where account = '{account}')
+select p.period, coalesce(l.line, '{total}') as line, coalesce(sum(e.amount), 0) as amount
+from periods p
+cross join (select line from entries union select null) l
+left join entries e on e.period = p.period and (e.line = l.line or l.line is null)
+group by p.period, l.line
+order by p.period, l.line nulls first"""
+    return Figure(section=ABROAD, title=title, caption=caption, style="bars", total=total, unit=unit, sql=sql)
+
+
+_EXTERNAL = [
+    _external_account(
+        "current",
+        "current balance",
+        title="Current account",
+        caption="Receipts from the rest of the world are above zero, and payments to it below.",
+        unit=_FLOW,
+    ),
+    _external_account(
+        "financial",
+        "net lending abroad",
+        title="Financial account",
+        caption="How the current balance is financed. Lending abroad is above zero, and borrowing below.",
+        unit=_FLOW,
+    ),
+    _external_account(
+        "position",
+        "net foreign position",
+        title="Net foreign position",
+        caption="Claims on the rest of the world less debts to it, at the end of each period.",
+        unit="currency units",
+    ),
+]
+
+
+def has_foreigners(database: Database) -> bool:
+    """Many a chart has a foreign sector that its model never uses."""
+    return bool(database.rows("select 1 from agents join chart_sectors using (sector) where is_foreign limit 1"))
+
+
 def has_gdp(chart: Chart) -> bool:
     return any(account.role for account in chart.accounts.values())
 
 
-def standard_figures(chart: Chart) -> list[Figure]:
-    return [GDP, _INCOMES, _NET_WORTH, _NET_LENDING] if has_gdp(chart) else [_NET_WORTH, _NET_LENDING]
+def standard_figures(database: Database, chart: Chart) -> list[Figure]:
+    national = [GDP, _INCOMES] if has_gdp(chart) else []
+    external = _EXTERNAL if has_foreigners(database) else []
+    return [*national, _NET_WORTH, _NET_LENDING, *external]

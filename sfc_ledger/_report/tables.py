@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .overlays import Ensembles
-from .run_facts import Reading
+from .run_facts import RunFacts
 from .standard import GDP
 
 _NUMERAL = re.compile(r"[-+−]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[-+]?\d+)?%?|\d+ of \d+|")
@@ -62,6 +62,7 @@ def runs_table(ensembles: Ensembles) -> Table:
     keys = [key for key in {k: None for one in every for k in one} if len({one.get(key) for one in every}) > 1]
     columns = {
         "name": list(ensembles),
+        "region": [_few([str(run.reading.region or "") for run in runs]) for runs in ensembles.values()],
         "runs": [str(len(members)) if len(every) > len(ensembles) else "" for members in ensembles.values()],
         "periods": [_few([f"{run.manifest.periods:,}" for run in runs if run.manifest]) for runs in ensembles.values()],
         "mean GDP": _texts([_mean_gdp(members) for members in ensembles.values()]),
@@ -82,7 +83,7 @@ def _few(values: list[str]) -> str:
     return ", ".join(distinct if len(distinct) <= 4 else [*distinct[:2], "…", distinct[-1]])
 
 
-def _mean_gdp(runs: Sequence[Reading]) -> float | None:
+def _mean_gdp(runs: Sequence[RunFacts]) -> float | None:
     means = []
     for run in runs:
         gdp = next((card.plots[0].series[0] for card in run.cards if card.figure == GDP and card.plots), None)
@@ -91,28 +92,34 @@ def _mean_gdp(runs: Sequence[Reading]) -> float | None:
     return sum(means) / len(means) if len(means) == len(runs) else None
 
 
-def facts_of(run: Reading) -> dict[str, str]:
+def facts_of(run: RunFacts) -> dict[str, str]:
     """The few figures under a run's title."""
     if not run.manifest:
         return {}
     manifest = run.manifest
-    counts = {
-        "period": manifest.periods,
-        "agent": sum(file.rows for file in manifest.files_of("agents")),
-        "transaction": sum(file.rows for file in manifest.files_of("journal")),
-    }
-    facts = {noun if count == 1 else f"{noun}s": f"{count:,}" for noun, count in counts.items()}
+    agents, transactions = (sum(file.rows for file in manifest.files_of(table)) for table in ("agents", "journal"))
+    facts = _counted(manifest.periods, "period")
+    if region := run.reading.region:
+        facts |= _counted(len(region.residents), "agent", " in the region")
+        facts |= _counted(transactions, "transaction", " in the whole run")
+    else:
+        facts |= _counted(agents, "agent") | _counted(transactions, "transaction")
     if (mean_gdp := _mean_gdp([run])) is not None:
         words = "mean GDP per period, after the warm-up" if manifest.warm_up else "mean GDP per period"
         facts[words] = _texts([mean_gdp])[0]
     return facts
 
 
-def about(run: Reading) -> dict[str, dict[str, str]]:
+def _counted(count: int, noun: str, where: str = "") -> dict[str, str]:
+    plural = noun if count == 1 else f"{noun}s"
+    return {plural + where: f"{count:,}"}
+
+
+def about(run: RunFacts) -> dict[str, dict[str, str]]:
     return {"Settings": _settings(run), "Written with": run.manifest.versions} if run.manifest else {}
 
 
-def _settings(run: Reading) -> dict[str, str]:
+def _settings(run: RunFacts) -> dict[str, str]:
     return dict(_flat(run.manifest.settings)) if run.manifest else {}
 
 

@@ -16,7 +16,7 @@ from .files import replace_file, require_folder, require_free
 from .given_runs import GivenRuns, Run, Views, ensembles_of
 from .outline import Contents
 from .overlays import BASELINE
-from .run_facts import Reading, read_books, read_views
+from .run_facts import RunFacts, read_books, read_views
 from .vega_script import vega_script
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
@@ -40,7 +40,7 @@ def report(
     `runs` is a folder or Books, a list of them to compare, or a dict that names them. A list in that dict is an
     ensemble, drawn as its mean and range. A dict of DataFrames by view name may stand for a run whose books are gone;
     its key "audit" may hold the Audit that was made of them. Each figure is drawn against `baseline`, a run or an
-    ensemble, if it is given.
+    ensemble, if it is given. The books of a region, from `books.region(...)`, may stand wherever a run does.
 
     `figures` are drawn beside those that the runs store, and `tables` are shown first, by their titles. With `images`,
     a folder, each figure is also saved there in each of `formats`: "png", "svg" or "pdf".
@@ -62,13 +62,13 @@ def report(
     with ThreadPoolExecutor(1) as beside:
         script = beside.submit(vega_script)
         is_single = sum(map(len, ensembles.values())) == 1
-        readings = _read(ensembles, given, audit, is_single) | _read(baselines, given, audit, matrices=False)
-        contents = Contents(title or _default_title(ensembles), readings, own_tables, bool(baselines))
+        facts = _read(ensembles, given, audit, is_single) | _read(baselines, given, audit, matrices=False)
+        contents = Contents(title or _default_title(ensembles), facts, own_tables, bool(baselines))
         files = {} if images is None else image_files(contents, Path(images), image_formats)
         _write(files | {page: render(contents, script.result())}, replace)
     for omission in contents.omissions():
         warnings.warn(omission, stacklevel=2)
-    return {run.name: run.audit for run in contents.readings if run.audit is not None}
+    return {run.name: run.audit for run in contents.runs if run.audit is not None}
 
 
 def _page_path(out: str | PathLike[str], replace: bool) -> Path:
@@ -103,8 +103,8 @@ def _tables(tables: Mapping[str, pd.DataFrame] | None) -> Mapping[str, pd.DataFr
 
 def _read(
     ensembles: Mapping[str, Sequence[Books | Views]], figures: list[Figure], audit: bool, matrices: bool
-) -> dict[str, list[Reading]]:
-    def read(name: str, run: Books | Views) -> Reading:
+) -> dict[str, list[RunFacts]]:
+    def read(name: str, run: Books | Views) -> RunFacts:
         if isinstance(run, Books):
             return read_books(name, run, figures, audit=audit, matrices=matrices)
         return read_views(name, run, figures)

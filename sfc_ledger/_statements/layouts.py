@@ -11,13 +11,15 @@ import pandas as pd
 from .._chart.legs import with_reserved
 from .._chart.parts import STOCK_TYPES
 from .._database.database import Database
-from .._database.relations import quote_name
+from .._database.reading import Reading
+from .._database.relations import attribute_type, quote_name
 from .._database.run_dates import RunDates, dates_of
 from .._errors import InputError, UnknownNameError, suggest
 from .._run.manifest import Manifest
 from .statement import TOTAL, Statement, titled
 
 Row = Any  # a tuple, as DuckDB gives it
+EXTERNAL_ACCOUNTS = ["current", "financial", "other_changes", "position"]
 GDP_ITEMS = [
     "consumption",
     "government_consumption",
@@ -36,10 +38,13 @@ GDP_ITEMS = [
 
 
 class Layouts:
-    """The statements of one run, for the periods from `first` to `last`."""
+    """The statements of one run, for the periods from `first` to `last`. `manifest` is as the reading shows it."""
 
-    def __init__(self, database: Database, manifest: Manifest, first: int, last: int, exact: bool) -> None:
-        self._database, self._manifest, self._first, self._last, self._exact = database, manifest, first, last, exact
+    def __init__(
+        self, database: Database, manifest: Manifest, reading: Reading, first: int, last: int, exact: bool
+    ) -> None:
+        self._database, self._manifest, self._reading = database, manifest, reading
+        self._first, self._last, self._exact = first, last, exact
         self._accounts, self._kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
         self._stocks = self._of_type(*STOCK_TYPES)
         self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
@@ -64,6 +69,8 @@ class Layouts:
         return frame
 
     def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
+        if not self._reading.is_as_posted:
+            title = f"{title}, for {self._reading}"
         return titled(frame, title, self._manifest.chart.decimals, self._exact, zeros)
 
     def _accounts_title(self, title: str) -> str:
@@ -134,6 +141,22 @@ class Layouts:
         frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
         return self._titled(frame, f"Stocks and flows, {self._span}")
 
+    def balance_of_payments(self) -> Statement:
+        if not self._manifest.chart.foreign:
+            raise InputError(
+                "the chart has no foreign sector, so the run has no balance of payments. A part of it has one: choose "
+                'that by an attribute, as in books.region(country="DE") or --region country=DE.'
+            )
+        rows = self._rows(
+            f"""select account, line, sum(amount) from balance_of_payments
+                where {self._during} and (account <> 'position' or period = {self._last})
+                group by all having sum(amount) <> 0"""
+        )
+        lines = [*self._kinds, *self._of_type("financial")]
+        rows.sort(key=lambda row: (EXTERNAL_ACCOUNTS.index(row[0]), lines.index(row[1])))
+        frame = pd.DataFrame(rows, columns=["account", "line", "amount"]).set_index(["account", "line"])
+        return self._titled(frame, f"Balance of payments, {self._span}")
+
     def by_period(self, view: str, title: str) -> Statement:
         frame = self._frame(f"select * from {view} where {self._during} order by period")
         statement = self._titled(frame.set_index("period"), self._accounts_title(title), zeros=True)
@@ -146,9 +169,7 @@ class Layouts:
         return self._titled(frame.set_index("year"), self._accounts_title("National accounts by year"), zeros=True)
 
     def _require_attribute(self, group: str) -> None:
-        known = ["sector", "agent", "name", *self._manifest.attributes]
-        if group not in known:
-            raise UnknownNameError(f'the agents have no attribute "{group}". {suggest(str(group), known)}')
+        attribute_type(self._manifest, group)
 
     def gdp_by(self, group: str) -> Statement:
         self._require_attribute(group)

@@ -7,7 +7,7 @@ from selenium.webdriver.support.select import Select
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
 
-CARD = "[data-card='4']"
+CARD = "[data-card='7']"
 SERIES = "select period, {} * (period + 1) as r_b, -8 as debt from periods where period < 2"
 
 

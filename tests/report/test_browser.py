@@ -229,16 +229,16 @@ def test_the_papers_model_gets_all_of_its_figures(browser, tmp_path):
     books = simulation.run("total", firms=40, months=48)
     assert [audit.ok for audit in sfc.report(books, tmp_path / "r.html").values()] == [True]
     browser.open(tmp_path / "r.html")
-    assert len(browser.texts(".card")) == len(browser.texts(".card .plot > svg")) == 12
+    assert len(browser.texts(".card")) == len(browser.texts(".card .plot > svg")) == 15
     assert not browser.texts(".warning")
 
     planner = books.sql("select * from planner")
-    saved = pd.read_csv(io.BytesIO(browser.save("[data-card='4']", "csv")))
+    saved = pd.read_csv(io.BytesIO(browser.save("[data-card='7']", "csv")))
     assert list(saved["bought by the planner"][1:]) == pytest.approx(list(planner["bought"][:-1]))
     assert list(saved["requested by firms"]) == pytest.approx(list(planner["requested"]))
 
     lost = books.sql("select sum(amount) from journal where kind = 'inventory_revaluation'").iloc[0, 0]
-    saved = pd.read_csv(io.BytesIO(browser.save("[data-card='6']", "csv")), index_col="duration")
+    saved = pd.read_csv(io.BytesIO(browser.save("[data-card='9']", "csv")), index_col="duration")
     assert saved.sum().sum() == pytest.approx(lost)
 
 

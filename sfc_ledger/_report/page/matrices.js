@@ -1,60 +1,75 @@
 // The period picker, and the matrices and the Sankey diagram that follow it. Sums are of BigInts, so they are exact.
 
-// The ways to cut the run. Each has numbered spans, and gives the first and last period of one.
-function cutsOf({ periods, periodsPerStep: step, periodsPerYear: year, warmUp }) {
-  const span = (start, length) => [start, Math.min(start + length, periods) - 1];
-  const steps = Math.ceil(periods / step);
+// The ways to cut the run into spans. A span has a number, a first and a last period, and in a run with dates a label.
+function cutsOf({ periods, periodsPerStep: step, years, labels }) {
+  const steps = Array.from({ length: Math.ceil(periods / step) }, (_, index) => {
+    const [first, last] = [index * step, Math.min((index + 1) * step, periods) - 1];
+    return { number: step === 1 ? index : index + 1, first, last, label: labels && dateWords(labels, first, last) };
+  });
   const cuts = [
-    step === 1
-      ? { name: "Period", min: 0, max: periods - 1, span: (n) => [n, n] }
-      : { name: `Block of ${step} periods`, min: 1, max: steps, span: (n) => span((n - 1) * step, step) },
+    { name: step === 1 ? "Period" : `Block of ${step} periods`, spans: steps },
+    { name: "Year", spans: years.map(([number, first, last]) => ({ number, first, last, label: String(number) })) },
+    {
+      name: "Whole run",
+      spans: [{ number: 1, first: 0, last: periods - 1, label: labels && dateWords(labels, 0, periods - 1) }],
+    },
   ];
-  if (year > step && year % step === 0 && warmUp % step === 0 && periods > warmUp) {
-    const max = Math.ceil((periods - warmUp) / year);
-    cuts.push({ name: "Year", min: 1, max, span: (n) => span(warmUp + (n - 1) * year, year) });
-  }
-  return [...cuts, { name: "Whole run", min: 1, max: 1, span: () => [0, periods - 1] }];
+  return cuts.filter(({ spans }) => spans.length);
 }
 
-const spanWords = (first, last) => (first === last ? `period ${last}` : `periods ${first} to ${last}`);
+const dateWords = (labels, first, last) => (first === last ? labels[last] : `${labels[first]} to ${labels[last]}`);
+
+// As the title of a statement has it.
+function spanWords({ labels }, first, last) {
+  const numbers = first === last ? `period ${last}` : `periods ${first} to ${last}`;
+  return labels ? `${dateWords(labels, first, last)} (${numbers})` : numbers;
+}
 
 function startPicker(run) {
-  const [choice, place, slider, earlier, later, chosen] = ["span", "place", "slider", "earlier", "later", "chosen"].map(
-    (id) => document.getElementById(id),
-  );
+  const ids = ["span", "place", "date", "slider", "earlier", "later", "chosen"];
+  const [choice, place, date, slider, earlier, later, chosen] = ids.map((id) => document.getElementById(id));
   const [payments, ...tables] = document.querySelectorAll("figure.matrix");
   const followers = [
     new SankeyFigure(payments, run.matrices[0], run),
     ...tables.map((figure, index) => new MatrixFigure(figure, run.matrices[index + 1], run)),
   ];
   const cuts = cutsOf(run);
-  let [cut, number] = [cuts[0], cuts[0].max];
+  let spans, picked; // those of the chosen cut, and the index of the one that is shown
 
-  function pick(wanted) {
-    number = Math.min(Math.max(Math.round(wanted), cut.min), cut.max);
-    for (const input of [place, slider]) {
-      Object.assign(input, { min: cut.min, max: cut.max, value: number, disabled: cut.min === cut.max });
-    }
-    earlier.disabled = number === cut.min;
-    later.disabled = number === cut.max;
-    const [first, last] = cut.span(number);
-    chosen.value = spanWords(first, last);
+  function pick(index) {
+    const end = spans.length - 1;
+    picked = Math.min(Math.max(index, 0), end);
+    const { number, first, last } = spans[picked];
+    Object.assign(place, { min: spans[0].number, max: spans[end].number, value: number, disabled: !end });
+    Object.assign(date, { selectedIndex: picked, disabled: !end });
+    Object.assign(slider, { min: 0, max: end, value: picked, disabled: !end });
+    earlier.disabled = picked === 0;
+    later.disabled = picked === end;
+    slider.ariaValueText = chosen.value = spanWords(run, first, last);
     for (const follower of followers) follower.follow(first, last);
   }
 
+  function cutAround(period) {
+    spans = cuts[choice.selectedIndex].spans;
+    if (run.labels) {
+      date.replaceChildren();
+      for (const { label } of spans) date.append(element("option", {}, label));
+    }
+    pick(spans.findLastIndex(({ first }) => first <= period));
+  }
+
+  (run.labels ? place : date).hidden = true;
   choice.append(...cuts.map(({ name }) => element("option", {}, name)));
-  choice.onchange = () => {
-    const [, last] = cut.span(number);
-    cut = cuts[choice.selectedIndex];
-    let holding = cut.max;
-    while (holding > cut.min && cut.span(holding)[0] > last) holding--;
-    pick(holding);
-  };
+  choice.onchange = () => cutAround(spans[picked].last);
   slider.oninput = () => pick(slider.valueAsNumber);
-  place.onchange = () => pick(Number.isNaN(place.valueAsNumber) ? number : place.valueAsNumber);
-  earlier.onclick = () => pick(number - 1);
-  later.onclick = () => pick(number + 1);
-  pick(number);
+  date.onchange = () => pick(date.selectedIndex);
+  place.onchange = () => {
+    const typed = Math.round(place.valueAsNumber);
+    pick(Number.isNaN(typed) ? picked : spans.findLastIndex(({ number }) => number <= typed));
+  };
+  earlier.onclick = () => pick(picked - 1);
+  later.onclick = () => pick(picked + 1);
+  cutAround(run.periods - 1);
 }
 
 class Follower {
@@ -78,7 +93,7 @@ class Follower {
       sums.get(line)[column] += BigInt(units);
     }
     this.lines = [...sums].filter(([, amounts]) => amounts.some(Boolean)).sort(([a], [b]) => a - b);
-    this.when = isStock ? `end of period ${last}` : spanWords(first, last);
+    this.when = isStock ? `end of ${spanWords(this.run, last, last)}` : spanWords(this.run, first, last);
     this.figure.querySelector(".when").textContent = this.when;
     this.figure.querySelector(".sql").textContent = sql.replace("{first}", first).replace("{last}", last);
     for (const button of this.figure.querySelectorAll("[data-save]")) button.disabled = !this.lines.length;
@@ -93,13 +108,13 @@ class Follower {
 const sum = (amounts) => amounts.reduce((total, amount) => total + amount, 0n);
 
 class MatrixFigure extends Follower {
-  // Each line's names and amounts, with a last column and a last line of totals.
+  // Each line's names and amounts, with a last line of totals, and a last column of them where that means something.
   totalled() {
-    const { lines, columns, lineKeys } = this.matrix;
+    const { lines, columns, lineKeys, hasLineTotals } = this.matrix;
     const body = this.lines.map(([line, amounts]) => [lines[line], amounts]);
     const totals = columns.map((_, column) => sum(body.map(([, amounts]) => amounts[column])));
     body.push([lineKeys.map((_, index) => (index ? "" : "Σ")), totals]);
-    return body.map(([names, amounts]) => [names, [...amounts, sum(amounts)]]);
+    return hasLineTotals ? body.map(([names, amounts]) => [names, [...amounts, sum(amounts)]]) : body;
   }
 
   draw() {
@@ -120,10 +135,11 @@ class MatrixFigure extends Follower {
     };
     const row = ([names, amounts], line) => {
       const heading = element("th", { scope: "row" }, names.filter(Boolean).map(label).join(": "));
-      const isTotal = (column) => line === body.length - 1 || column === amounts.length - 1;
+      const isTotal = (column) => line === body.length - 1 || column === this.matrix.columns.length;
       return element("tr", {}, heading, ...amounts.map((units, column) => cell(units, isTotal(column))));
     };
-    this.body.replaceChildren(element("table", {}, this.head(), element("tbody", {}, ...body.map(row))));
+    const className = this.matrix.hasLineTotals ? "line-totals" : "";
+    this.body.replaceChildren(element("table", { className }, this.head(), element("tbody", {}, ...body.map(row))));
   }
 
   head() {
@@ -135,12 +151,13 @@ class MatrixFigure extends Follower {
       return heading(sector, hasSides ? { colSpan, className: "group" } : {});
     });
     const rows = hasSides ? [[...sectors, element("td")], columns.map(([, side]) => heading(side))] : [sectors];
-    rows.at(-1).push(heading("Σ"));
+    if (this.matrix.hasLineTotals) rows.at(-1).push(heading("Σ"));
     return element("thead", {}, ...rows.map((cells) => element("tr", {}, element("td"), ...cells)));
   }
 
   rows() {
-    const headings = [...this.matrix.lineKeys, ...this.matrix.columns.map((names) => names.join(" ")), "Σ"];
+    const headings = [...this.matrix.lineKeys, ...this.matrix.columns.map((names) => names.join(" "))];
+    if (this.matrix.hasLineTotals) headings.push("Σ");
     const row = ([names, amounts]) => [...names.map(csvText), ...amounts.map((u) => exactly(u, this.run.decimals))];
     return [headings.map(csvText), ...this.totalled().map(row)];
   }
