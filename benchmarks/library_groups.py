@@ -10,8 +10,8 @@ from measuring import FOLDER, SCRIPTS, Command, medians, printed_medians, script
 def arrays(bench: Bench) -> Iterator[Line]:
     job, held = (script("payments", "ledger_arrays", FOLDER, one_core=one) for one in (False, True))
     peer = script("payments", "sqlite", FOLDER)
-    ours, old, alone, sqlite = printed_medians(bench.repeats, job, bench.before(job), held, peer)
-    ratios = f"{ours / sqlite:.1f} times ({alone / sqlite:.1f} on one core; baseline {old / sqlite:.1f})"
+    ours, old, alone, sqlite = printed_medians(bench.repeats, job, bench.before(job, "0.2.0"), held, peer)
+    ratios = f"{ours / sqlite:.1f} times ({alone / sqlite:.1f} on one core; version 0.2.0 {old / sqlite:.1f})"
     yield "payments in arrays, checked and saved", f"{ours:,.0f} a second; SQLite {sqlite:,.0f}: {ratios}"
 
 

@@ -16,18 +16,20 @@ import pyarrow.parquet as pq
 
 from sfc_ledger._run.arrow_tables import to_arrow
 from sfc_ledger._run.batches import ROW_GROUP, SEARCHED, RecordBatch, row_groups
-from sfc_ledger._run.parquet.large_tables import SNAPPY_COLUMNS, large_table
+from sfc_ledger._run.parquet.compression import usual_compression
+from sfc_ledger._run.parquet.large_tables import large_table
 from simulation.running.job import Job
 
 
 def by_pyarrow(batches: Sequence[RecordBatch], types: Mapping[str, str], decimals: int, sorted_by: str) -> bytes:
     in_order = sorted(batches, key=lambda batch: str(batch.columns[sorted_by]))
+    usual = {name: usual_compression(name) for name in types}
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
         to_arrow([], types, decimals).schema,
-        compression={name: "snappy" if name in SNAPPY_COLUMNS else "zstd" for name in types},
-        compression_level={name: 1 for name in types if name not in SNAPPY_COLUMNS},
+        compression={name: one.codec.name for name, one in usual.items()},
+        compression_level={name: one.level for name, one in usual.items() if one.level},
         use_dictionary=[sorted_by],
         column_encoding={name: "DELTA_BINARY_PACKED" for name in types if types[name].startswith("id")},
         write_statistics=[name for name in types if name in SEARCHED],

@@ -81,6 +81,20 @@ def test_many_labels_many_row_groups_and_a_batch_that_spans_three(tmp_path, coun
     require_read_back(batches, tmp_path / "journal.parquet")
 
 
+def test_pages_are_compressed_unless_they_are_tiny_or_random(tmp_path):
+    random = np.random.default_rng(0)
+    money, ids = random.integers(0, 10**8, 20_000), random.integers(0, 100_000, 20_000)
+    columns = {"period": 0, "kind": "wages", "agent": np.arange(20_000), "counterparty": ids}
+    rows = RecordBatch(20_000, {**columns, "amount": money, "quantity": money, "ref": money % 7})
+    require_read_back([rows], tmp_path / "journal.parquet")
+    group = pq.read_metadata(tmp_path / "journal.parquet").row_group(0)
+    assert {name: group.column(place).compression for place, name in enumerate(TYPES)} == {
+        **dict.fromkeys(["period", "kind", "counterparty"], "UNCOMPRESSED"),
+        **dict.fromkeys(["agent", "quantity", "ref"], "ZSTD"),
+        "amount": "SNAPPY",
+    }
+
+
 def test_the_footer_has_the_version_and_offsets_that_the_format_asks_for():
     data = large_table([batch(0, 1_000, "wages", "one", "rising", "near", "each")], TYPES, 6, "kind")
     footer = pq.ParquetFile(pa.BufferReader(data)).metadata

@@ -6,13 +6,12 @@ any other, and here they cost nothing.
 
 from collections.abc import Mapping, Sequence
 
-import pyarrow as pa
-
 from ..._version import __version__
 from ..batches import NEVER_NULL, Chunk, RecordBatch, base_type, chunks_of, row_groups
 from . import metadata
+from .compression import Compression, compression_for
 from .encodings import plain_int32
-from .metadata import CompressionCodec, ConvertedType, Encoding, FieldRepetitionType, PageType, PhysicalType
+from .metadata import ConvertedType, Encoding, FieldRepetitionType, PageType, PhysicalType
 from .pages import Pages, encode_column
 
 _MAGIC = b"PAR1"
@@ -23,9 +22,6 @@ _PHYSICAL_TYPES = {
     "money": PhysicalType.INT64,
     "label": PhysicalType.BYTE_ARRAY,
 }
-_WORTH_COMPRESSING = 500  # bytes
-# Snappy takes less than half of zstd's time, and half as much disk again. These columns are where most time goes.
-SNAPPY_COLUMNS = ("amount", "ref")
 
 
 def large_table(batches: Sequence[RecordBatch], types: Mapping[str, str], decimals: int, sorted_by: str) -> bytes:
@@ -42,7 +38,6 @@ class _FileWriter:
 
     def __init__(self, types: Mapping[str, str]) -> None:
         self._types = types
-        self._compressors = {CompressionCodec.SNAPPY: pa.Codec("snappy"), CompressionCodec.ZSTD: pa.Codec("zstd", 1)}
         self._parts = [_MAGIC]
         self._size = len(_MAGIC)
         self._uncompressed_size = 0  # of the pages so far, with their headers
@@ -73,20 +68,20 @@ class _FileWriter:
     def _add_column(self, name: str, chunks: list[Chunk], rows: int) -> bytes:
         """Add the column's pages, and return what the footer says of them."""
         pages = encode_column(chunks, self._types[name])
-        codec = _codec_for(name, pages)
+        compression = compression_for(name, pages.data)
         start, uncompressed_before = self._size, self._uncompressed_size
         encodings = {Encoding.RLE, pages.encoding}
         if pages.dictionary:
             encodings.add(Encoding.PLAIN)
-            self._add_dictionary_page(pages, codec)
+            self._add_dictionary_page(pages, compression)
         data_page_offset = self._size
-        self._add_data_page(pages, rows, codec)
+        self._add_data_page(pages, rows, compression)
         nulls = sum(chunk.rows for chunk in chunks if chunk.values is None)
         column = metadata.ColumnMetaData(
             type=_PHYSICAL_TYPES[base_type(self._types[name])],
             encodings=sorted(encodings),
             path_in_schema=[name],
-            codec=codec,
+            codec=compression.codec,
             num_values=rows,
             total_uncompressed_size=self._uncompressed_size - uncompressed_before,
             total_compressed_size=self._size - start,
@@ -96,35 +91,27 @@ class _FileWriter:
         )
         return metadata.ColumnChunk(file_offset=0, meta_data=column)  # 0 says that the metadata is only in the footer
 
-    def _add_dictionary_page(self, pages: Pages, codec: CompressionCodec) -> None:
+    def _add_dictionary_page(self, pages: Pages, compression: Compression) -> None:
         header = metadata.DictionaryPageHeader(num_values=len(pages.dictionary), encoding=Encoding.PLAIN)
-        self._add_page(PageType.DICTIONARY_PAGE, b"".join(pages.dictionary), codec, dictionary_page_header=header)
+        self._add_page(PageType.DICTIONARY_PAGE, b"".join(pages.dictionary), compression, dictionary_page_header=header)
 
-    def _add_data_page(self, pages: Pages, rows: int, codec: CompressionCodec) -> None:
+    def _add_data_page(self, pages: Pages, rows: int, compression: Compression) -> None:
         header = metadata.DataPageHeader(
             num_values=rows,
             encoding=pages.encoding,
             definition_level_encoding=Encoding.RLE,
             repetition_level_encoding=Encoding.RLE,
         )
-        self._add_page(PageType.DATA_PAGE, pages.data, codec, data_page_header=header)
+        self._add_page(PageType.DATA_PAGE, pages.data, compression, data_page_header=header)
 
-    def _add_page(self, page_type: PageType, data: bytes, codec: CompressionCodec, **own_header: bytes) -> None:
-        stored = data
-        if codec != CompressionCodec.UNCOMPRESSED:
-            stored = self._compressors[codec].compress(data, asbytes=True)
+    def _add_page(self, page_type: PageType, data: bytes, compression: Compression, **own_header: bytes) -> None:
+        stored = compression.apply(data)
         header = metadata.PageHeader(
             type=page_type, uncompressed_page_size=len(data), compressed_page_size=len(stored), **own_header
         )
         self._parts += [header, stored]
         self._size += len(header) + len(stored)
         self._uncompressed_size += len(header) + len(data)
-
-
-def _codec_for(name: str, pages: Pages) -> CompressionCodec:
-    if len(pages.data) + sum(map(len, pages.dictionary)) <= _WORTH_COMPRESSING:
-        return CompressionCodec.UNCOMPRESSED
-    return CompressionCodec.SNAPPY if name in SNAPPY_COLUMNS else CompressionCodec.ZSTD
 
 
 def _schema_element(name: str, column_type: str, decimals: int) -> bytes:
