@@ -50,6 +50,8 @@ def find_region(database: Database, manifest: Manifest, wanted: Mapping[str, obj
     """`database` is that of the books that are asked, which are those of the region `within` if there is one."""
     if not wanted:
         raise InputError('a region is chosen by its agents\' attributes, as in region(country="DE").')
+    if not manifest.periods:
+        raise InputError("the books have no closed period yet, and so no agents to make a region of.")
     conditions = [_condition(manifest, attribute, given) for attribute, given in wanted.items()]
     names = [str(condition) for condition in conditions]
     name = " and ".join([within.name, *names] if within else names)

@@ -101,6 +101,13 @@ def test_a_region_that_cannot_be_meant_is_refused(mixed, wanted, words):
         mixed.region(**wanted)
 
 
+def test_books_without_a_closed_period_have_no_region():
+    with sfc.Ledger(sfc.Chart.standard()) as ledger:
+        ledger.add_agent("firms", attributes={"country": "DE"})
+        with pytest.raises(sfc.InputError, match="no closed period"):
+            ledger.books().region(country="DE")
+
+
 def test_a_listed_value_that_no_agent_has_gives_a_warning(world):
     with pytest.warns(UserWarning, match="No agent has country=FX"):
         assert residents(world.region(country=["DE", "FX"])) == [1, 3, 5]
