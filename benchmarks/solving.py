@@ -27,7 +27,8 @@ def checked(name: str) -> float:
 def ours(name: str, file: str) -> float:
     """The peer's job: equations as text in memory, and no matrices."""
     from sfc_ledger import read_toml, solve
-    from sfc_ledger._solve.model import locate, read_model
+    from sfc_ledger._model.model import read_model
+    from sfc_ledger._model.model_file import locate
 
     tables = read_toml(locate(name))
     model: dict[str, Any] = {

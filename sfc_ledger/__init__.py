@@ -39,6 +39,8 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._errors import UnknownNameError as UnknownNameError
     from ._errors import UnsettledError as UnsettledError
     from ._errors import UsageError as UsageError
+    from ._estimate.estimates import Estimates as Estimates
+    from ._estimate.estimating import estimate as estimate
     from ._export.exporting import export as export
     from ._import.transactions import import_run as import_run
     from ._inputs.csv_file import read_csv as read_csv

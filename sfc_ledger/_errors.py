@@ -122,6 +122,13 @@ def suggest(name: object, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else '.'}"
 
 
+def listed(names: Iterable[str], most: int = 20) -> str:
+    """The first of these names, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def require(module: str, extra: str) -> ModuleType:
     """Import an optional module, or say which extra brings it."""
     try:

@@ -8,16 +8,16 @@ import sfc_ledger
 PACKAGE = Path(sfc_ledger.__file__).parent
 # A part may import only those of earlier rows.
 LAYERS = [
-    ["_errors", "_version", "_quoting", "_lazy", "_printing"],
+    ["_errors", "_version", "_quoting", "_lazy", "_printing", "_progress"],
     ["_inputs", "_launch"],
     ["_data"],
     ["_bimets", "_chart", "_formula"],
-    ["_run"],
+    ["_model", "_run"],
     ["_database"],
     ["_audit", "_statements"],
     ["_books"],
     ["_ledger"],
-    ["_check", "_import", "_export", "_report", "testing"],
+    ["_booking", "_check", "_estimate", "_import", "_export", "_report", "testing"],
     ["_solve"],
     ["_cli"],
     ["__init__", "__main__", "commands"],

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._formula.series import Figures, Floats, Series
 from .._formula.tree import Formula, spelled
-from .identities import ZeroSum
+from .._model.identities import ZeroSum
 from .verdict import Gap, Label, RunLabel
 
 Mask = NDArray[np.bool_]

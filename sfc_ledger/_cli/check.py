@@ -20,7 +20,16 @@ from .._inputs.csv_format import CsvFormat, add_date_order
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("matrices", metavar="MATRICES.toml", help="the balance-sheet and transactions matrices")
-    parser.add_argument("series", metavar="SERIES.csv", help="a row for each period, a column for each variable")
+    parser.add_argument(
+        "series",
+        metavar="SERIES.csv",
+        nargs="*",
+        help="a row for each period, a column for each variable; several files are joined by date "
+        "(default: those that the matrices name under data)",
+    )
+    parser.add_argument(
+        "--data", action="append", default=[], metavar="FILE", help="the same as SERIES.csv; repeatable"
+    )
     parser.add_argument(
         "--tolerance",
         type=float,
@@ -42,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     from .._check.series import check
 
     format = CsvFormat.from_arguments(arguments)
-    result = check(arguments.matrices, arguments.series, tolerance=arguments.tolerance, format=format, by=arguments.by)
+    files = [*arguments.series, *arguments.data] or None
+    result = check(arguments.matrices, files, tolerance=arguments.tolerance, format=format, by=arguments.by)
     print(result)
     return 0 if result.ok else 1

@@ -11,6 +11,7 @@ COMMANDS = {
     "import": ("import_run", "turn a file of transactions into a run"),
     "check": ("check", "test a model's series against its matrices"),
     "solve": ("solve", "solve a model's equations, test its accounts, and book it"),
+    "estimate": ("estimate", "estimate a model's coefficients on data"),
     "export": ("export", "copy a run into PostgreSQL or a DuckDB file"),
 }
 

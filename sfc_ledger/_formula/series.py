@@ -9,9 +9,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import FUNCTIONS, OPERATORS
+from .arrays import Floats as Floats
 from .tree import Formula, Read
-
-Floats = NDArray[np.float64]
 
 FLOAT_ERROR = 4 * float(np.finfo(np.float64).eps)
 
@@ -81,26 +81,15 @@ def _chosen(condition: Figures, yes: Figures, no: Figures) -> Figures:
 
 
 _FUNCTIONS: dict[str, Callable[..., Figures]] = {
-    "negate": operator.neg,
+    **{name: _through(function) for name, function in FUNCTIONS.items()},
+    "negate": Figures.__neg__,
     "if": _chosen,
-    "exp": _through(np.exp),
-    "log": _through(np.log),
-    "sqrt": _through(np.sqrt),
-    "abs": _through(np.abs),
 }
 _OPERATORS: dict[str, Callable[[Figures, Figures], Figures]] = {
+    **{name: _through(function) for name, function in OPERATORS.items()},
     "sum": operator.add,
     "*": operator.mul,
     "/": operator.truediv,
-    "^": _through(np.power),
-    "min": _through(np.minimum),
-    "max": _through(np.maximum),
-    "<": _through(np.less),
-    "<=": _through(np.less_equal),
-    ">": _through(np.greater),
-    ">=": _through(np.greater_equal),
-    "==": _through(np.equal),
-    "!=": _through(np.not_equal),
 }
 
 
@@ -130,8 +119,12 @@ class Series:
             return _FUNCTIONS[formula.action](*parts)
         return reduce(_OPERATORS[formula.action], parts)
 
+    def read(self, read: Read) -> Floats:
+        """A variable's values at a lag. With it, `arrays.evaluate` gives a formula's value alone, and sooner."""
+        name, lag = read
+        return self.values[name][self.rows(lag)] if lag else self.values[name]
+
     def _read(self, name: str, lag: int) -> Figures:
-        rows = self.rows(lag) if lag else slice(None)
-        value = self.values[name][rows]
-        shifts = {(name, lag): self.errors[name][rows]} if name in self.errors else {}
+        value = self.read((name, lag))
+        shifts = {(name, lag): self.errors[name][self.rows(lag)]} if name in self.errors else {}
         return Figures(value, np.where(value == np.rint(value), 0, FLOAT_ERROR * abs(value)), shifts)

@@ -1,171 +1,168 @@
 """Finding the guesses of one simultaneous block, in one period."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from .._formula.series import Floats
-from .closures import FAULTS, Function, Slots
+from .._formula.arrays import Floats
+from .._formula.scalars import ARITHMETIC_FAULTS, Values
+from .._model.equations import Equation
+from .jacobian import Inverse, Jacobian
+from .residuals import ACCEPTED, Residuals
+from .slots import Slots
 
-ACCEPTED = 1e-10  # the largest relative residual of a solution
-SINGULAR = 1e-7
-_NOISE = 1e-15  # of the largest figure that a block reads: what rounding may leave in any residual
 _NEWTON_STEPS, _HALVINGS, _SWEEPS = 60, 30, 1_000
+_MOST_BY_DIFFERENCES = 64  # guesses. Each takes one more pass through the whole block
+_SETTLED = 1e-6  # the change in a sweep below which its guesses are worth testing
+_COLLAPSED = 1e-12  # the share of its former size below which a guess that finds no rest is tried at 0
 
-Steps = list[tuple[int, Function]]  # a slot, and the function that fills it
 
-
-@dataclass
 class Simultaneous:
-    """A residual is what a guess's own equation gives, less the guess. The solution is left in the slots."""
+    """`solve` leaves the solution in the slots.
 
-    slots: Slots
-    guessed: Steps
-    computed: Steps
-    terms: list[list[Function]]  # of each guess's equation
-    inputs: list[int]  # every slot that the block reads
-    _inverse: Any = None  # of the latest Jacobian, which serves for as long as it converges fast
-    _before: Slots = field(default_factory=list)  # the computed variables of the period before
+    Newton's method takes the slopes of a small block from differences, which see across a nearby kink. It takes exact
+    slopes where that fails, for a large block, and for an equation without a formula, which has no scale for a step.
+    """
 
-    def guesses(self) -> Slots:
-        return [self.slots[slot] for slot, _ in self.guessed]
+    def __init__(self, guessed: list[Equation], computed: list[Equation], slots: Slots) -> None:
+        self.residuals, self.jacobian = Residuals(guessed, computed, slots), Jacobian(guessed, computed, slots)
+        self.can_sweep = all(equation.explicit is not None for equation in guessed)
+        self._values = slots.values
+        self._inverse: Inverse | None = None  # the latest one, which serves for as long as it converges fast
+        self._computed_before: Values = []
+        by_differences = self.can_sweep and len(guessed) <= _MOST_BY_DIFFERENCES
+        self._is_exact = not by_differences
+        starts: list[Callable[[Values], bool]] = [self._newton, self._from_ones, self._from_others]
+        sweeps: list[Callable[[Values], bool]] = [
+            partial(self._gauss_seidel, share=share) for share in (1.0, 0.5) if self.can_sweep
+        ]
+        self._attempts = [(attempt, not by_differences) for attempt in (starts[0], *sweeps, *starts[1:])]
+        if by_differences:
+            self._attempts += [(attempt, True) for attempt in starts]
 
     def solve(self) -> bool:
-        start, self._before = self.guesses(), [self.slots[slot] for slot, _ in self.computed]
-        for attempt in (self._newton, self._gauss_seidel, self._damped, self._from_ones, self._from_others):
-            with suppress(*FAULTS):
+        start = self.residuals.guesses()
+        self._computed_before = [self._values[place] for place, _ in self.residuals.computed]
+        for attempt, is_exact in self._attempts:
+            self._is_exact = is_exact
+            with suppress(*ARITHMETIC_FAULTS):
                 if attempt(start):
                     return True
             self._inverse = None
-        self.place(start)
+        self.residuals.put(start)
         return False
 
-    def place(self, guesses: Slots) -> None:
-        for (slot, _), guess in zip(self.guessed, guesses, strict=True):
-            self.slots[slot] = guess
+    def sweeps(self, start: Values, share: float) -> Iterator[Values]:
+        """The guesses after each round of Gauss and Seidel's method, which takes a `share` of each correction."""
+        values = self._values
+        self.residuals.put(start)
+        for _ in range(_SWEEPS):
+            for place, function in self.residuals.computed:
+                values[place] = function(values)
+            for place, function in self.residuals.guessed:
+                values[place] += share * (function(values) - values[place])
+            yield self.residuals.guesses()
 
-    def residuals(self, guesses: Slots) -> Slots:
-        slots = self.slots
-        self.place(guesses)
-        for slot, function in self.computed:
-            slots[slot] = function(slots)
-        residuals = [function(slots) - slots[slot] for slot, function in self.guessed]
-        if not math.isfinite(sum(residuals)):
-            raise OverflowError
-        return residuals
-
-    def _scales(self) -> Slots:
-        """The size of each guess, or of the largest term of its equation."""
-        slots = self.slots
-        return [
-            max(abs(slots[slot]), *(abs(term(slots)) for term in terms))
-            for (slot, _), terms in zip(self.guessed, self.terms, strict=True)
-        ]
-
-    def _holds(self, guesses: Slots) -> bool:
-        residuals = self.residuals(guesses)
-        noise = _NOISE * max(abs(self.slots[slot]) for slot in self.inputs)
-        pairs = zip(residuals, self._scales(), strict=True)
-        return math.isfinite(noise) and all(abs(residual) <= ACCEPTED * scale + noise for residual, scale in pairs)
-
-    def _jacobian(self, guesses: Slots, steps: Slots, residuals: Slots | None = None) -> Floats:
-        """By differences: forward from the `residuals`, or else central."""
-
-        def moved(place: int, step: float) -> Floats:
-            return np.array(self.residuals([*guesses[:place], guesses[place] + step, *guesses[place + 1 :]]))
-
-        if residuals is None:
-            return np.array([(moved(n, step) - moved(n, -step)) / (2 * step) for n, step in enumerate(steps)]).T
-        return np.array([(moved(n, step) - residuals) / step for n, step in enumerate(steps)]).T
-
-    def _newton(self, guesses: Slots) -> bool:
+    def _newton(self, start: Values) -> bool:
         """It goes on until the residual stops falling, since what is left in an identity compounds with interest."""
-        residuals = self.residuals(guesses)
+        guesses, residuals = start, self.residuals.at(start)
         for _ in range(_NEWTON_STEPS):
-            scales = [scale or 1.0 for scale in self._scales()]
-            if (size := _size(residuals, scales)) < 2e-16:
-                break
-            if is_fresh := self._inverse is None:
-                self._inverse = np.linalg.inv(self._jacobian(guesses, [1e-7 * one for one in scales], residuals))
-            step = (self._inverse @ residuals).tolist()
+            scales = [scale or 1.0 for scale in self.residuals.scales()]
+            size = _size(residuals, scales)
+            if size < 2e-16:
+                return True
+            is_fresh = self._inverse is None
+            self._inverse = self._inverse or self._fresh_inverse(guesses, scales, residuals)
+            step = self._inverse(np.array(residuals)).tolist()
             found = self._descent(guesses, step, scales, size, _HALVINGS if is_fresh and size > ACCEPTED else 1)
             if found:
                 guesses, residuals = found
             elif is_fresh or size < 1e-14:
                 break
             else:
-                self.residuals(guesses)
+                self.residuals.at(guesses)
             if not found or (size > 1e-13 and _size(residuals, scales) > size / 100):
                 self._inverse = None
-        return self._holds(guesses)
+        return self._accepts(guesses, start)
+
+    def _fresh_inverse(self, guesses: Values, scales: Values, residuals: Values) -> Inverse:
+        if self._is_exact:
+            return self.jacobian.inverse()
+
+        def slopes_in(place: int, step: float) -> Floats:
+            moved = self.residuals.at([*guesses[:place], guesses[place] + step, *guesses[place + 1 :]])
+            return np.asarray((np.array(moved) - residuals) / step)
+
+        matrix = np.linalg.inv(np.array([slopes_in(place, 1e-7 * scale) for place, scale in enumerate(scales)]).T)
+        return lambda residuals: matrix @ residuals
 
     def _descent(
-        self, guesses: Slots, step: Slots, scales: Slots, size: float, tries: int
-    ) -> tuple[Slots, Slots] | None:
+        self, guesses: Values, step: Values, scales: Values, size: float, tries: int
+    ) -> tuple[Values, Values] | None:
+        """The first of the step, its half and so on that lowers the residuals: its guesses, and their residuals."""
         for halvings in range(tries):
             trial = [guess - move / 2**halvings for guess, move in zip(guesses, step, strict=True)]
-            with suppress(*FAULTS):
-                if _size(residuals := self.residuals(trial), scales) < size:
-                    return trial, residuals
+            try:
+                residuals = self.residuals.at(trial)
+            except ARITHMETIC_FAULTS:
+                continue
+            if _size(residuals, scales) < size:
+                return trial, residuals
         return None
 
-    def _from_ones(self, start: Slots) -> bool:
+    def _failing(self, guesses: Values) -> list[int]:
+        return self.residuals.too_large(self.residuals.at(guesses), self.residuals.scales())
+
+    def _accepts(self, guesses: Values, start: Values) -> bool:
+        """A guess that nears a solution of 0 never comes right on its own scale, so it is tested at 0."""
+        guesses = list(guesses)
+        while failing := self._failing(guesses):
+            largest = max(map(abs, guesses))
+            dust = [place for place in failing if 0 < abs(guesses[place]) < _COLLAPSED * (abs(start[place]) or largest)]
+            if not dust:
+                return False
+            for place in dust:
+                guesses[place] = 0.0
+        return True
+
+    def _from_ones(self, start: Values) -> bool:
         return 0 in start and self._newton([guess or 1.0 for guess in start])
 
-    def _from_others(self, start: Slots) -> bool:
+    def _from_others(self, start: Values) -> bool:
         """A modeller cannot know which variables will be guessed. So fill in the zeros from those that have values."""
-        slots, steps = self.slots, self.computed + self.guessed
-        for (slot, _), value in zip(steps, self._before + start, strict=True):
-            slots[slot] = value
-        for _ in range(5):
-            for slot, function in steps:
-                with suppress(*FAULTS):
-                    slots[slot] = slots[slot] or function(slots)
-        return 0 in start and self._newton([guess or 1.0 for guess in self.guesses()])
-
-    def sweep(self, start: Slots, share: float) -> Iterator[Slots]:
-        """The guesses after each round of Gauss and Seidel's method, which takes a `share` of each correction."""
-        slots = self.slots
-        self.place(start)
-        for _ in range(_SWEEPS):
-            for slot, function in self.computed:
-                slots[slot] = function(slots)
-            for slot, function in self.guessed:
-                slots[slot] += share * (function(slots) - slots[slot])
-            yield self.guesses()
-
-    def _gauss_seidel(self, start: Slots, share: float = 1.0) -> bool:
-        if (guesses := next((one for one in self.sweep(start, share) if self._holds(one)), None)) is None:
+        if 0 not in start:
             return False
-        with suppress(*FAULTS):
+        values, computed, guessed = self._values, self.residuals.computed, self.residuals.guessed
+        for (place, _), value in zip(computed + guessed, self._computed_before + start, strict=True):
+            values[place] = value
+        for _ in range(5):
+            for place, function in computed + guessed if self.can_sweep else computed:
+                with suppress(*ARITHMETIC_FAULTS):
+                    values[place] = values[place] or float(function(values))
+        return self._newton([guess or 1.0 for guess in self.residuals.guesses()])
+
+    def _gauss_seidel(self, start: Values, share: float) -> bool:
+        guesses = before = start
+        for guesses in self.sweeps(start, share):
+            has_settled = all(abs(now - then) <= _SETTLED * abs(now) for now, then in zip(guesses, before, strict=True))
+            if (
+                has_settled
+                and _size(self.residuals.at(guesses), [one or 1.0 for one in self.residuals.scales()]) < ACCEPTED
+            ):
+                break
+            before = guesses
+        else:
+            if not self._accepts(guesses, start):
+                return False
+            guesses = self.residuals.guesses()
+        with suppress(*ARITHMETIC_FAULTS):
             if self._newton(guesses):  # for the last digits
                 return True
-        return self._holds(guesses)
-
-    def _damped(self, start: Slots) -> bool:
-        return self._gauss_seidel(start, 0.5)
-
-    def is_singular(self) -> bool:
-        """Whether the guesses could move with no effect on the residuals. Eigenvalues need no scales."""
-        guesses = self.guesses()
-        with suppress(*FAULTS), np.errstate(all="ignore"):
-            self.residuals(guesses)
-            largest = max(abs(self.slots[slot]) for slot in self.inputs)
-            scales = np.array([scale if scale > 1e-12 * largest else 1e-3 * largest or 1.0 for scale in self._scales()])
-            try:
-                jacobian = self._jacobian(guesses, (1e-5 * scales).tolist()) * scales / scales[:, None]
-            finally:
-                self.residuals(guesses)
-            return bool(
-                np.linalg.svd(jacobian, compute_uv=False).min() < SINGULAR
-                and abs(np.linalg.eigvals(jacobian)).min() < SINGULAR**0.5
-            )
-        return False
+        return self._accepts(guesses, start)
 
 
-def _size(residuals: Slots, scales: Slots) -> float:
-    return math.hypot(*(residual / scale for residual, scale in zip(residuals, scales, strict=True)))
+def _size(residuals: Values, scales: Values) -> float:
+    return math.hypot(*[residual / scale for residual, scale in zip(residuals, scales, strict=True)])

@@ -1,43 +1,77 @@
 """What a modeller reads first about a solution."""
 
+import math
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from .._check.verdict import Check, counted
-from .model import Model
+from .._model.model import Model
+from .job import Job
+from .path import Path
 
 _MOST_SERIES = 10
 
 
-def main_series(model: Model, scenarios: Sequence[str]) -> list[str]:
+def main_series(model: Model, shocked: Sequence[str] = ()) -> list[str]:
     """Output, the flows that make up GDP, one variable for each stock, and what the scenarios change."""
-    written, equations = model.accounts.written.cells, model.equations
-    flows = [cells for line, cells in written["transactions"].items() if line in model.roles]
-    names = [name for name in equations if name in ("Y", "GDP", "gdp")]
-    for cells in flows:
-        names += [cell.reads[0][0] for cell in cells.values() if len(cell.reads) == 1][:1]
-    for cells in written["balance_sheet"].values():
+    written, equations = model.accounts.written, model.equations
+    names = [name for name in equations if name in ("Y", "GDP", "gdp")] or [name for name in equations if name == "y"]
+    for line, cells in written.cells["transactions"].items():
+        if line in written.roles:
+            names += [cell.reads[0][0] for cell in cells.values() if len(cell.reads) == 1][:1]
+    for cells in written.cells["balance_sheet"].values():
         names += [cell.reads[-1][0] for cell in cells.values() if cell.reads][:1]
-    names = [name for name in dict.fromkeys(names) if name in equations]
-    shocked = [shock.parameter for scenario in scenarios for shock in model.scenarios[scenario]]
-    others = [] if written["balance_sheet"] and names else [name for name in equations if name not in names]
-    return [*[*names, *others][:_MOST_SERIES], *dict.fromkeys(shocked)]
+    names = [name for name in names if name in equations]
+    if not (names and written.cells["balance_sheet"]):
+        names += [*model.regressions, *equations]
+    return list(dict.fromkeys([*list(dict.fromkeys(names))[:_MOST_SERIES], *shocked[:_MOST_SERIES]]))
 
 
-def summary(model: Model, scenarios: Sequence[str], is_steady: bool, series: pd.DataFrame, check: Check) -> str:
-    last = len(series) - 1
-    starts = [shock.first for scenario in scenarios for shock in model.scenarios[scenario]]
-    around = (min(starts) - 1, min(starts), min(starts) + 5) if starts else (2, 5, last // 2)
-    periods = sorted({period for period in (0, 1, *around, last) if 0 <= period <= last})
-    table = series.loc[periods, main_series(model, scenarios)].T.map(_figure)
-    variant = f", scenario {' + '.join(scenarios)}" * bool(scenarios) + ", from its stationary state" * is_steady
-    heading = f"Solved {model.name}{variant}: {counted(len(model.equations), 'equation')}, periods 0 to {last}."
-    return f"{heading}\n{check}\n\n{table.to_string()}"
+def summary(job: Job, path: Path, check: Check, fit: pd.DataFrame, bands: pd.DataFrame | None) -> str:
+    span, shocks = job.span, path.given.shocks
+    names, first_shock = main_series(job.model, shocks.names), shocks.first_period
+    around = (2, 5, span.last // 2) if first_shock is None else (first_shock - 1, first_shock, first_shock + 5)
+    periods = sorted({period for period in (0, 1, *around, span.last) if 0 <= period <= span.last})
+    parts = [f"{_heading(job)}\n{check}", path.frame().iloc[periods][names].T.map(_figure).to_string()]
+    errors = fit.set_index("variable").rename_axis(index=None).reindex(names).dropna()
+    if len(errors) and (job.scenarios or not job.track):
+        table = errors.map(_figure).assign(n=errors.n.astype(int)).to_string()
+        parts.append(f"The solution less the data:\n{table}")
+    if bands is not None:
+        last = bands.drop_duplicates("variable", keep="last").set_index("variable").rename_axis(index=None)
+        table = (
+            last.loc[[name for name in names if name in last.index], ["mean", "sd", "q05", "q50", "q95"]]
+            .map(_figure)
+            .to_string()
+        )
+        parts.append(f"The replications in {span.named(span.last)}:\n{table}")
+    return "\n\n".join(parts)
+
+
+def _heading(job: Job) -> str:
+    span, words = job.span, [f"Solved {job.model.name}"]
+    if job.scenarios:
+        words.append(f"scenario {' + '.join(job.scenarios)}")
+    if job.steady_state:
+        words.append("from its stationary state")
+    if job.static:
+        words.append("with every lag from the data")
+    if job.track:
+        words.append("tracking the data")
+    equations = counted(len(job.model.equations), "equation")
+    if job.estimates is not None:
+        equations += f" ({len(job.model.regressions):,} estimated)"
+    dates = f"{span.label(1)} to {span.label(span.last)}" if span.calendar else f"periods 0 to {span.last}"
+    return f"{', '.join(words)}: {equations}, {dates}."
 
 
 def _figure(value: float) -> str:
-    if value and not 1e-4 <= abs(value) < 1e12:
+    """With five digits."""
+    if math.isnan(value):
+        return ""
+    if not value:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
         return f"{value:.4g}"
-    return f"{value:,.{max(0, 4 - int(np.floor(np.log10(abs(value))))) if value else 0}f}"
+    return f"{value:,.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"

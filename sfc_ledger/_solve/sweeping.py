@@ -7,22 +7,25 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._errors import InputError, SolveError
 from .._inputs.bad_rows import quoted
-from .model import Source
-from .solution import Job, job_of
+from .._model.model_file import Source
+from .job import Job, job_of
+from .path import solve_path
+from .solution import verdict
 
 MAX_ROWS = 50_000_000
-_COLUMNS = ("period", "variable", "value", "consistent")
 
 
 def sweep(model: Source, values: Mapping[str, Iterable[float]], **options: Any) -> pd.DataFrame:
     """Solve a model for every combination of the parameters' `values`, with the other options of `solve` but `out`.
 
-    The table has a column for each of those parameters, and then `period`, `variable`, `value` and `consistent`, which
-    is false for a solution that leaks. A combination that has no solution is left out, with a warning.
+    The table has a column for each of those parameters, and then `period` (or `date`), `variable`, `value` and
+    `consistent`, which is false for a solution that leaks. A combination that has no solution is left out, with a
+    warning.
     """
     if "out" in options:
         raise InputError("a sweep gives one table, and writes no run. To book one of its points, solve that.")
@@ -31,18 +34,27 @@ def sweep(model: Source, values: Mapping[str, Iterable[float]], **options: Any) 
 
 def swept(job: Job, values: Mapping[str, Iterable[float]]) -> tuple[pd.DataFrame, int]:
     """The table, and the number of combinations that have no solution."""
+    if job.replications:
+        raise InputError("a sweep gives one path for each point, and takes no replications.")
     grid = _grid(job, values)
     tables, failures = [], []
     for point in (dict(zip(grid, each, strict=True)) for each in product(*grid.values())):
         try:
-            series, check, _ = replace(job, parameters=job.parameters | point).solved()
+            path = solve_path(replace(job, parameters=job.parameters | point))
         except SolveError as error:
             failures.append(f"with {', '.join(f'{name} = {value}' for name, value in point.items())}: {error}")
             continue
-        rows = series[list(job.model.equations)].melt(ignore_index=False).reset_index()
+        series = path.frame()[list(job.model.equations)]
+        rows = pd.DataFrame(
+            {
+                series.index.name: series.index[np.tile(np.arange(len(series)), series.shape[1])],
+                "variable": series.columns.repeat(len(series)),
+                "value": series.to_numpy().T.reshape(-1),
+            }
+        )
         if len(rows) * math.prod(map(len, grid.values())) > MAX_ROWS:
             raise InputError(f"the sweep would pass the limit of {MAX_ROWS:,} rows. Give fewer values or periods.")
-        tables.append(rows.assign(**point, consistent=check.ok)[[*grid, *_COLUMNS]])
+        tables.append(rows.assign(**point, consistent=verdict(job, path).ok)[[*grid, *_columns(job)]])
     if not tables:
         raise SolveError(f"no combination has a solution. The first fails {failures[0]}")
     if failures:
@@ -52,13 +64,17 @@ def swept(job: Job, values: Mapping[str, Iterable[float]]) -> tuple[pd.DataFrame
     return pd.concat(tables, ignore_index=True), len(failures)
 
 
+def _columns(job: Job) -> list[str]:
+    return ["date" if job.span.calendar else "period", "variable", "value", "consistent"]
+
+
 def _grid(job: Job, values: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
     if not isinstance(values, Mapping) or not values:
         raise InputError(f'a sweep needs values for a parameter, as in {{"G": [20, 25]}}; found {values!r:.60}.')
     grid = {}
     for name, given in values.items():
-        if name in _COLUMNS or name in job.parameters:
-            reason = "the table has a column of that name" if name in _COLUMNS else "it is also set"
+        if name in _columns(job) or name in job.parameters:
+            reason = "the table has a column of that name" if name in _columns(job) else "it is also set"
             raise InputError(f"{quoted(name)} cannot be swept, since {reason}.")
         try:
             grid[name] = list(dict.fromkeys(map(float, [] if isinstance(given, str) else given)))

@@ -11,7 +11,7 @@ from commands import run
 import sfc_ledger as sfc
 
 MATRICES = Path(__file__).parents[2] / "examples" / "matrices"
-MODELS = Path(sfc.__file__).with_name("_solve") / "models"
+MODELS = Path(sfc.__file__).with_name("_model") / "models"
 SIM = MODELS / "SIM.toml"
 
 
@@ -115,7 +115,7 @@ def test_arithmetic(cell, value):
     ("cell", "message"),
     [
         ("open('file')", "the only functions are d"),
-        ("X(-1)", r"A lag is written X\[-1\]"),
+        ("X(2 * 3)", r"A lag is written X\[-1\]"),
         ("X[1]", "a lag such as"),
         ("2 X", "an operator"),
         ("0,5 * X", "an operator"),
@@ -133,7 +133,7 @@ def test_arithmetic(cell, value):
         ("X + Z", 'no column "Z"'),
         ("X + x", 'no column "x"'),
         ("0", "nothing to test"),
-        (["X"], "arithmetic in quotes"),
+        ([["X"]], "arithmetic in quotes"),
     ],
     ids=lambda value: ascii(value)[:30],
 )

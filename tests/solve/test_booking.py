@@ -6,7 +6,8 @@ import pytest
 
 import sfc_ledger as sfc
 from sfc_ledger._formula.series import Series
-from sfc_ledger._solve.model import read_model, shipped_models
+from sfc_ledger._model.model import read_model
+from sfc_ledger._model.model_file import shipped_models
 
 TRADE = {
     "periods": 12,

@@ -6,7 +6,7 @@ import pytest
 
 import sfc_ledger as sfc
 from sfc_ledger._cli.main import main
-from sfc_ledger._solve.model import shipped_models
+from sfc_ledger._model.model_file import shipped_models
 
 SIM, LP, BMW = (shipped_models()[name].read_text() for name in ("SIM", "LP", "BMW"))
 
@@ -42,7 +42,7 @@ def command(tmp_path, monkeypatch, capsys):
         (SIM.replace("Cd    = alpha1 * YD + alpha2 * Hh[-1]", "Cd = Y - Gs"), ["period 1", "written twice"]),
         (bare("a = b + 1\nb = a - 1"), ["a, b (lines 2, 3)", "written twice"]),
         (bare("a = b + 1\nb = a"), ["does not converge", "contradict"]),
-        (bare("a = 5\nb = a / (period - 2)"), ["period 2: line 3", "divides by zero, with a = 5, period = 2"]),
+        (bare("a = 5\nb = a / (period - 2)\nc = b"), ["period 2: line 3", "divides by zero, with a = 5, period = 2"]),
         (bare("a = log(a[-1])"), ["no real value, with a[-1] = 0", "starts at 0"]),
         (bare("a = 1e200 * (a[-1] + 1)"), ["period 2", "overflows"]),
         (bare("a = a * a + 1"), ["the block of a does not converge"]),
@@ -57,7 +57,7 @@ def command(tmp_path, monkeypatch, capsys):
         (bare("a = 1\nb = 1") + '[initial]\na = "b"', ['"b" has no value']),
         (bare("a = p") + '[parameters]\np = "q"\nq = "p"', ["depends on itself"]),
         (bare("a = p") + "[parameters]\np = nan", ["not a finite number"]),
-        (SIM.replace("Gd = { from", "Y = { from"), ['"Y", which is no parameter']),
+        (SIM.replace("Gd = { from", "Gdd = { from"), ['"Gdd", which is no parameter', 'mean "Gd"']),
         (SIM.replace("from = 30", "from = 30, to = 3"), ['"to" cannot come first']),
         (SIM.replace('= "wages"', '= "wage"'), ['mean "wages"']),
         (BMW.replace('"Fixed capital"      = "fixed_capital"', ""), ["cannot be booked", "fixed_capital"]),

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sfc_ledger as sfc
-from sfc_ledger._solve.model import shipped_models
+from sfc_ledger._model.model_file import shipped_models
 
 
 def series(equations, periods=3, **tables):
@@ -185,7 +185,7 @@ def test_a_sweep_is_one_tidy_table():
     assert len(table) == 4 * 3 * 11 and table.consistent.all()
     assert table.query("variable == 'Y' and period == 2").value.tolist() == pytest.approx([100, 40, 150, 60])
     with pytest.warns(UserWarning, match=r"1 of the combinations .* with a = 0\.0"):
-        assert set(sfc.sweep({"equations": "x = 1 / a"}, {"a": [0, 2]}).a) == {2}
+        assert set(sfc.sweep({"equations": "x = x[-1] + 1 / a"}, {"a": [0, 2]}).a) == {2}
 
 
 def test_exogenous_series_that_name_no_parameter_are_refused_with_the_names(tmp_path):

@@ -1,11 +1,14 @@
 """The matrices in one currency, and the lines of the transactions that change each stock."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from .._errors import suggest
 from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
-from .matrices import Matrices, Matrix, is_net_worth
+from .matrices import Matrices, Matrix, is_net_worth, read_matrices
+from .reader import Reader
 
 
 @dataclass(frozen=True)
@@ -22,19 +25,48 @@ class Accounts:
     def stocks(self) -> list[str]:
         return [line for line in self.balance_sheet if not is_net_worth(line)]
 
+    def cells_as_written(self, line: str) -> list[tuple[str, Formula]]:
+        """Those of a line of the transactions, each with its column. Two that fall in one column are kept apart."""
+        written = self.written
+        return [
+            (column, _in_one_currency(part, column, written))
+            for column, cell in written.cells["transactions"][line].items()
+            for part in written.parts.get((line, column), [cell])
+        ]
+
     def moves_stock(self, line: str, column: str) -> bool:
         """Whether a cell of the transactions pays for a stock. For a real one, only a holder's capital column does."""
+        written = self.written
         if line not in self.changes:
             return False
-        if not self.written.is_real(self.changes[line]):
+        stock = self.changes[line]
+        if not written.is_real(stock):
             return True
-        sector, half = self.written.halves.get(column, (column, "capital"))
-        columns = {
-            name for cells in self.transactions.values() for name in cells if self.written.sector(name) == sector
-        }
-        holders = map(self.written.sector, self.balance_sheet[self.changes[line]])
-        split = any(self.written.halves.get(name, ("", ""))[1] == "capital" for name in columns)
-        return sector in holders and (len(columns) == 1 or (half == "capital" and (column != sector or not split)))
+        sector, half = written.halves.get(column, (column, "capital"))
+        if sector not in map(written.sector, self.balance_sheet[stock]):
+            return False
+        columns = self._columns_by_sector[sector]
+        if len(columns) == 1:
+            return True
+        has_capital_column = any(written.halves.get(name, ("", ""))[1] == "capital" for name in columns)
+        return half == "capital" and (column != sector or not has_capital_column)
+
+    @cached_property
+    def _columns_by_sector(self) -> dict[str, set[str]]:
+        columns = defaultdict(set)
+        for cells in self.transactions.values():
+            for column in cells:
+                columns[self.written.sector(column)].add(column)
+        return columns
+
+
+def read_accounts(reader: Reader) -> Accounts:
+    """Raises `InputError` with all the faults that the reader has met so far."""
+    written = read_matrices(reader)
+    reader.refuse_faults()
+    accounts = draw_up(written, reader.faults)
+    reader.refuse_faults()
+    return accounts
 
 
 def draw_up(written: Matrices, faults: list[str]) -> Accounts:
@@ -52,11 +84,15 @@ def draw_up(written: Matrices, faults: list[str]) -> Accounts:
 
 
 def _converted(matrix: Matrix, written: Matrices) -> Matrix:
-    def convert(column: str, cell: Formula) -> Formula:
-        rate = written.rates.get(written.sector(column))
-        return cell * rate if rate else cell
+    return {
+        line: {column: _in_one_currency(cell, column, written) for column, cell in cells.items()}
+        for line, cells in matrix.items()
+    }
 
-    return {line: {column: convert(column, cell) for column, cell in cells.items()} for line, cells in matrix.items()}
+
+def _in_one_currency(cell: Formula, column: str, written: Matrices) -> Formula:
+    rate = written.rates.get(written.sector(column))
+    return cell * rate if rate else cell
 
 
 def _add_exchange_gains(revaluations: Matrix, written: Matrices) -> None:

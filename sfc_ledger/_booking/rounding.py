@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .entries import Cells, Entry, Plan
+from .plan import BySector, Entry, Plan
 
 
 def rounded_periods(plan: Plan, periods: int) -> Iterator[list[int]]:
@@ -39,7 +39,7 @@ def rounded_periods(plan: Plan, periods: int) -> Iterator[list[int]]:
         yield units
 
 
-def _aims(plan: Plan, stock: str, scale: float) -> Cells:
+def _aims(plan: Plan, stock: str, scale: float) -> BySector:
     """Each sector's rounded level. A financial stock sums to 0, so the closest calls are rounded the other way."""
     exact = np.array(list(plan.levels[stock].values())) * scale
     aims = np.rint(exact)
@@ -76,4 +76,5 @@ def _empty_clearing(entries: list[Entry], units: list[int]) -> None:
             units[place] += sign * left[leaf]
             left[inner] += left[leaf]
             links[inner].remove(place)
-            leaves += [inner] * (len(links[inner]) == 1)
+            if len(links[inner]) == 1:
+                leaves.append(inner)

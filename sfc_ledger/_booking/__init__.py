@@ -1,0 +1,1 @@
+"""Booking the figures of a model's matrices as an ordinary run."""

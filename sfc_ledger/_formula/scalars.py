@@ -1,0 +1,108 @@
+"""A formula as a function of one list of numbers. It is built from closures, so no text is ever run."""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import reduce
+
+from .tree import Formula, Read
+
+Values = list[float]
+Function = Callable[[Values], float]
+ARITHMETIC_FAULTS = (ZeroDivisionError, ValueError, OverflowError)
+
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "negate": operator.neg,
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "abs": abs,
+    "tanh": math.tanh,
+    "sign": lambda x: float((x > 0) - (x < 0)),
+}
+_FOLDS: dict[str, Callable[[float, float], float]] = {"sum": operator.add, "min": min, "max": max}
+_OPERATORS: dict[str, Callable[[Function, Function], Function]] = {
+    "+": lambda a, b: lambda v: a(v) + b(v),
+    "-": lambda a, b: lambda v: a(v) - b(v),
+    "*": lambda a, b: lambda v: a(v) * b(v),
+    "/": lambda a, b: lambda v: a(v) / b(v),
+    "^": lambda a, b: lambda v: math.pow(a(v), b(v)),
+    "<": lambda a, b: lambda v: 1.0 if a(v) < b(v) else 0.0,
+    "<=": lambda a, b: lambda v: 1.0 if a(v) <= b(v) else 0.0,
+    ">": lambda a, b: lambda v: 1.0 if a(v) > b(v) else 0.0,
+    ">=": lambda a, b: lambda v: 1.0 if a(v) >= b(v) else 0.0,
+    "==": lambda a, b: lambda v: 1.0 if a(v) == b(v) else 0.0,
+    "!=": lambda a, b: lambda v: 1.0 if a(v) != b(v) else 0.0,
+}
+# Most operands are variables or numbers, and reading them in place saves half of the time.
+_ON_VARIABLES: dict[str, Callable[[int, int], Function]] = {
+    "+": lambda i, j: lambda v: v[i] + v[j],
+    "-": lambda i, j: lambda v: v[i] - v[j],
+    "*": lambda i, j: lambda v: v[i] * v[j],
+    "/": lambda i, j: lambda v: v[i] / v[j],
+}
+_ON_FUNCTION_AND_VARIABLE: dict[str, Callable[[Function, int], Function]] = {
+    "+": lambda a, j: lambda v: a(v) + v[j],
+    "-": lambda a, j: lambda v: a(v) - v[j],
+    "*": lambda a, j: lambda v: a(v) * v[j],
+    "/": lambda a, j: lambda v: a(v) / v[j],
+}
+_ON_VARIABLE_AND_FUNCTION: dict[str, Callable[[int, Function], Function]] = {
+    "+": lambda i, b: lambda v: v[i] + b(v),
+    "-": lambda i, b: lambda v: v[i] - b(v),
+    "*": lambda i, b: lambda v: v[i] * b(v),
+    "/": lambda i, b: lambda v: v[i] / b(v),
+}
+_LONGEST_CHAIN = 6  # of terms that are added by calls within calls
+
+_Operand = Function | int  # an int is a place in the list
+
+
+class Compiler:
+    """`place_of` gives the place of a variable in the list, and `place_of_number` that of a constant."""
+
+    def __init__(self, place_of: Callable[[Read], int], place_of_number: Callable[[float], int]) -> None:
+        self._place_of, self._place_of_number = place_of, place_of_number
+
+    def function(self, formula: Formula) -> Function:
+        """The function raises one of the `ARITHMETIC_FAULTS` where the formula has no value."""
+        return _as_function(self._operand(formula))
+
+    def _operand(self, formula: Formula) -> _Operand:
+        action, parts = formula.action, formula.parts
+        if action == "variable":
+            return self._place_of((formula.name, formula.lag))
+        if action == "number":
+            return self._place_of_number(formula.number)
+        if action in _OPERATORS:
+            return _operation(action, self._operand(parts[0]), self._operand(parts[1]))
+        if action == "sum" and len(parts) <= _LONGEST_CHAIN:
+            result = self._operand(parts[0])
+            for part in parts[1:]:
+                sign, term = ("-", part.parts[0]) if part.action == "negate" else ("+", part)
+                result = _operation(sign, result, self._operand(term))
+            return result
+        functions = [self.function(part) for part in parts]
+        if action in _FOLDS:
+            fold = _FOLDS[action]
+            return lambda v: reduce(fold, [function(v) for function in functions])
+        if action == "if":
+            condition, yes, no = functions
+            return lambda v: yes(v) if condition(v) else no(v)
+        outer, inner = _FUNCTIONS[action], functions[0]
+        return lambda v: outer(inner(v))
+
+
+def _operation(sign: str, left: _Operand, right: _Operand) -> Function:
+    if sign in _ON_VARIABLES:
+        if isinstance(left, int):
+            if isinstance(right, int):
+                return _ON_VARIABLES[sign](left, right)
+            return _ON_VARIABLE_AND_FUNCTION[sign](left, right)
+        if isinstance(right, int):
+            return _ON_FUNCTION_AND_VARIABLE[sign](left, right)
+    return _OPERATORS[sign](_as_function(left), _as_function(right))
+
+
+def _as_function(operand: _Operand) -> Function:
+    return operator.itemgetter(operand) if isinstance(operand, int) else operand

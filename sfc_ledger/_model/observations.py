@@ -1,0 +1,169 @@
+"""A model's data: the columns of its files, and the series that [series] derives from them."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._data.data import Data
+from .._data.reading import DataSource
+from .._errors import InputError, suggest
+from .._formula.arrays import Floats, evaluate, lacking, shifted
+from .._formula.calendar_terms import calendar_series, is_calendar_term
+from .._formula.tree import Formula, Read, observed_variable
+from .._inputs.bad_rows import quoted
+from .._inputs.dates import Calendar, Date
+from .._inputs.headings import match_headings
+from .dependence import CircleError, in_order
+from .model_file import ModelFile
+from .values import Values
+
+DataSources = DataSource | Sequence[DataSource]
+
+
+def data_sources(file: ModelFile, given: DataSources | None) -> list[DataSource]:
+    """Those that are `given` replace the file's, whose paths start from its own folder."""
+    written = file.tables.get("data") if given is None else given
+    if written is None:
+        return []
+    sources: list[DataSource] = []
+    for source in written if isinstance(written, list | tuple) else [written]:
+        if not isinstance(source, str | os.PathLike | pd.DataFrame):
+            raise InputError(f"data must be a file, a DataFrame or a list of these; found {source!r:.60}.")
+        sources.append(source if given is not None or isinstance(source, pd.DataFrame) else file.folder / source)
+    return sources
+
+
+class Observations:
+    """Each series has a figure, or NaN, for every date from `first` to `last`. `notes` grow as series are read.
+
+    `names` are all that the model spells. A column in another case serves only a name that has no twin among them.
+    `parameters` may serve as constants in the `derived` series.
+    """
+
+    def __init__(self, data: Data, derived: Values, parameters: Values, names: Collection[str], source: str) -> None:
+        self.first, self.last, self.per_year = data.first, data.last, data.per_year
+        self.notes = list(data.notes)
+        self._data, self._derived, self._parameters, self._source = data, derived, parameters, source
+        self._columns = set(data.names)
+        self._other_spellings = {
+            name: [data.names[position] for position in positions]
+            for name, positions in match_headings(data.names, {*names, *derived}, case_matters=True).items()
+            if name not in self._columns
+        }
+        self._series: dict[str, Floats] = {}
+
+    @property
+    def names(self) -> list[str]:
+        return [*self._data.names, *self._derived]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns or name in self._derived or name in self._other_spellings
+
+    def series(self, name: str) -> Floats:
+        if name not in self._series:
+            try:
+                for each in in_order([name], self._inputs):
+                    if each not in self._series:
+                        self._series[each] = self._worked_out(each)
+            except CircleError as error:
+                raise InputError(f"{self._source}: [series], {quoted(error.circle[0])} {error}") from None
+        return self._series[name]
+
+    def on(self, name: str, calendar: Calendar, periods: NDArray[np.int64]) -> Floats:
+        """A new array of its figures in these periods, with NaN beyond the data."""
+        series, rows = self.series(name), calendar.origin.number + periods - self.first.number
+        within = (rows >= 0) & (rows < len(series))
+        return np.where(within, series[np.where(within, rows, 0)], np.nan)
+
+    def ends_before(self, name: str, date: Date) -> bool:
+        """Whether the series has figures, and all of them come before this date."""
+        if name not in self:
+            return False
+        known = np.flatnonzero(~np.isnan(self.series(name)))
+        return len(known) > 0 and self.first.shifted(int(known[-1])) < date
+
+    def why_missing(self, name: str, date: Date) -> str:
+        """A sentence on a figure that the data lack."""
+        if name not in self:
+            return f"The data have no series {quoted(name)}. {suggest(name, self.names)}"
+        known = np.flatnonzero(~np.isnan(self.series(name)))
+        if not len(known):
+            return f"The series {quoted(name)} has no figure at all."
+        first, last = self.first.shifted(int(known[0])), self.first.shifted(int(known[-1]))
+        if date < first:
+            return f"Its first figure is for {first}."
+        if date > last:
+            return f"Its last figure is for {last}."
+        formula = self._formula(name)
+        if formula is None:
+            return f"It has a hole there, in {self._data.source_of(self._heading(name))}."
+        for (read, lag), rows in lacking(formula, self._read).items():
+            if rows[date.number - self.first.number]:
+                return f"[series] derives it from {quoted(read)}, which has no figure for {date.shifted(-lag)}."
+        return "Its formula in [series] divides by zero there, or has no real value."
+
+    def _formula(self, name: str) -> Formula | None:
+        """A column of that very name comes first, so that derived series can be saved and read again."""
+        formula = self._derived.get(name)
+        if not isinstance(formula, Formula):
+            return None
+        if name in self._columns and any(read == name for read, _ in formula.reads):
+            raise InputError(
+                f"{self._source}: [series], {quoted(name)} reads the column of its own name, and a column comes before "
+                "an entry of [series]. Give the derived series another name."
+            )
+        return None if name in self._columns else formula
+
+    def _inputs(self, name: str) -> Iterable[str]:
+        formula = self._formula(name)
+        if formula is None or name in self._series:
+            return []
+        reads = [observed_variable(read) or read for read, _ in formula.reads if not is_calendar_term(read)]
+        for read in reads:
+            if read not in self and self._constant(read) is None:
+                raise InputError(
+                    f"{self._source}: [series], {quoted(name)}: the data have no column {quoted(read)}. "
+                    f"{suggest(read, self.names)}"
+                )
+        return [read for read in reads if read in self]
+
+    def _constant(self, name: str) -> float | None:
+        value = self._parameters.get(name)
+        return value.number if isinstance(value, Formula) and value.action == "number" else None
+
+    def _worked_out(self, name: str) -> Floats:
+        formula = self._formula(name)
+        if formula is not None:
+            values = evaluate(formula, self._read, self.last.number - self.first.number + 1)
+            return np.where(np.isfinite(values), values, np.nan)
+        heading = self._heading(name)
+        if heading != name:
+            self.notes.append(f"{quoted(name)} is read from the column {quoted(heading)}.")
+        return self._data.column(heading)
+
+    def shadowed_entries(self) -> list[str]:
+        """The entries of [series] that were read from a column of their name instead."""
+        return [name for name in self._series if name in self._columns and name in self._derived]
+
+    def _heading(self, name: str) -> str:
+        if name in self._columns:
+            return name
+        heading, *rivals = self._other_spellings[name]
+        if rivals:
+            raise InputError(
+                f"the data have no column {quoted(name)}, and both {quoted(heading)} and {quoted(rivals[0])} could be "
+                "meant. Spell it as the data do."
+            )
+        return heading
+
+    def _read(self, read: Read) -> Floats | float:
+        name, lag = observed_variable(read[0]) or read[0], read[1]
+        if is_calendar_term(name):
+            rows = np.arange(self.last.number - self.first.number + 1)
+            return calendar_series(name, Calendar(self.first), rows - lag)
+        if name in self:
+            return shifted(self._series[name], lag)
+        return self._constant(name) or 0.0
