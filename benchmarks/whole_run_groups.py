@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bench import Bench, Line, megabytes_in, sfc_ledger, simulate
+from bench import Bench, Line, sfc_ledger, simulate
 from measuring import FOLDER, Result, medians, script
 
 
@@ -15,7 +15,6 @@ def whole_runs(bench: Bench) -> Iterator[Line]:
     ours, second, first = medians(bench.repeats, job, bench.before(job, "0.2.0"), bench.before(job, "0.1.0"))
     yield "`sfc-sim run pro-industry`, CPU time as a share of 0.2.0's", _cpu_share(ours, second)
     yield "the same by the clock, as a share of 0.1.0's", f"{ours.seconds / first.seconds:.2f} ({ours} against {first})"
-    yield "that run on disk", f"{megabytes_in(bench.full_run):.0f} MB"
     job = simulate("market")
     ours, second = medians(bench.repeats, job, bench.before(job, "0.2.0"))
     yield "`sfc-sim run market`, CPU time as a share of 0.2.0's", _cpu_share(ours, second)
