@@ -14,7 +14,7 @@ from mpi4py import MPI
 from payments import draw, funded_ledger
 
 import simulation
-from sfc_ledger._ledger.ranks import MpiRanks
+from sfc_ledger._ledger.mpi.ranks import MpiRanks
 
 YEAR = 12
 

@@ -47,9 +47,9 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._inputs.csv_format import CsvFormat as CsvFormat
     from ._inputs.csv_matrix import read_matrix as read_matrix
     from ._inputs.toml_file import read_toml as read_toml
-    from ._ledger.claims.positions import Positions as Positions
     from ._ledger.draws import Draws as Draws
     from ._ledger.ledger import Ledger as Ledger
+    from ._ledger.positions import Positions as Positions
     from ._report.writing import report as report
     from ._run.figure import Figure as Figure
     from ._solve.solution import Solution as Solution

@@ -40,11 +40,11 @@ def run(arguments: Namespace) -> int:
 
 def _audit(arguments: Namespace, comm: Any) -> "Audit":
     from .._audit.auditing import audit
-    from .._ledger.ranks import ranks_of
-    from .._ledger.team import Team
+    from .._ledger.mpi.communicator import Communicator
+    from .._ledger.mpi.ranks import ranks_of
     from .._run.store import Folder
 
-    team, folder = Team(ranks_of(comm), lambda: None, lambda: None), Folder(arguments.folder)
+    team, folder = Communicator(ranks_of(comm), lambda: None, lambda: None), Folder(arguments.folder)
     try:
         manifest = team.each("audit", folder.manifest)[0]  # one for all, since the run may still be growing
         return audit(folder, manifest, arguments.rule, team)

@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
 
 from .._errors import DamagedRunError, LedgerError
 from .._launch.joining import is_first_rank
@@ -53,7 +55,7 @@ class Program:
 
     def _parser(self, chosen: str | None) -> argparse.ArgumentParser:
         parser = argparse.ArgumentParser(prog=self.name, description=self.description)
-        parser.add_argument("--version", action="version", version=f"{self.name} {__version__}")
+        parser.add_argument("--version", action="version", version=f"{self.name} {__version__} ({_posting_mode()})")
         commands = parser.add_subparsers(required=True, metavar="COMMAND")
         for name, (module_name, summary) in self.commands.items():
             command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -68,3 +70,10 @@ class Program:
         if is_first_rank():  # all ranks end with the same message
             print(f"{self.name}: {message}", file=sys.stderr, flush=True)
         return status
+
+
+def _posting_mode() -> str:
+    """Found from the files, since importing the ledger would slow every command's start."""
+    book = Path(__file__).parents[1] / "_ledger" / "book"
+    is_compiled = any((book / f"posting{suffix}").exists() for suffix in EXTENSION_SUFFIXES)
+    return "compiled" if is_compiled else "plain Python: posting is slower, since it was installed without a C compiler"

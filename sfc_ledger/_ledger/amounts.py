@@ -1,19 +1,36 @@
 """Amounts as exact integers of minor units: rounding them once, keeping them in range, and showing them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeGuard, TypeVar, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import AmountError, InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+AnyIntegers = NDArray[np.signedinteger]  # of any width
+Array = NDArray[Any]  # whose type of item is known only when the program runs
+
+Id: TypeAlias = int | np.integer
+ManyIds: TypeAlias = Union[Sequence[Id], Array, "pd.Series", "pd.Index"]
+Ids: TypeAlias = Id | ManyIds
+"""One whole number or many: agents, refs or minor units."""
+Amount: TypeAlias = float | np.number | Decimal | Fraction | str
+ManyAmounts: TypeAlias = Union[Sequence[float | np.number | Decimal | Fraction], list[str], Array, "pd.Series"]
+Amounts: TypeAlias = Amount | ManyAmounts
+"""One amount in currency units, or many."""
+
+_Item = TypeVar("_Item", bound=np.generic)
 
 LIMIT = 10**18  # an amount or a balance has at most 18 digits
 ROOM = 2**63 - LIMIT  # so this much can be added to any balance without wrapping
@@ -21,12 +38,6 @@ _EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN)
 _INT64 = np.dtype(np.int64)
 _FEW = 24  # numbers, which Python compares in less time than it takes to ask numpy
 INTEGER_TYPES = frozenset({int, np.int64, np.int32})
-
-
-class MinorUnits(NamedTuple):
-    """Quantities that the ledger itself posts, which need no rounding."""
-
-    values: Integers
 
 
 class Measured(NamedTuple):
@@ -37,7 +48,7 @@ class Measured(NamedTuple):
     highest: int
 
 
-def as_array(values: Any, what: str) -> NDArray[Any]:
+def as_array(values: object, what: str) -> Array:
     """A scalar or a sequence as an array of 0 or 1 dimensions, with no value changed on the way."""
     if type(values) is np.ndarray:
         array = values
@@ -63,7 +74,7 @@ def is_whole_number(value: object) -> TypeGuard[int | np.integer]:
     return isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64)
 
 
-def as_floats(values: Any, what: str) -> Floats:
+def as_floats(values: object, what: str) -> Floats:
     """Weights or factors. numpy would read a date or a span of time as its number of ticks."""
     array = as_array(values, what)
     items = array.ravel().tolist() if array.dtype == object else ()
@@ -73,16 +84,17 @@ def as_floats(values: Any, what: str) -> Floats:
     raise AmountError(f"{what} must be numbers; found {values!r:.60}.")
 
 
-def to_units(values: Any, decimals: int, what: str = "amount") -> Integers:
+def to_units(values: object, decimals: int, what: str = "amount") -> Integers:
     return rounded(values, decimals, what).values
 
 
-def rounded(values: Any, decimals: int, what: str = "amount") -> Measured:
+def rounded(values: object, decimals: int, what: str = "amount") -> Measured:
     """Round currency amounts to a new array of minor units: floats by `rint`, all else exactly, half to even."""
-    if type(values) is float and abs(units := plain_units(values, 10**decimals)) < LIMIT:
+    scale = 10**decimals
+    if type(values) is float and abs(values * scale) < LIMIT:
+        units = round(values * scale)
         return Measured(np.array(units, np.int64), units, units)
     array = as_array(values, what)
-    scale = 10**decimals
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):
             scaled = np.asarray(np.multiply(array, float(scale), dtype=np.float64))
@@ -101,14 +113,6 @@ def rounded(values: Any, decimals: int, what: str = "amount") -> Measured:
     places = (f"{what} in row {row}" if array.ndim else what for row in range(array.size))
     each = [_one_to_units(item, decimals, place) for item, place in zip(items, places, strict=True)]
     return Measured(np.array(each, np.int64).reshape(array.shape), min(each, default=0), max(each, default=0))
-
-
-def plain_units(amount: Any, scale: int) -> int:
-    """A float or an integer in minor units, without numpy. Anything else gives LIMIT, which no post accepts."""
-    if type(amount) is float or type(amount) is np.float64:
-        scaled = float(amount) * scale
-        return round(scaled) if -1e18 < scaled < 1e18 else LIMIT
-    return int(amount) * scale if type(amount) in INTEGER_TYPES else LIMIT
 
 
 def _one_to_units(value: object, decimals: int, what: str) -> int:
@@ -134,7 +138,7 @@ def _one_to_units(value: object, decimals: int, what: str) -> int:
     return units
 
 
-def _out_of_range(array: NDArray[Any], bad: Any, decimals: int, what: str) -> AmountError:
+def _out_of_range(array: Array, bad: Mask, decimals: int, what: str) -> AmountError:
     rows = np.flatnonzero(bad)
     value = array.ravel()[rows[0]]
     place = f" in row {rows[0]}" if array.ndim else ""
@@ -147,9 +151,9 @@ def range_rule(decimals: int) -> str:
 
 
 def more_rows(failing: int, rows: int, noun: str = "rows") -> str:
-    return (
-        f"\n{failing - 1:,} more of the {rows:,} {noun} fail{'s' if failing == 2 else ''} too." if failing > 1 else ""
-    )
+    if failing < 2:
+        return ""
+    return f"\n{failing - 1:,} more of the {rows:,} {noun} {'fails' if failing == 2 else 'fail'} too."
 
 
 def largest_gap(gaps: Integers, decimals: int, describe: Callable[[int], str]) -> str:
@@ -157,7 +161,7 @@ def largest_gap(gaps: Integers, decimals: int, describe: Callable[[int], str]) -
     return f" The largest gap is {show(gaps[row], decimals)}, for {describe(row)}."
 
 
-def whole_numbers(values: Any, what: str) -> Integers:
+def whole_numbers(values: object, what: str) -> Integers:
     """Ids, references or minor units as int64. The result may be the caller's own array."""
     if type(values) is np.ndarray and values.dtype is _INT64 and values.ndim < 2:
         return values
@@ -174,7 +178,7 @@ def whole_numbers(values: Any, what: str) -> Integers:
     return array.astype(np.int64)
 
 
-def given_units(values: Any, decimals: int) -> Measured:
+def given_units(values: object, decimals: int) -> Measured:
     """A checked copy of amounts that are in minor units already."""
     units = whole_numbers(values, "units")
     lowest, highest = extremes(units)
@@ -183,22 +187,33 @@ def given_units(values: Any, decimals: int) -> Measured:
     return Measured(units.copy(), lowest, highest)
 
 
-def peak(values: NDArray[Any]) -> int:
+def one_for_each(values: NDArray[_Item], agents: Integers, what: str) -> NDArray[_Item]:
+    if values.size not in (1, agents.size):
+        raise InputError(f"there are {agents.size:,} agents and {values.size:,} {what}.")
+    return np.broadcast_to(values, agents.shape)
+
+
+def among(values: AnyIntegers, choices: AnyIntegers) -> Mask:
+    """As `np.isin`, which takes long to start."""
+    if choices.size == 1:
+        return np.asarray(values == choices.item())
+    if values.size * choices.size <= _FEW**2:
+        return np.asarray((values[..., np.newaxis] == choices).any(axis=-1))
+    return np.isin(values, choices)
+
+
+def peak(values: Array) -> int:
     """The largest magnitude among integers."""
     lowest, highest = extremes(values)
     return max(-lowest, highest)
 
 
-def extremes(values: NDArray[Any]) -> tuple[int, int]:
+def extremes(values: Array) -> tuple[int, int]:
     """The least and the greatest of some integers, or 0 for none. Each post asks, and `min()` has a slow wrapper."""
     if values.size > _FEW:
         return int(np.minimum.reduce(values, None)), int(np.maximum.reduce(values, None))
     items = values.ravel().tolist() or [0]
     return min(items), max(items)
-
-
-def least(values: Integers) -> int:
-    return int(np.minimum.reduce(values)) if values.size > _FEW else extremes(values)[0]
 
 
 def exact_sum(values: Integers, largest: int) -> int:

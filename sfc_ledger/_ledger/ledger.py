@@ -5,32 +5,45 @@ from contextlib import AbstractContextManager
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._chart.chart import Chart
-from .._errors import InputError, LedgerError, UsageError, reworded
+from .._errors import LedgerError, UsageError, reworded
 from .._printing import printable
-from .._run.batches import RecordBatch
 from .._run.figure import Figure
-from .._run.manifest import SERIES, TABLES, StoredView
-from .._run.schemas import RESERVED_NAMES
-from . import gathering, reconciling, restoring, splitting, starting, totals
-from .amounts import INTEGER_TYPES, Floats, Integers, given_units, is_whole_number, to_decimal, to_units, whole_numbers
-from .claims import distributing
-from .claims.positions import Positions, read_positions
-from .journal import ROW_WIDTH
-from .own_tables import fingerprint, merged_types, own_piece, require_name
-from .session import SPILL_ROWS, Session
-from .single_posts import PlainPosters, Posters
+from .._run.manifest import StoredView
+from . import splitting, totals
+from .amounts import (
+    Amount,
+    Amounts,
+    Array,
+    Floats,
+    Id,
+    Ids,
+    Integers,
+    ManyAmounts,
+    ManyIds,
+    Mask,
+    given_units,
+    to_decimal,
+    to_units,
+    whole_numbers,
+)
+from .lifecycle import restoring, starting
+from .lifecycle.recording import NewAgents
+from .lifecycle.session import Session
+from .lifecycle.starting import Settings
+from .mpi.ranks import Comm
+from .operations import distributing, gathering, reconciling, revaluing, totalling
+from .own_tables import OwnColumns, fingerprint
+from .positions import Positions, shown_positions
 
 if TYPE_CHECKING:
     from .._books.books import Books
     from .._database.held_rows import KeptRows
-
-_MOST_SINGLE_NUMBERS = 8_192 * ROW_WIDTH  # single posts become arrays in batches of this many rows
 
 
 class Ledger:
@@ -52,16 +65,16 @@ class Ledger:
         chart: Chart,
         path: str | PathLike[str] | None = None,
         *,
-        comm: Any = None,
+        comm: "Comm | None" = None,
         deferred: bool = False,
-        settings: Mapping[str, Any] | None = None,
+        settings: Settings | None = None,
         periods_per_year: int = starting.YEARLY_UNLESS_DATED,
         warm_up: int = 0,
         start: str | int | date | None = None,
     ) -> None:
         session = Session(comm, deferred)
         session.create(
-            path, starting.new_manifest(chart, settings, periods_per_year, warm_up, start, session.team.size)
+            path, starting.new_manifest(chart, settings, periods_per_year, warm_up, start, session.communicator.size)
         )
         self._attach(session)
 
@@ -70,9 +83,9 @@ class Ledger:
         cls,
         path: str | PathLike[str],
         *,
-        comm: Any = None,
+        comm: "Comm | None" = None,
         deferred: bool = False,
-        settings: Mapping[str, Any] | None = None,
+        settings: Settings | None = None,
     ) -> Self:
         """Continue a run after its last commit, on any number of ranks. `settings` replaces the stored ones."""
         session = Session(comm, deferred)
@@ -83,7 +96,7 @@ class Ledger:
         self,
         path: str | PathLike[str] | None = None,
         *,
-        settings: Mapping[str, Any] | None = None,
+        settings: Settings | None = None,
         history: bool = True,
     ) -> Self:
         """Collective. An independent ledger at the last closed period, in memory or in a new folder.
@@ -99,26 +112,22 @@ class Ledger:
         ledger._attach(session)
         return ledger
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | dict.fromkeys(("_posters", "_plain_posters", "_cells"))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._forget_cells()
-
     def _attach(self, session: Session) -> None:
-        self._session, self._keeper, self._rules, self._roster = session, session.keeper, session.rules, session.roster
-        self._scale, self._journal = float(10**session.rules.decimals), session.keeper.journal
-        self._forget_cells()
+        self._session = session
+        self._book = session.book
+        self._rules = session.book.rules
+        self._registry = session.book.registry
+        self._scale = float(10**self._rules.decimals)
+        self._post_if_plain, self._units_if_plain = session.book.shortcuts()
 
-    def _forget_cells(self) -> None:
-        """Single posts and reads go straight to the balances' memory, which may move when agents are added."""
-        self._posters, self._plain_posters = Posters(self._keeper), PlainPosters(self._keeper)
-        self._cells: dict[str, Any] = {}
+    def __reduce__(self) -> tuple[object, ...]:
+        """For `pickle` and `copy.deepcopy`. The shortcuts are bound to one book, so a copy takes its own."""
+        added = {name: value for name, value in vars(self).items() if not name.endswith("_if_plain")}
+        return self._of, (self._session,), added
 
     def __repr__(self) -> str:
         place, state = self.path or "in memory", "closed" if self._session.ended else f"period {self.period} open"
-        return printable(f"<Ledger {place}: {self._roster.count:,} agents, {state}>")
+        return printable(f"<Ledger {place}: {self._registry.count:,} agents, {state}>")
 
     @property
     def chart(self) -> Chart:
@@ -139,17 +148,17 @@ class Ledger:
 
     @property
     def rank(self) -> int:
-        return self._roster.rank
+        return self._registry.rank
 
     @property
     def size(self) -> int:
         """The number of ranks."""
-        return self._roster.size
+        return self._registry.size
 
     # Agents
 
     def add_agents(
-        self, sector: str, count: int, *, names: Any = None, attributes: Mapping[str, Any] | None = None
+        self, sector: str, count: int, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None
     ) -> Integers:
         """Collective. Add agents and return all of their ids, which count from 0 across the sectors.
 
@@ -158,57 +167,38 @@ class Ledger:
         """
         session = self._session
         with session.collective("add_agents"):
-            checked: list[tuple[int, RecordBatch, Any]] = []
+            checked: list[NewAgents] = []
 
             def check() -> str:
-                checked.append(self._new_agents(sector, count, names, attributes))
-                return f"{sector} {fingerprint(checked[0][1])}" if self.size > 1 else ""
+                checked.append(session.recorder.check_new_agents(self._rules.sector(sector), count, names, attributes))
+                return f"{sector} {fingerprint(checked[0].rows)}" if self.size > 1 else ""
 
-            if len(set(session.team.each("add_agents", check))) > 1:
+            if len(set(session.communicator.each("add_agents", check))) > 1:
                 raise UsageError("add_agents() got different arguments on different ranks. Give the same on all.")
-            index, piece, types = checked[0]
-            session.declare(attributes=types)
-            standings = self._roster.standing_of
-            ids = self._roster.add(index, piece.rows)
-            if self._keeper.balances.make_room() or self._roster.standing_of is not standings:
-                self._forget_cells()
-            own = slice((self.rank - self._roster.count + len(ids)) % self.size, None, self.size)
-            columns = {
-                name: values[own].copy() if np.ndim(values) else values for name, values in piece.columns.items()
-            }
-            columns |= {"period": self.period, "agent": ids[own].astype(np.int32), "sector": sector}
-            session.committer.open.tables["agents"].append(RecordBatch(len(ids[own]), columns))
+            ids = self._book.add_agents(checked[0].sector, int(count))
+            session.recorder.record_new_agents(ids, checked[0])
             return ids
 
-    def add_agent(self, sector: str, *, name: str | None = None, attributes: Mapping[str, Any] | None = None) -> int:
+    def add_agent(self, sector: str, *, name: str | None = None, attributes: OwnColumns | None = None) -> int:
         """Collective. Add one agent and return its id."""
         return int(self.add_agents(sector, 1, names=name, attributes=attributes)[0])
 
-    def _new_agents(self, sector: str, count: Any, names: Any, attributes: Any) -> tuple[int, RecordBatch, Any]:
-        index = self._rules.sector(sector)
-        if not is_whole_number(count) or count < 0:
-            raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
-        piece, types = own_piece({} if attributes is None else attributes, TABLES["agents"], int(count))
-        named, _ = own_piece({} if names is None else {"name": names}, rows=int(count))
-        merged = merged_types(self._session.declared.attributes, types if count else {})
-        return index, RecordBatch(piece.rows, {**piece.columns, **named.columns}), merged
-
     def agents(self, sector: str | None = None) -> Integers:
         """The ids of the agents that have not retired, on all ranks."""
-        return self._roster.living(None if sector is None else self._rules.sector(sector))
+        return self._registry.living(None if sector is None else self._rules.sector(sector))
 
-    def owns(self, agents: Any) -> NDArray[np.bool_]:
+    def owns(self, agents: Ids) -> Mask:
         """For each agent, whether this rank keeps its balances."""
         ids = whole_numbers(agents, "agent")
-        self._roster.require_known(ids)
-        return self._roster.owns(ids)
+        self._registry.require_known(ids)
+        return self._registry.owns(ids)
 
-    def local(self, agents: Any) -> Integers:
+    def local(self, agents: Ids) -> Integers:
         """Those of the agents that this rank owns, in their order."""
         ids = whole_numbers(agents, "agent")
         return ids[self.owns(ids)]
 
-    def retire(self, agents: Any, heir: Any = None) -> None:
+    def retire(self, agents: Ids, heir: Ids | None = None) -> None:
         """Collective. Move the agents' financial and real balances to the heir, and refuse later posts.
 
         `heir` is one agent, or one for each. Without it the balances must be zero. Ranks may all name the same agents,
@@ -222,14 +212,14 @@ class Ledger:
     def post(
         self,
         kind: str,
-        agent: Any,
-        counterparty: Any,
-        amount: Any = None,
+        agent: Ids,
+        counterparty: Ids | None,
+        amount: Amounts | None = None,
         *,
-        units: Any = None,
-        quantity: Any = None,
-        ref: Any = None,
-        terms: Mapping[str, Any] | None = None,
+        units: Ids | None = None,
+        quantity: Amounts | None = None,
+        ref: Ids | None = None,
+        terms: OwnColumns | None = None,
     ) -> None:
         """Post transactions of one kind. Each argument is a scalar or has a value for each row.
 
@@ -240,23 +230,16 @@ class Ledger:
         In an account with positions, `ref` tells one from another between the same two parties, and `terms` are
         columns that are kept with it, such as a loan's rate.
         """
-        session, journal = self._session, self._journal
+        session = self._session
         if session.stopped:
             session.require_running()
         try:
-            if (
-                units is quantity is ref is terms is None
-                and type(kind) is str
-                and self._plain_posters[kind](agent, counterparty, amount)
-            ):
-                if len(journal.rows) < _MOST_SINGLE_NUMBERS:
-                    return
-            elif type(kind) is not str or not self._posters[kind](
-                agent, counterparty, amount, units, quantity, ref, terms
-            ):
-                rule, is_plain = self._rules.kind(kind), units is quantity is ref is terms is None
-                if not (is_plain and self._posters.post_few(rule, agent, counterparty, amount)):
-                    self._keeper.post(rule, agent, counterparty, amount, units, quantity, ref, terms)
+            if self._post_if_plain(kind, agent, counterparty, amount, units, quantity, ref, terms):
+                return
+            rule = self._rules.kind(kind)
+            self._book.post(
+                rule, agent, counterparty, amount=amount, units=units, quantity=quantity, ref=ref, terms=terms
+            )
         except LedgerError as error:
             raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
@@ -264,11 +247,17 @@ class Ledger:
                 "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
             )
             raise
-        if len(journal.rows) >= _MOST_SINGLE_NUMBERS or journal.batched_rows >= SPILL_ROWS:
-            session.tidy_journal()
+        session.compact_journal_if_large()
 
     def revalue(
-        self, kind: str, agents: Any, counterparty: Any = None, *, to: Any = None, by: Any = None, ref: Any = None
+        self,
+        kind: str,
+        agents: Ids,
+        counterparty: Ids | None = None,
+        *,
+        to: Amounts | None = None,
+        by: Amounts | None = None,
+        ref: Ids | None = None,
     ) -> None:
         """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
 
@@ -277,9 +266,7 @@ class Ledger:
         """
         self._session.require_running()
         try:
-            units = reconciling.revaluation_units(
-                self._keeper, self._rules.kind(kind), agents, counterparty, ref, to, by
-            )
+            units = revaluing.revaluation_units(self._book, self._rules.kind(kind), agents, counterparty, ref, to, by)
         except LedgerError as error:
             raise self._session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         self.post(kind, agents, counterparty, units=units, ref=ref)
@@ -287,19 +274,18 @@ class Ledger:
     def atomic(self) -> AbstractContextManager[None]:
         """A group of posts, each judged at once. Any exception that leaves the block undoes them all."""
         self._session.require_running()
-        return self._keeper.atomic()
+        return self._book.atomic()
 
     def _judged_together(self) -> AbstractContextManager[None]:
-        return self._keeper.judged_together()
+        return self._book.judged_together()
 
     def settle(self) -> None:
         """Collective. Give counterparties their legs, which without `comm` or `deferred` they have, and clear banks."""
         with self._session.collective("settle"):
             self._session.settler.settle("settle")
-            if self._keeper.journal.batched_rows >= SPILL_ROWS:
-                self._session.tidy_journal()
+            self._session.compact_journal_if_large()
 
-    def close_period(self, state: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    def close_period(self, state: Mapping[str, OwnColumns] | None = None) -> None:
         """Collective. Settle, store the closing balances and open the next period.
 
         `state` holds tables of the model's own arrays, which `state()` returns after `reopen`.
@@ -309,29 +295,45 @@ class Ledger:
 
     # Who owes whom
 
-    def positions(self, account: str, agents: Any = None) -> Positions:
+    def positions(self, account: str, agents: Ids | None = None) -> Positions:
         """This rank's open positions in an account, or those of some of its agents, as arrays sorted by key."""
-        table = self._keeper.register.table_of(account)
-        ids = None if agents is None else self._roster.agents_in(np.unique(self._roster.own_slots_of(agents)))
-        return read_positions(table, ids, self._rules.decimals)
+        index = self._rules.account(account)
+        types = self._book.term_types(index)
+        rows = self._book.positions(index, None if agents is None else self._registry.own_ids(agents))
+        return shown_positions(rows, types, self._rules.decimals)
 
-    def set_bank(self, account: str, agents: Any, banks: Any) -> None:
+    def set_bank(self, account: str, agents: Ids, banks: Ids) -> None:
         """Say where the agents bank, in a cleared account. Reserves follow their balances at the next settlement.
 
         `banks` is one bank, or one for each. Ranks may all name the same agents, or each its own.
         """
         self._session.require_running()
         try:
-            self._keeper.set_bank(account, agents, banks)
+            self._book.set_bank(self._rules.account(account), agents, banks)
         except LedgerError as error:
             raise self._session.settler.refusal(error, "set_bank") from None
 
-    def bank_of(self, account: str, agents: Any) -> Any:
+    @overload
+    def bank_of(self, account: str, agents: Id) -> int: ...
+    @overload
+    def bank_of(self, account: str, agents: ManyIds) -> Integers: ...
+    def bank_of(self, account: str, agents: Ids) -> int | Integers:
         """The banks of some of this rank's agents: an int for one id. A bank's is itself, and −1 stands for none."""
-        banks = self._keeper.banks_of(account).bank_of[self._roster.own_slots_of(agents)]
+        register = self._book.bank_register(self._rules.account(account))
+        banks = register.bank_of[self._registry.slots(self._registry.own_ids(agents))]
         return banks if banks.ndim else int(banks)
 
-    def distribute(self, kind: str, issuers: Any, amounts: Any = None, *, over: str, units: Any = None) -> Any:
+    @overload
+    def distribute(
+        self, kind: str, issuers: Id, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+    ) -> float: ...
+    @overload
+    def distribute(
+        self, kind: str, issuers: ManyIds, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+    ) -> Floats: ...
+    def distribute(
+        self, kind: str, issuers: Ids, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+    ) -> float | Floats:
         """Collective. Share each issuer's amount over the claims on it in the account `over`. Returns what each paid.
 
         The shares are in proportion to the claims, and sum to the amount exactly. A kind that lowers the claims is
@@ -340,59 +342,62 @@ class Ledger:
         """
         with self._session.collective("distribute"):
             paid = distributing.distribute(self._session.settler, kind, issuers, amounts, units, over)
-            if self._journal.batched_rows >= SPILL_ROWS:
-                self._session.tidy_journal()
+            self._session.compact_journal_if_large()
         return paid / self._scale if paid.ndim else int(paid) / self._scale
 
     # Reading
 
-    def units(self, agents: Any, account: str) -> Any:
+    @overload
+    def units(self, agents: Id, account: str) -> int: ...
+    @overload
+    def units(self, agents: ManyIds, account: str) -> Integers: ...
+    def units(self, agents: Ids, account: str) -> int | Integers:
         """The agents' exact balances in minor units: an int for one id, an int64 array for several."""
-        keeper, roster = self._keeper, self._roster
-        if type(agents) in INTEGER_TYPES and not keeper.unsettled and type(account) is str:
-            slot, owner = divmod(int(agents), roster.size)
-            index = self._rules.account_index.get(account)
-            if index is not None and owner == roster.rank and 0 <= agents < roster.count:
-                return keeper.balances.rows[index].item(slot) if index in keeper.balances.rows else 0
-        units = keeper.read(agents, self._rules.account(account))
+        units = self._units_if_plain(agents, account)
+        return self._read_units(agents, account) if units is None else units
+
+    def _read_units(self, agents: Ids, account: str) -> int | Integers:
+        units = self._book.units(agents, self._rules.account(account))
         return units if units.ndim else int(units)
 
-    def balance(self, agents: Any, account: str) -> Any:
+    @overload
+    def balance(self, agents: Id, account: str) -> float: ...
+    @overload
+    def balance(self, agents: ManyIds, account: str) -> Floats: ...
+    def balance(self, agents: Ids, account: str) -> float | Floats:
         """The agents' balances as floats. Assets, incomes and expenses are positive, and liabilities negative.
 
         All but financial and real accounts restart at 0 in each period.
         """
-        if type(agents) is int and type(account) is str and 0 <= agents < self._roster.count:
-            if account in self._cells:
-                return self._cells[account][agents] / self._scale
-            if not self._keeper.deferred:
-                self._cells[account] = self._keeper.balances.row(self._rules.account(account), 0).data
-        return self.units(agents, account) / self._scale
+        units = self._units_if_plain(agents, account)
+        return (self._read_units(agents, account) if units is None else units) / self._scale
 
-    def net_worth(self, agents: Any) -> Any:
+    @overload
+    def net_worth(self, agents: Id) -> float: ...
+    @overload
+    def net_worth(self, agents: ManyIds) -> Floats: ...
+    def net_worth(self, agents: Ids) -> float | Floats:
         """The sum of the agents' financial and real balances, as floats."""
-        return self._keeper.read_sum(agents, self._rules.net_worth_signs) / self._scale
+        return self._signed_sum(agents, self._rules.net_worth_signs)
 
-    def net_income(self, agents: Any) -> Any:
+    @overload
+    def net_income(self, agents: Id) -> float: ...
+    @overload
+    def net_income(self, agents: ManyIds) -> Floats: ...
+    def net_income(self, agents: Ids) -> float | Floats:
         """The agents' income less expenses in the open period, as floats: their profit, or their saving."""
-        return self._keeper.read_sum(agents, self._rules.net_income_signs) / self._scale
+        return self._signed_sum(agents, self._rules.net_income_signs)
+
+    def _signed_sum(self, agents: Ids, signs: Mapping[int, int]) -> float | Floats:
+        sums = self._book.signed_sum(whole_numbers(agents, "agent"), signs)
+        return sums.astype(np.float64) / self._scale if sums.ndim else float(sums) / self._scale
 
     def total_units(self, account: str, sector: str | None = None) -> int:
         """Collective. An account's exact total in minor units, over all ranks, for one sector or everyone."""
-
-        def own_part() -> int:
-            index = self._rules.account(account)
-            sectors = range(len(self._rules.sectors)) if sector is None else [self._rules.sector(sector)]
-            self._keeper.require_settled(index, set(sectors))
-            active = self._roster.active
-            balances = self._keeper.balances.of_all(index)[active.below(self._roster.count)]
-            if sector is not None:
-                balances = balances[
-                    np.repeat(active.sectors == sectors[0], np.diff(active.starts, append=len(balances)))
-                ]
-            return totals.integer_sums(balances)[0]
-
-        return sum(self._session.each("total", own_part, (account, sector)))
+        parts = self._session.each(
+            "total", lambda: totalling.account_total(self._book, account, sector), (account, sector)
+        )
+        return sum(parts)
 
     def total(self, account: str, sector: str | None = None) -> float:
         """Collective. `total_units` in currency units."""
@@ -400,20 +405,11 @@ class Ledger:
 
     def gdp(self) -> float:
         """Collective. GDP of the open period so far, as the view `gdp` will have it."""
-
-        def own_part() -> int:
-            journal, weight = self._journal, self._rules.gdp_weight
-            if not self._keeper.depth:
-                journal.batch_rows()
-            flows = [(key, units) for key, (units, _) in journal.tally.items()]
-            for batch in journal.as_batches(journal.rows[:]) if journal.rows else ():
-                flows += [((batch.rule.code, *sectors), units) for sectors, units in batch.flows.items()]
-            return sum(weight(*key) * units for key, units in flows)
-
         self._session.require_running()
-        return float(sum(self._session.each("gdp", own_part)) / 10**self._rules.decimals)
+        parts = self._session.each("gdp", lambda: totalling.gdp_units(self._book))
+        return float(sum(parts) / 10**self._rules.decimals)
 
-    def sum(self, values: Any, *, by: Any = None, groups: int | None = None) -> Any:
+    def sum(self, values: ArrayLike, *, by: Ids | None = None, groups: int | None = None) -> Any:
         """Collective. The sum of a model's own numbers over all ranks, the same however they are dealt.
 
         Integers give an exact int, and floats the correctly rounded float. With `by`, a label from 0 to `groups` − 1
@@ -424,29 +420,31 @@ class Ledger:
             return sums[0]
         return np.array(sums, object if isinstance(sums[0], int) and max(map(abs, sums)) >= 2**63 else None)
 
-    def sums(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
+    def sums(self, arrays: Mapping[str, ArrayLike]) -> dict[str, Any]:
         """Collective. `sum` of each array, in one exchange between the ranks."""
         parts = self._session.each(
             "sums", lambda: {name: totals.subtotals(one) for name, one in arrays.items()}, set(arrays)
         )
         return {name: totals.combine([part[name] for part in parts])[0] for name in arrays}
 
-    def gather(self, agents: Any, columns: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+    def gather(self, agents: Ids, columns: OwnColumns) -> dict[str, Array]:
         """Collective. Every rank's rows of a dict of arrays, with the column `agent` added, sorted by agent.
 
         Each rank gives a row for each of some agents that it owns, and may have none.
         """
-        return gathering.joined(self._session.each("gather", lambda: gathering.own_rows(self._roster, agents, columns)))
+        return gathering.joined(
+            self._session.each("gather", lambda: gathering.own_rows(self._registry, agents, columns))
+        )
 
     def reconcile(
         self,
-        agents: Any,
+        agents: Ids,
         account: str | None,
-        values: Any,
-        tolerance: Any = 0,
+        values: Amounts,
+        tolerance: Amounts = 0,
         *,
         post: str | None = None,
-        counterparty: Any = None,
+        counterparty: Ids | None = None,
     ) -> None:
         """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ.
 
@@ -454,9 +452,9 @@ class Ledger:
         side, the gaps beyond the tolerance are posted against `counterparty` instead, so that the books agree.
         """
         try:
-            comparison = reconciling.compare(self._keeper, agents, account, values, tolerance)
+            comparison = reconciling.compare(self._book, agents, account, values, tolerance)
             if post is None:
-                return reconciling.require_no_gap(self._keeper, comparison, counterparty)
+                return reconciling.require_no_gap(self._book, comparison, counterparty)
             units = reconciling.closing_units(comparison, self._rules.kind(post), counterparty)
         except LedgerError as error:
             raise reworded(error, f"period {self.period}: {error}") from None
@@ -464,16 +462,20 @@ class Ledger:
 
     # Amounts
 
-    def to_units(self, amounts: Any) -> Any:
+    @overload
+    def to_units(self, amounts: Amount) -> int: ...
+    @overload
+    def to_units(self, amounts: ManyAmounts) -> Integers: ...
+    def to_units(self, amounts: Amounts) -> int | Integers:
         """Amounts in minor units, rounded as `post` rounds them: an int for a scalar, else an int64 array."""
         units = to_units(amounts, self._rules.decimals)
         return units if units.ndim else int(units)
 
-    def split_units(self, units: Any, weights: Any, by: Any = None) -> Integers:
+    def split_units(self, units: Ids, weights: Amounts, by: Ids | None = None) -> Integers:
         """Minor units in proportion to the weights, which sum to `units` exactly. Ties favour the earlier weight."""
         return splitting.split_units(given_units(units, self._rules.decimals).values, weights, by)
 
-    def split(self, amount: Any, weights: Any, by: Any = None) -> Floats | NDArray[np.object_]:
+    def split(self, amount: Amounts, weights: Amounts, by: Ids | None = None) -> Floats | NDArray[np.object_]:
         """Amounts in proportion to the weights, which post to exactly `amount`.
 
         `amount` may hold many amounts. Then `by` gives, for each weight, the number of the amount that it shares in,
@@ -487,31 +489,21 @@ class Ledger:
 
     # What a model stores beside its transactions
 
-    def record(self, table: str, columns: Mapping[str, Any]) -> None:
+    def record(self, table: str, columns: OwnColumns) -> None:
         """Add rows to a series of the model's own, which SQL sees as `table`, with the `period` added.
 
         With a column `agent`, each rank records its own rows. Without one, rank 0's rows stand for all. None, NaN and
         pandas' NA are stored as NULL.
         """
-        session, declared = self._session, self._session.declared
-        session.require_running()
-        if self._keeper.depth:
+        self._session.require_running()
+        if self._book.is_in_atomic_group:
             raise UsageError("record() cannot be undone, so it is refused inside atomic().")
-        require_name(table, "series", {*RESERVED_NAMES, *declared.views, *declared.audits})
-        piece, types = own_piece(columns, ["period"])
-        if "agent" in types and self.size > 1:  # or a row would be stored once by each rank
-            self._roster.own_slots_of(piece.columns["agent"])
-        typed = {
-            name: kind if piece.rows or hasattr(columns[name], "dtype") else "null" for name, kind in types.items()
-        }
-        session.declare(series=declared.series | {table: merged_types(declared.series.get(table, {}), typed)})
-        if "agent" in types or self.rank == 0:
-            rows = RecordBatch(piece.rows, {"period": self.period, **piece.columns})
-            session.committer.open.tables[SERIES + table].append(rows)
+        self._session.recorder.record_series(table, columns)
 
     def add_view(self, name: str, sql: str) -> None:
         """Store a SELECT in the run as a view. Its leading `--` comment describes it. It replaces one of its name."""
-        self._store_query("view", name, StoredView(sql=sql))
+        self._session.require_running()
+        self._session.recorder.add_view(name, StoredView(sql=sql))
 
     def add_audit(self, name: str, sql: str, *, by_period: bool = False) -> None:
         """Store a SELECT that returns faults, as a view that every audit of the run includes.
@@ -519,27 +511,20 @@ class Ledger:
         With `by_period` it promises that its rows for a period depend on that period and the one before alone. It is
         then run on a few periods at a time, in memory that does not grow with the run.
         """
-        self._store_query("audit", name, StoredView(sql=sql, by_period=by_period))
-
-    def _store_query(self, noun: str, name: str, query: StoredView) -> None:
         self._session.require_running()
-        require_name(name, noun, {*RESERVED_NAMES, *self._session.declared.series})
-        if name.startswith("audit_") != (noun == "audit"):
-            raise InputError(f'"{name}" cannot name this {noun}: audits, and only they, start with "audit_".')
-        self._session.declare(**{f"{noun}s": getattr(self._session.declared, f"{noun}s") | {name: query}})
+        self._session.recorder.add_audit(name, StoredView(sql=sql, by_period=by_period))
 
     def add_figure(self, figure: Figure) -> None:
         """Store a figure for the run's report. It replaces one of the same title."""
         self._session.require_running()
-        stored = [*self._session.declared.figures, figure.model_dump(mode="json")]
-        self._session.declare(figures=list({one["title"]: one for one in stored}.values()))
+        self._session.recorder.add_figure(figure)
 
-    def state(self, table: str) -> dict[str, NDArray[Any]]:
+    def state(self, table: str) -> dict[str, Array]:
         """A table that `close_period(state=...)` saved with the last committed period.
 
         With a column `agent`, a rank gets its own agents' rows, in order of agent and then as they were saved.
         """
-        return restoring.read_state(self._session.store, self._session.manifest, self._roster, table)
+        return restoring.read_state(self._session.store, self._session.manifest, self._registry, table)
 
     # Saving
 
@@ -563,7 +548,7 @@ class Ledger:
             if not self._session.ended:
                 self._session.finish()
         except BaseException as error:
-            if not self._keeper.depth:
+            if not self._book.is_in_atomic_group:
                 self._session.leave(error)
             raise
 

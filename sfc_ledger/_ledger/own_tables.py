@@ -3,21 +3,26 @@
 import hashlib
 import re
 from collections.abc import Collection, Mapping
-from typing import Any, cast
+from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._run.batches import RecordBatch
 from .._run.manifest import NAME_PATTERN, ColumnTypes
-from .amounts import as_array, whole_numbers
+from .amounts import Array, as_array, whole_numbers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OwnColumns: TypeAlias = Union[Mapping[str, object], "pd.DataFrame"]
+"""By name, one value for all rows or one for each: numbers, booleans or text."""
 
 _TYPES = {"i": "integer", "u": "integer", "f": "float", "b": "boolean"}
 _ANY_NUMPY = np.dtype(object)  # pandas has dtypes of its own
 
 
-def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
+def require_name(name: object, noun: str, taken: Collection[str] = ()) -> None:
     if not isinstance(name, str) or not re.fullmatch(NAME_PATTERN, name):
         raise InputError(
             f"{name!r:.80} cannot name a {noun}. Use up to 63 lower-case letters, digits and underscores, "
@@ -27,11 +32,13 @@ def require_name(name: Any, noun: str, taken: Collection[str] = ()) -> None:
         raise InputError(f'"{name}" cannot name a {noun}: the run has a view of that name already.')
 
 
-def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = None) -> tuple[RecordBatch, ColumnTypes]:
+def own_batch(
+    columns: OwnColumns, reserved: Collection[str] = (), rows: int | None = None
+) -> tuple[RecordBatch, ColumnTypes]:
     """A copy of the columns, which are scalars or arrays of one length, and their types. A missing value is None."""
     if not hasattr(columns, "items"):
         raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
-    typed = {name: _own_column(name, values, reserved) for name, values in columns.items()}
+    typed = {cast(str, name): _own_column(name, values, reserved) for name, values in columns.items()}
     lengths = {name: len(array) for name, (array, _) in typed.items() if array.ndim}
     rows = next(iter(lengths.values()), 1 if typed else 0) if rows is None else rows
     for name, length in lengths.items():
@@ -43,16 +50,13 @@ def own_piece(columns: Any, reserved: Collection[str] = (), rows: int | None = N
     return RecordBatch(rows, values), cast(ColumnTypes, {name: kind for name, (_, kind) in typed.items()})
 
 
-def _own_column(name: Any, values: Any, reserved: Collection[str]) -> tuple[NDArray[Any], str]:
+def _own_column(name: object, values: object, reserved: Collection[str]) -> tuple[Array, str]:
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name.encode()) <= 63:
         raise InputError(f"a column's name must be printable text of 1 to 63 bytes; found {name!r:.80}.")
     if name.lower() in reserved:
         raise InputError(f'"{name}" cannot name a column here: the library writes {", ".join(reserved)} itself.')
-    if (
-        not isinstance(getattr(values, "dtype", _ANY_NUMPY), np.dtype)
-        and hasattr(values, "isna")
-        and values.isna().any()
-    ):
+    has_pandas_dtype = not isinstance(getattr(values, "dtype", _ANY_NUMPY), np.dtype)
+    if has_pandas_dtype and hasattr(values, "isna") and hasattr(values, "astype") and values.isna().any():
         values = np.where(values.isna(), np.array(None), values.astype(object))  # or integers would become floats
     array = as_array(values, f'"{name}"')
     if array.dtype.kind in "OUT":
@@ -62,7 +66,7 @@ def _own_column(name: Any, values: Any, reserved: Collection[str]) -> tuple[NDAr
     return (whole_numbers(array, f'"{name}"') if array.dtype == np.uint64 else array).copy(), _TYPES[array.dtype.kind]
 
 
-def _from_objects(name: str, array: NDArray[Any]) -> tuple[NDArray[Any], str]:
+def _from_objects(name: str, array: Array) -> tuple[Array, str]:
     items = [None if type(item).__name__ in ("NAType", "NaTType") else item for item in array.ravel().tolist()]
     known = [item for item in items if item is not None and not _is_nan(item)]
     if not known:
@@ -81,20 +85,20 @@ def _from_objects(name: str, array: NDArray[Any]) -> tuple[NDArray[Any], str]:
     return numbers.reshape(array.shape), kind
 
 
-def _is_nan(item: Any) -> bool:
+def _is_nan(item: object) -> bool:
     return isinstance(item, float) and item != item
 
 
-def fingerprint(piece: RecordBatch) -> str:
+def fingerprint(batch: RecordBatch) -> str:
     """A hash by which ranks can tell that they were given the same columns."""
-    digest = hashlib.sha256(str(piece.rows).encode())
-    for name, values in piece.columns.items():
+    digest = hashlib.sha256(str(batch.rows).encode())
+    for name, values in batch.columns.items():
         array = np.asarray(values)
         digest.update(name.encode() + (repr(array.tolist()).encode() if array.dtype == object else array.tobytes()))
     return digest.hexdigest()
 
 
-def merged_types(known: ColumnTypes, new: Mapping[str, Any]) -> ColumnTypes:
+def merged_types(known: ColumnTypes, new: ColumnTypes) -> ColumnTypes:
     """The columns of both. One that has held integers and floats is of floats; other changes of type are refused."""
     merged = dict(known)
     for name, kind in new.items():

@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._chart.chart import Chart
-from .._chart.legs import RESERVED_PREFIX, legs_of, with_reserved
+from .._chart.legs import RESERVED_PREFIX, Leg, legs_of, with_reserved
 from .._chart.parts import (
     FLOW_TYPES,
     STOCK_TYPES,
     Kind,
+    Side,
     central_sector,
     debit_sign,
     overdrawers_of,
@@ -26,14 +27,30 @@ from .._errors import UnknownNameError, suggest
 T = TypeVar("T")
 
 
+class Effect(NamedTuple):
+    account: int
+    times: int  # how many times the amount a balance or a position rises
+
+
+class FinalUse(NamedTuple):
+    """How many times the amount counts in GDP, by where one party lives."""
+
+    at_home: int
+    abroad: int
+
+
 @dataclass(frozen=True, slots=True)
 class SideRule:
     party: str
-    effects: tuple[tuple[int, int], ...]  # an account, and how many times the amount its balance rises
+    effects: tuple[Effect, ...]
     sectors: tuple[int, ...]
-    admits: tuple[bool, ...]  # by an agent's standing: see Roster
+    admits: tuple[bool, ...]  # by an agent's status: see AgentRegistry
     admits_array: NDArray[np.bool_]
     open_to_heirs: bool  # whether the kind could service or close a position
+
+    def times(self, account: int) -> int:
+        """How many times the amount this side raises the account."""
+        return dict(self.effects).get(account, 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,10 +60,8 @@ class KindRule:
     agent: SideRule
     counterparty: SideRule | None
     other_change: bool  # true when no leg is a transaction
-    final_uses: tuple[
-        tuple[int, int], ...
-    ]  # for each party: how many times the amount counts in GDP, at home and abroad
-    positions: tuple[tuple[int, int], ...]  # an account kept by position, and +1 or −1: what the amount does to one
+    final_uses: tuple[FinalUse, ...]  # for each party
+    positions: tuple[Effect, ...]  # on the positions that it moves, each by +1 or −1 times the amount
     accrues: bool  # whether a position moves against income or a holding gain alone, so that no money changes hands
 
 
@@ -96,49 +111,61 @@ class Rules:
 
     def _compile(self, name: str, code: int, kind: Kind) -> KindRule:
         legs = list(legs_of(kind, self._declared))
-        sides = {}
         accounts = [self._declared[leg.account] for leg in legs]
+        moves_positions = any(account.positions for account in accounts)
         could_be_interest = bool(kind.counterparty) and not any(account.role for account in accounts)
-        open_to_heirs = any(account.positions for account in accounts) or (
-            could_be_interest and bool(self.position_signs)
-        )
-        for party, side in sides_of(kind).items():
-            net: Counter[int] = Counter()
-            for leg in legs:
-                if leg.party == party:
-                    net[self.account_index[leg.account]] += leg.sign * debit_sign(self._declared[leg.account])
-            sectors = {self._sector_index[sector] for sector in sectors_of(side, self.sectors)}
-            admits = tuple(standing in sectors for standing in range(2 * len(self.sectors)))
-            effects = tuple((account, times) for account, times in net.items() if times)
-            sides[party] = SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits), open_to_heirs)
-        counted = [(leg.party, self._declared[leg.account].role, leg.sign) for leg in legs if not leg.other_change]
-        final_uses = tuple(
-            (
-                sum(sign for own, role, sign in counted if own == party and role in USE_ROLES),
-                sum(sign for own, role, sign in counted if own == party and role in USE_ROLES + PRODUCTION_ROLES),
-            )
-            for party in sides
-        )
-        signs, other_change = self.position_signs, all(leg.other_change for leg in legs)
-        moved = tuple(
-            (account, times * signs[account]) for account, times in sides["agent"].effects if account in signs
-        )
-        accrues = all(account.positions or account.type in (*FLOW_TYPES, "revaluation") for account in accounts)
-        return KindRule(name, code, sides["agent"], sides.get("counterparty"), other_change, final_uses, moved, accrues)
+        open_to_heirs = moves_positions or (could_be_interest and bool(self.position_signs))
 
-    def kind(self, name: Any) -> KindRule:
+        legs_by_party = {party: [leg for leg in legs if leg.party == party] for party in sides_of(kind)}
+        sides = {
+            party: self._side(party, side, legs_by_party[party], open_to_heirs)
+            for party, side in sides_of(kind).items()
+        }
+        positions = tuple(
+            Effect(account, times * self.position_signs[account])
+            for account, times in sides["agent"].effects
+            if account in self.position_signs
+        )
+        return KindRule(
+            name,
+            code,
+            sides["agent"],
+            sides.get("counterparty"),
+            other_change=all(leg.other_change for leg in legs),
+            final_uses=tuple(map(self._final_use, legs_by_party.values())),
+            positions=positions,
+            accrues=all(account.positions or account.type in (*FLOW_TYPES, "revaluation") for account in accounts),
+        )
+
+    def _side(self, party: str, side: Side, legs: list[Leg], open_to_heirs: bool) -> SideRule:
+        net: Counter[int] = Counter()
+        for leg in legs:
+            net[self.account_index[leg.account]] += leg.sign * debit_sign(self._declared[leg.account])
+        effects = tuple(Effect(account, times) for account, times in net.items() if times)
+        sectors = {self._sector_index[sector] for sector in sectors_of(side, self.sectors)}
+        admits = tuple(status in sectors for status in range(2 * len(self.sectors)))
+        return SideRule(party, effects, tuple(sorted(sectors)), admits, np.array(admits), open_to_heirs)
+
+    def _final_use(self, legs: list[Leg]) -> FinalUse:
+        counted = [(self._declared[leg.account].role, leg.sign) for leg in legs if not leg.other_change]
+        return FinalUse(
+            at_home=sum(sign for role, sign in counted if role in USE_ROLES),
+            abroad=sum(sign for role, sign in counted if role in USE_ROLES + PRODUCTION_ROLES),
+        )
+
+    def kind(self, name: object) -> KindRule:
         return _look_up(self.kinds, name, "kind")
 
-    def account(self, name: Any) -> int:
+    def account(self, name: object) -> int:
         return _look_up(self.account_index, name, "account")
 
-    def sector(self, name: Any) -> int:
+    def sector(self, name: object) -> int:
         return _look_up(self._sector_index, name, "sector")
 
     def gdp_weight(self, code: int, *sectors: int) -> int:
         """As `final_uses` in the view chart_gdp_items, for a kind between these sectors."""
         parties = zip(self.by_code[code].final_uses, sectors, strict=False)
-        return sum(weights[self._is_foreign[sector]] for weights, sector in parties)
+        return sum(use.abroad if self._is_foreign[sector] else use.at_home for use, sector in parties)
 
     def is_real(self, account: int) -> bool:
         return self._declared[self.accounts[account]].type == "real"
@@ -147,7 +174,7 @@ class Rules:
         return debit_sign(self._declared[self.accounts[account]]) > 0
 
 
-def _look_up(table: Mapping[str, T], name: Any, noun: str) -> T:
+def _look_up(table: Mapping[str, T], name: object, noun: str) -> T:
     if not isinstance(name, str):
         raise UnknownNameError(f"the {noun} must be one name, as text; found {name!r:.60}.")
     if name not in table:

@@ -1,17 +1,14 @@
 """Amounts shared in proportion to weights, by largest remainder, so that the parts sum to them exactly."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from .._errors import AmountError, InputError
-from .amounts import Integers, as_array, as_floats, extremes, peak, whole_numbers
+from .amounts import Amounts, Array, Ids, Integers, as_array, as_floats, extremes, peak, whole_numbers
 
-Exact = NDArray[Any]  # int64, or Python's integers where that could wrap
+Exact = Array  # int64, or Python's integers where that could wrap
 
 
-def split_units(totals: Integers, weights: Any, by: Any) -> Integers:
+def split_units(totals: Integers, weights: Amounts, by: Ids | None) -> Integers:
     """A caller's amounts over its weights. `by` gives each weight's amount."""
     whole = _whole_weights(weights)
     if by is None:
@@ -23,8 +20,9 @@ def split_units(totals: Integers, weights: Any, by: Any) -> Integers:
     totals, labels = np.atleast_1d(totals), np.atleast_1d(whole_numbers(by, "by"))
     if len(labels) != len(whole):
         raise InputError(f"there are {len(whole):,} weights, and by has {len(labels):,} entries.")
-    if labels.size and not 0 <= (ends := extremes(labels))[0] <= ends[1] < len(totals):
-        raise InputError(f"by numbers the {len(totals):,} amounts from 0; found {ends[0]} to {ends[1]}.")
+    lowest, highest = extremes(labels)
+    if labels.size and (lowest < 0 or highest >= len(totals)):
+        raise InputError(f"by numbers the {len(totals):,} amounts from 0; found {lowest} to {highest}.")
     if (lost := np.flatnonzero((totals != 0) & (sums_by(whole, labels, len(totals)) == 0))).size:
         raise AmountError(f"amount {lost[0]} has no weight above 0, so nobody would get it.")
     return split(totals, whole, labels)
@@ -66,7 +64,7 @@ def divide(totals: Integers, weights: Exact, divisors: Exact) -> tuple[Integers,
     return quotients + corrections, remainders
 
 
-def _whole_weights(weights: Any) -> Exact:
+def _whole_weights(weights: Amounts) -> Exact:
     """Integers in exactly the weights' proportions."""
     array = np.atleast_1d(as_array(weights, "weights"))
     floats = as_floats(array, "weights")

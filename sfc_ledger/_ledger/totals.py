@@ -1,18 +1,17 @@
 """Sums that do not depend on the order of their terms."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from .._errors import AmountError, InputError
-from .amounts import Floats, Integers, as_array, exact_sum, peak, whole_numbers
+from .amounts import AnyIntegers, Floats, Ids, Integers, as_array, exact_sum, peak, whole_numbers
 
 Subtotals = list[int] | list[Fraction]
 
 
-def integer_sums(values: Integers, labels: NDArray[Any] | None = None, groups: int = 1) -> list[int]:
+def integer_sums(values: Integers, labels: AnyIntegers | None = None, groups: int = 1) -> list[int]:
     """The sum of the values with each label, as Python integers, which cannot wrap."""
     largest = peak(values)
     if labels is None or largest == 0:
@@ -38,7 +37,7 @@ def _float_sums(values: Floats, labels: Integers | None, groups: int) -> list[Fr
     return [unit * sum(sums[start + power] << power for power in range(span)) for start in range(0, len(sums), span)]
 
 
-def subtotals(values: Any, by: Any = None, groups: int | None = None) -> Subtotals:
+def subtotals(values: ArrayLike, by: Ids | None = None, groups: int | None = None) -> Subtotals:
     """One rank's part of `Ledger.sum`: integers for whole numbers, fractions for floats."""
     array = np.atleast_1d(as_array(values, "values"))
     if array.dtype.kind == "O" and all(isinstance(one, int | float | np.number) for one in array):
@@ -53,7 +52,7 @@ def subtotals(values: Any, by: Any = None, groups: int | None = None) -> Subtota
     return integer_sums(whole, labels, groups or 1)
 
 
-def _labels(by: Any, groups: int | None, count: int) -> Integers | None:
+def _labels(by: Ids | None, groups: int | None, count: int) -> Integers | None:
     if by is None and groups is None:
         return None
     if by is None or groups is None or groups < 1:
@@ -66,9 +65,9 @@ def _labels(by: Any, groups: int | None, count: int) -> Integers | None:
     return labels
 
 
-def combine(parts: list[Subtotals]) -> list[Any]:
+def combine(parts: list[Subtotals]) -> list[int | float]:
     """Add the ranks' subtotals. A total of floats is rounded once, here."""
-    totals: list[Any] = list(map(sum, zip(*parts, strict=True)))
+    totals = [sum(subtotals) for subtotals in zip(*parts, strict=True)]
     try:
         return totals if type(totals[0]) is int else [float(total) for total in totals]
     except OverflowError:

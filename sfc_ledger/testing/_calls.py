@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .._chart.chart import Chart
 from .._chart.parts import central_sector, sectors_of, sides_of
 from .._errors import InputError, UnknownNameError, suggest
-from .._ledger.claims.plans import Plan, plan_of
+from .._ledger.operations.distribution_plan import DistributionPlan, plan_of
 from .._ledger.rules import Rules
 from ._charts import strategies
 
@@ -113,7 +113,7 @@ def distributions(
     return strategy
 
 
-def _plans(chart: Chart, agents: Agents, kinds: list[str]) -> Iterator[tuple[Plan, str, list[int]]]:
+def _plans(chart: Chart, agents: Agents, kinds: list[str]) -> Iterator[tuple[DistributionPlan, str, list[int]]]:
     """Each way to distribute, with its account and the agents that may be its issuers."""
     rules, claims = Rules(chart), [name for name, one in chart.accounts.items() if one.positions or one.cleared_by]
     for kind, over in product(kinds, claims):

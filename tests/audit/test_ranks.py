@@ -10,7 +10,7 @@ from tampering import tamper
 
 import sfc_ledger as sfc
 from sfc_ledger._audit import auditing, windows
-from sfc_ledger._ledger.team import Team
+from sfc_ledger._ledger.mpi.communicator import Communicator
 
 
 @pytest.fixture
@@ -32,7 +32,9 @@ def test_ranks_find_the_same_faults_in_every_window(folder, monkeypatch, size):
     books = sfc.open(folder)
     alone = books.audit()
     assert len({finding.period for finding in alone.findings if finding.audit == "audit_balances"}) == 4
-    shared = on_threads(size, lambda ranks: auditing.audit(books._store, books._manifest, (), Team(ranks, None, None)))
+    shared = on_threads(
+        size, lambda ranks: auditing.audit(books._store, books._manifest, (), Communicator(ranks, None, None))
+    )
     assert shared == [alone] * size
 
 

@@ -19,7 +19,7 @@ from properties.forms import small_buffers
 from tampering import files_of
 
 import sfc_ledger as sfc
-from sfc_ledger._ledger import committer
+from sfc_ledger._ledger.lifecycle import committer
 from sfc_ledger._run.store import Folder
 from sfc_ledger.testing import assert_consistent
 

@@ -12,7 +12,7 @@ import shop
 from crashes import village
 
 import sfc_ledger as sfc
-from sfc_ledger._ledger import shared_folder
+from sfc_ledger._ledger.lifecycle import shared_folder
 from sfc_ledger._run import durable, store
 
 IN_MEMORY = r"as in a notebook, give no path: sfc\.Ledger\(chart\) keeps it in memory"

@@ -12,7 +12,8 @@ from pathlib import Path
 from crashes import village
 
 import sfc_ledger as sfc
-from sfc_ledger._ledger import committer, team
+from sfc_ledger._ledger.lifecycle import committer
+from sfc_ledger._ledger.mpi import communicator
 
 comm = None
 if "PMI_RANK" in os.environ:
@@ -69,7 +70,7 @@ def endless(folder):
 def failing(folder, how):
     """In period 3 the last rank fails, with none of the closed periods committed yet."""
     committer.SHORTEST_WAIT = 3_600
-    team.PATIENCE = 0.2 if how == "others_busy" else 200
+    communicator.PATIENCE = 0.2 if how == "others_busy" else 200
 
     def fail(ledger):
         if ledger.period == 1 and how == "others_busy":
@@ -89,13 +90,13 @@ def failing(folder, how):
 
 
 def bad_start(folder):
-    team.PATIENCE = 200
+    communicator.PATIENCE = 200
     sfc.Ledger(village.shop.chart() if comm.rank == 0 else "chart.toml", folder, comm=comm)
 
 
 def waiting(folder):
     """Wait in period 3 for a Ctrl-C: rank 0 in the model's own code, and the others in a call of the ledger."""
-    committer.SHORTEST_WAIT, team.PATIENCE = 3_600, 200
+    committer.SHORTEST_WAIT, communicator.PATIENCE = 3_600, 200
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits "ignore"
 
     def wait(ledger):

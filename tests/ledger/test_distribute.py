@@ -109,5 +109,5 @@ def crisis(comm):
 @pytest.mark.parametrize("many", [1, 1000], ids=["bisected", "gathered"])
 @pytest.mark.parametrize("size", [2, 3])
 def test_the_shares_do_not_depend_on_the_ranks(size, many):
-    with mock.patch("sfc_ledger._ledger.claims.distributing.MANY_CLAIMS", many):
+    with mock.patch("sfc_ledger._ledger.operations.distributing.MANY_CLAIMS", many):
         assert set(on_threads(size, crisis)) == {crisis(None)}

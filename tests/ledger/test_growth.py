@@ -11,7 +11,7 @@ import shop
 from properties.threads import on_threads
 
 import sfc_ledger as sfc
-from sfc_ledger._ledger import closing
+from sfc_ledger._ledger.lifecycle import closing
 from sfc_ledger._run import listing
 
 FORMAT_1 = Path(__file__).parents[1] / "format_1"

@@ -43,11 +43,16 @@ def shaped(column, form):
 
 @contextmanager
 def small_buffers(rows):
-    """Make a few rows do what millions do: turn single posts into arrays, spill, commit in the background, merge
-    new positions into the sorted ones, and leave an issuer's claims on their ranks."""
-    limits = {"ledger.SPILL_ROWS": rows, "session.SPILL_ROWS": rows, "committer.SEGMENT_ROWS": 4 * rows}
-    limits |= {"claims.table._SHORTEST_TAIL": 2 * rows, "claims.distributing.MANY_CLAIMS": rows // 3}
+    """Make a few rows do what millions do: turn single posts into batches, spill, commit in the background, grow and
+    compact the tables of positions, and leave an issuer's claims on their ranks."""
+    limits = {
+        "book.book.SPILL_ROWS": rows,
+        "book.row_buffer.FULL_AT": 2,
+        "book.position_table.SMALLEST_CAPACITY": 2,
+        "lifecycle.committer.SEGMENT_ROWS": 4 * rows,
+        "operations.distributing.MANY_CLAIMS": rows // 3,
+    }
     with ExitStack() as patches:
-        for name, value in (limits | {"ledger._MOST_SINGLE_NUMBERS": 12}).items():
+        for name, value in limits.items():
             patches.enter_context(mock.patch(f"sfc_ledger._ledger.{name}", value))
         yield

@@ -158,7 +158,7 @@ def is_refused(call, *arguments):
 
 
 def own_balances(ledger, accounts):
-    agents = range(ledger.rank, ledger._roster.count, ledger.size)  # the retired too
+    agents = range(ledger.rank, ledger._registry.count, ledger.size)  # the retired too
     return {
         (agent, account): units
         for account in accounts

@@ -7,7 +7,7 @@ from unittest import mock
 
 import numpy as np
 
-from sfc_ledger._ledger.ranks import Ranks
+from sfc_ledger._ledger.mpi.ranks import Ranks
 
 
 class ThreadRanks(Ranks):
@@ -37,7 +37,7 @@ def on_threads(size, program):
             raise
 
     with (
-        mock.patch("sfc_ledger._ledger.session.ranks_of", lambda comm: comm or Ranks()),
+        mock.patch("sfc_ledger._ledger.lifecycle.session.ranks_of", lambda comm: comm or Ranks()),
         ThreadPoolExecutor(size) as pool,
     ):
         outcomes = [pool.submit(run, rank) for rank in range(size)]

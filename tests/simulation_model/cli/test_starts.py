@@ -19,7 +19,7 @@ APART = """
 import os, pathlib, simulation, sfc_ledger as sfc
 from mpi4py import MPI
 from pytest import raises
-from sfc_ledger._ledger import shared_folder
+from sfc_ledger._ledger.lifecycle import shared_folder
 
 shared_folder.GRACE, comm = 0, MPI.COMM_WORLD
 os.chdir(str(comm.rank))

@@ -1,0 +1,1 @@
+"""Who exists: each agent's sector, status, rank and bank."""

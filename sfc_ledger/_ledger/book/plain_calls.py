@@ -1,0 +1,186 @@
+"""Reads the commonest arguments without numpy: plain numbers, and short lists or arrays of them.
+
+Compiled with `plain_calls.pxd`. It can only accept. Whatever is unusual or refused changes nothing here, and is left to
+`Book.post`, which reads any form and words every refusal. Both hand their rows to the same posting loop.
+"""
+
+import numpy as np
+
+from ..agents.registry import AgentRegistry
+from ..amounts import INTEGER_TYPES, LIMIT
+from .columns import Column, LimitedColumn, Rows, zeros
+from .journal import OpenJournal
+from .posting import IS_COMPILED, Kind, Poster
+from .row_buffer import RowBuffer
+from .terms import TermValues
+from .undo import UndoLog
+
+_MOST_ROWS = 128 if IS_COMPILED else 8  # beyond which numpy reads them faster
+_NOT_PLAIN = LIMIT  # stands for a value that is left to `Book.post`
+_FLOAT64, _NDARRAY = np.float64, np.ndarray
+
+
+class PlainCalls:
+    """`kinds` and `accounts` hold, by name, those that the book has used so far."""
+
+    def __init__(
+        self,
+        registry: AgentRegistry,
+        poster: Poster,
+        journal: OpenJournal,
+        undo_log: UndoLog,
+        decimals: int,
+        is_deferred: bool,
+    ) -> None:
+        self.kinds: dict[str, Kind] = {}
+        self.accounts: dict[str, LimitedColumn] = {}
+        self._registry = registry
+        self._poster = poster
+        self._journal = journal
+        self._buffer: RowBuffer = journal.buffer
+        self._unsettled = journal.unsettled_kinds
+        self._undo_log = undo_log
+        self._is_deferred = is_deferred
+        self._scale = 10**decimals
+        self._rows = Rows(*[zeros(_MOST_ROWS) for _ in range(6)])
+        self._count = 1  # of the rows that are being read
+
+    # Reading balances
+
+    def units(self, agent: object, account: object) -> int | None:
+        """One agent's balance in minor units, or None where that is left to `Book.units`."""
+        if type(account) is not str or self._unsettled:
+            return None
+        balances = self.accounts.get(account)
+        slot = self._registry.own_slot(_whole_number(agent))
+        if balances is None or slot < 0:
+            return None
+        return balances.at[slot]
+
+    # Posting
+
+    def post(
+        self,
+        name: object,
+        agent: object,
+        counterparty: object,
+        amount: object,
+        units: object,
+        quantity: object,
+        ref: object,
+        terms: TermValues | None,
+    ) -> bool:
+        """Whether the rows have been posted."""
+        kind = self.kinds.get(name) if type(name) is str else None
+        if kind is None or (self._buffer.is_full() and not self._undo_log.is_recording):
+            return False
+        if not self._read_rows(kind, agent, counterparty, amount, units, quantity, ref):
+            return False
+        if not self._admit_parties(kind) or (terms is not None and not self._are_plain_terms(kind, terms)):
+            return False
+        if self._poster.post(kind, self._rows, 0, self._count) is not None:
+            return False
+
+        for leg in kind.position_legs:
+            leg.table.describe(0, self._count, terms, self._undo_log)
+        if terms:
+            self._journal.is_amended = True
+        self._buffer.append(kind.code, self._rows, self._count, ref is not None)
+        if self._is_deferred and not kind.is_internal:
+            self._unsettled[kind.code] = kind.rule
+        return True
+
+    def _read_rows(
+        self,
+        kind: Kind,
+        agent: object,
+        counterparty: object,
+        amount: object,
+        units: object,
+        quantity: object,
+        ref: object,
+    ) -> bool:
+        if (amount is None) == (units is None) or (counterparty is None) != kind.is_internal:
+            return False
+        rows = self._rows
+        rows.has_quantity = quantity is not None
+        self._count = 1
+        return (
+            self._read(agent, rows.agent, False)
+            and self._read(counterparty if counterparty is not None else 0, rows.counterparty, False)
+            and self._read(amount if units is None else units, rows.units, units is None)
+            and (quantity is None or self._read(quantity, rows.quantity, True))
+            and self._read(ref if ref is not None else 0, rows.ref, False)
+        )
+
+    def _read(self, given: object, column: Column, is_currency: bool) -> bool:
+        """Fill a column from one value for all rows, or from one for each."""
+        if type(given) is _NDARRAY:
+            if given.ndim != 1 or len(given) > _MOST_ROWS or given.dtype.kind not in "iuf":
+                return False
+            given = given.tolist()
+        if type(given) is list:
+            if len(given) != 1:
+                return self._read_each(given, column, is_currency)
+            given = given[0]
+        number = _minor_units(given, self._scale) if is_currency else _whole_number(given)
+        for row in range(self._count):
+            column.at[row] = number
+        return number != _NOT_PLAIN
+
+    def _read_each(self, values: list[object], column: Column, is_currency: bool) -> bool:
+        count = len(values)
+        if self._count == 1 and 1 < count <= _MOST_ROWS:
+            self._repeat_first_row(count)
+        if count != self._count:
+            return False
+        for row in range(count):
+            number = _minor_units(values[row], self._scale) if is_currency else _whole_number(values[row])
+            if number == _NOT_PLAIN:
+                return False
+            column.at[row] = number
+        return True
+
+    def _repeat_first_row(self, count: int) -> None:
+        rows = self._rows
+        for column in (rows.agent, rows.counterparty, rows.units, rows.quantity):
+            for row in range(1, count):
+                column.at[row] = column.at[0]
+        self._count = count
+
+    def _admit_parties(self, kind: Kind) -> bool:
+        """Whether all may take their sides. Finds the agents' slots on the way."""
+        rows, registry = self._rows, self._registry
+        for row in range(self._count):
+            agent = rows.agent.at[row]
+            slot = registry.own_slot(agent)
+            if slot < 0 or not kind.admits_agent[registry.status_of[agent]]:
+                return False
+            rows.slot.at[row] = slot
+            if not kind.is_internal:
+                counterparty = rows.counterparty.at[row]
+                exists = 0 <= counterparty < registry.count
+                if not exists or not kind.admits_counterparty[registry.status_of[counterparty]]:
+                    return False
+        return True
+
+    def _are_plain_terms(self, kind: Kind, terms: object) -> bool:
+        return len(kind.position_legs) == 1 and kind.position_legs[0].table.terms.can_take_unchanged(terms)
+
+
+def _whole_number(value: object) -> int:
+    if type(value) is not int:
+        if type(value) not in INTEGER_TYPES:
+            return _NOT_PLAIN
+        value = int(value)  # type: ignore[call-overload]
+    return value if -(10**18) < value < 10**18 else _NOT_PLAIN
+
+
+def _minor_units(value: object, scale: int) -> int:
+    """A float is rounded half to even, as numpy's `rint` rounds it."""
+    if type(value) is float or type(value) is _FLOAT64:
+        scaled = float(value) * scale
+        return round(scaled) if -1e18 < scaled < 1e18 else _NOT_PLAIN
+    whole = _whole_number(value)
+    most = LIMIT // scale
+    return whole * scale if -most < whole < most else _NOT_PLAIN

@@ -1,0 +1,63 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from sfc_ledger._ledger.agents.registry cimport AgentRegistry
+from sfc_ledger._ledger.book.columns cimport Column, LimitedColumn, Rows
+from sfc_ledger._ledger.book.position_table cimport PositionTable
+
+cdef int64_t LIMIT, _SLOW_UNCOMPILED
+cdef bint _IS_INTERPRETED
+
+
+@cython.final
+cdef class Leg:
+    cdef readonly LimitedColumn balances
+    cdef readonly int64_t sign
+    cdef readonly bint is_counterpartys
+
+
+@cython.final
+cdef class PositionLeg:
+    cdef readonly PositionTable table
+    cdef readonly int64_t sign
+
+
+@cython.final
+cdef class Kind:
+    cdef readonly object rule
+    cdef readonly list legs, position_legs
+    cdef readonly int64_t code
+    cdef readonly bint is_internal
+    cdef readonly bytes admits_agent, admits_counterparty
+
+
+@cython.final
+cdef class Poster:
+    cdef AgentRegistry _registry
+    cdef dict _doubts
+    cdef public bint allows_overdrafts
+
+    @cython.locals(leg=PositionLeg)
+    cpdef list post(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
+
+    cpdef undo(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
+
+    @cython.locals(balances=LimitedColumn, rows=Rows)
+    cdef _add_legs(self, list legs, int64_t sign)
+
+    @cython.locals(position_leg=PositionLeg, table=PositionTable, direction=int64_t, found=Column, leg=Leg)
+    cdef _move(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end, int64_t sign)
+
+    @cython.locals(
+        registry=AgentRegistry, row=Py_ssize_t, item=int64_t, highest_item=int64_t, after=int64_t, is_too_large=bint,
+        may_be_negative=bint,
+    )
+    cdef _add(
+        self, LimitedColumn column, Column items, Column owners, Column amounts, int64_t sign, Py_ssize_t start,
+        Py_ssize_t end,
+    )
+
+    cdef int64_t _note_doubt(self, LimitedColumn column, int64_t item, int64_t after, bint may_be_negative) except? -1
+
+    @cython.locals(column=LimitedColumn, item=int64_t)
+    cdef list _resolve_doubts(self)

@@ -1,0 +1,167 @@
+"""The posting loop, through which every change to a balance or a position goes. Compiled with `posting.pxd`.
+
+A post is judged by its net effect. So the loop adds every row, and notes each item that passes a limit on the way.
+If one still stands beyond its limit at the end, the same loop runs with the other sign, which undoes the post.
+
+C integers wrap where Python's do not. Every amount and every stored item is below 10^18 in size, so the sum of two
+fits 64 bits. What would take an item beyond that is carried in a Python integer until the post ends.
+"""
+
+from typing import NamedTuple
+
+from ..agents.registry import AgentRegistry
+from ..amounts import LIMIT
+from ..rules import KindRule
+from . import bulk
+from .columns import Column, LimitedColumn, Rows
+from .position_table import PositionTable
+
+_IS_INTERPRETED = __file__.endswith(".py")
+IS_COMPILED = not _IS_INTERPRETED
+_SLOW_UNCOMPILED = 24  # rows, from which numpy is quicker than Python's own loop
+
+
+class Breach(NamedTuple):
+    """An item that a post would leave beyond its limits."""
+
+    column: LimitedColumn
+    item: int
+    after: int
+    is_overdraft: bool  # otherwise it is too large
+
+
+class Leg:
+    """Adds `sign` × the amount to one party's balance in one account."""
+
+    def __init__(self, balances: LimitedColumn, sign: int, is_counterpartys: bool) -> None:
+        self.balances = balances
+        self.sign = sign
+        self.is_counterpartys = is_counterpartys
+
+
+class PositionLeg:
+    """Adds `sign` × the amount and the quantity to a position."""
+
+    def __init__(self, table: PositionTable, sign: int) -> None:
+        self.table = table
+        self.sign = sign
+
+
+class Kind:
+    """A kind of transaction, bound to the columns that it changes at once. Deferred legs are not among them."""
+
+    def __init__(self, rule: KindRule, legs: list[Leg], position_legs: list[PositionLeg]) -> None:
+        self.rule = rule
+        self.legs = legs
+        self.position_legs = position_legs
+        self.code = rule.code
+        self.is_internal = rule.counterparty is None
+        self.admits_agent = bytes(rule.agent.admits)
+        self.admits_counterparty = bytes(rule.counterparty.admits) if rule.counterparty else b""
+
+
+class _Doubt:
+    """An item that has passed a limit during a post. Its exact value is the stored one plus `carried`."""
+
+    def __init__(self, may_be_negative: bool) -> None:
+        self.may_be_negative = may_be_negative
+        self.carried = 0
+
+
+class Poster:
+    def __init__(self, registry: AgentRegistry) -> None:
+        self._registry = registry
+        self._doubts: dict[tuple[LimitedColumn, int], _Doubt] = {}
+        self.allows_overdrafts = False
+
+    def post(self, kind: Kind, rows: Rows, start: int, end: int) -> list[Breach] | None:
+        """Post the rows from `start` up to `end`, or change nothing and return the breaches that forbid it."""
+        self._move(kind, rows, start, end, 1)
+        if self._doubts:
+            breaches = self._resolve_doubts()
+            if breaches:
+                self.undo(kind, rows, start, end)
+                return breaches
+        for leg in kind.position_legs:
+            leg.table.mark_moved(rows, start, end)
+        return None
+
+    def undo(self, kind: Kind, rows: Rows, start: int, end: int) -> None:
+        """Take back rows that were posted. Several posts may be taken back in any order."""
+        self._move(kind, rows, start, end, -1)
+        self._resolve_doubts()
+
+    def post_legs(self, legs: list[tuple[LimitedColumn, Rows]]) -> list[Breach] | None:
+        """As `post`, for counterparties' legs that were deferred. Here each is the agent of its row."""
+        self._add_legs(legs, 1)
+        breaches = self._resolve_doubts()
+        if breaches:
+            self._add_legs(legs, -1)
+            self._resolve_doubts()
+        return breaches or None
+
+    def _add_legs(self, legs: list[tuple[LimitedColumn, Rows]], sign: int) -> None:
+        for balances, rows in legs:
+            self._add(balances, rows.slot, rows.agent, rows.units, sign, 0, len(rows.units.array))
+
+    def _move(self, kind: Kind, rows: Rows, start: int, end: int, sign: int) -> None:
+        for position_leg in kind.position_legs:
+            table = position_leg.table
+            direction = sign * position_leg.sign
+            found = table.locate(rows, start, end)
+            self._add(table.units, found, rows.agent, rows.units, direction, start, end)
+            if rows.has_quantity:
+                self._add(table.quantities, found, rows.agent, rows.quantity, direction, start, end)
+        for leg in kind.legs:
+            if leg.is_counterpartys:  # which is not deferred, so there is one rank, and an id is a slot
+                self._add(leg.balances, rows.counterparty, rows.counterparty, rows.units, sign * leg.sign, start, end)
+            else:
+                self._add(leg.balances, rows.slot, rows.agent, rows.units, sign * leg.sign, start, end)
+
+    def _add(
+        self, column: LimitedColumn, items: Column, owners: Column, amounts: Column, sign: int, start: int, end: int
+    ) -> None:
+        """Row by row, add `sign` × the amount to an item of the column. `owners` are the agents that hold the items."""
+        if _IS_INTERPRETED and end - start >= _SLOW_UNCOMPILED:
+            arrays = items.array[start:end], owners.array[start:end], amounts.array[start:end]
+            if bulk.add_within_limits(column, *arrays, sign, self._registry):
+                return
+
+        registry = self._registry
+        highest_item = column.end - 1
+        for row in range(start, end):
+            item = items.at[row]
+            after = column.at[item] + sign * amounts.at[row]
+            is_too_large = after >= LIMIT or after <= -LIMIT
+            if is_too_large or after < 0:
+                may_be_negative = column.may_be_negative[registry.status_of[owners.at[row]]] == 1
+                if is_too_large or not (may_be_negative or self.allows_overdrafts):
+                    after = self._note_doubt(column, item, after, may_be_negative)
+            column.at[item] = after
+            if item > highest_item:
+                highest_item = item
+        column.end = highest_item + 1
+
+    def _note_doubt(self, column: LimitedColumn, item: int, after: int, may_be_negative: bool) -> int:
+        """Returns the value to store for now."""
+        doubt = self._doubts.get((column, item))
+        if doubt is None:
+            doubt = self._doubts[column, item] = _Doubt(may_be_negative or self.allows_overdrafts)
+        if -LIMIT < after < LIMIT:
+            return after
+        doubt.carried += after
+        return 0
+
+    def _resolve_doubts(self) -> list[Breach]:
+        """Give each item in doubt its exact value. One that is too large stays in doubt, until it has been undone."""
+        breaches = []
+        for (column, item), doubt in list(self._doubts.items()):
+            exact = doubt.carried + column.at[item]
+            is_too_large = abs(exact) >= LIMIT
+            is_overdraft = exact < 0 and not doubt.may_be_negative
+            if is_too_large or is_overdraft:
+                breaches.append(Breach(column, item, exact, is_overdraft))
+            if not is_too_large:
+                column.at[item] = exact
+                del self._doubts[column, item]
+        return breaches

@@ -1,0 +1,1 @@
+"""A run from start to end: starting, closing a period, committing, restoring and branching."""

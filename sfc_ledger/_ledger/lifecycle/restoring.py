@@ -1,0 +1,132 @@
+"""Loading what a run stored with its last commit: agents, balances, positions, banks and the model's state.
+
+Each period stores what it changed of positions, terms and banks, so those are played back from the start.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from ..._errors import DamagedRunError, InputError, UnknownNameError, suggest
+from ..._run.columns import by_label, is_present, read_batches, to_numpy
+from ..._run.manifest import STATE, Manifest, terms_table
+from ..._run.store import Store
+from ..agents.banks import NO_BANK
+from ..agents.registry import NO_HEIR, AgentRegistry
+from ..amounts import Array, Integers
+from ..book import terms
+from ..book.book import Book
+from ..book.keys import NOBODY
+from ..book.records import PositionRows
+from ..book.replay import PositionReplay
+
+
+class Restorer:
+    """Fills an empty book with all agents, and with what this rank's had at the end of the last period."""
+
+    def __init__(self, book: Book, store: Store, manifest: Manifest) -> None:
+        self._book = book
+        self._rules = book.rules
+        self._registry = book.registry
+        self._store = store
+        self._manifest = manifest
+
+    def restore(self) -> None:
+        self._restore_agents()
+        self._restore_balances()
+        self._restore_positions()
+        self._restore_banks()
+        self._book.open_period()
+
+    def _batches(self, table: str, labels: tuple[str, ...] = (), since: int = 0) -> Iterator[pa.RecordBatch]:
+        for file in self._manifest.files_of(table):
+            if file.last_period >= since:
+                yield from read_batches(self._store.read(file.path), labels=labels)
+
+    def _restore_agents(self) -> None:
+        sectors = np.full(sum(file.rows for file in self._manifest.files_of("agents")), -1, np.int16)
+        sector_index = {name: index for index, name in enumerate(self._rules.sectors)}
+        for batch in self._batches("agents", ("sector",)):
+            sectors.put(to_numpy(batch["agent"]), by_label(batch["sector"], sector_index), mode="clip")
+        if (sectors < 0).any():
+            raise DamagedRunError(f"the run's list of agents lacks agent {np.argmin(sectors)}.")
+        self._book.add_agents(sectors, len(sectors))
+        for batch in self._batches("retirements"):
+            self._registry.retire(to_numpy(batch["agent"]), _ids(batch["heir"], NO_HEIR))
+
+    def _restore_balances(self) -> None:
+        last = self._manifest.periods - 1
+        for batch in self._batches("balances", ("account",), since=last):
+            agents, balances = to_numpy(batch["agent"]), to_numpy(batch["balance"])
+            accounts = by_label(batch["account"], self._rules.account_index)
+            wanted = self._registry.owns(agents) & (to_numpy(batch["period"]) == last)
+            for account in np.unique(accounts[wanted]).tolist():
+                chosen = wanted & (accounts == account)
+                self._book.load_balances(account, agents[chosen], balances[chosen])
+
+    def _restore_positions(self) -> None:
+        rules = self._rules
+        types = {account: self._manifest.terms.get(rules.accounts[account], {}) for account in rules.position_signs}
+        replays = {account: PositionReplay(rules.is_real(account), types[account]) for account in types}
+        for batch in self._batches("positions", ("account",)):
+            stored = PositionRows(*_keys(batch), to_numpy(batch["amount"]), to_numpy(batch["quantity"]), {})
+            accounts, is_own = by_label(batch["account"], rules.account_index), self._registry.owns(stored.agent)
+            for account in np.unique(accounts[is_own]).tolist():
+                replays[account].set_amounts(stored.take(is_own & (accounts == account)))
+        for account, replay in replays.items():
+            for batch in self._batches(terms_table(rules.accounts[account])):
+                values = {name: _term(batch, name, one) for name, one in types[account].items() if one != "null"}
+                replay.set_terms(*_keys(batch), values)
+            self._book.load_positions(account, replay.open_positions(), types[account])
+
+    def _restore_banks(self) -> None:
+        registry, cleared = self._registry, self._rules.clearings
+        bank_of = {account: np.full(registry.slot_count, NO_BANK) for account in cleared}
+        banks = {account: np.empty(0, np.int64) for account in cleared}
+        for batch in self._batches("banks", ("account",)):
+            agents, named = to_numpy(batch["agent"]), _ids(batch["bank"], NO_BANK)
+            accounts = by_label(batch["account"], self._rules.account_index)
+            for account in np.unique(accounts).tolist():
+                own = (accounts == account) & registry.owns(agents)
+                bank_of[account][registry.slots(agents[own])] = named[own]
+                banks[account] = np.union1d(banks[account], agents[(accounts == account) & (agents == named)])
+        for account in cleared:
+            living_banks = banks[account][~registry.has_retired(banks[account])]
+            self._book.bank_register(account).restore(bank_of[account], living_banks)
+
+
+def _ids(column: pa.Array, if_null: int) -> Integers:
+    return np.where(is_present(column), to_numpy(column), if_null)
+
+
+def _keys(batch: pa.RecordBatch) -> tuple[Integers, Integers, Integers]:
+    return to_numpy(batch["agent"]), _ids(batch["counterparty"], NOBODY), to_numpy(batch["ref"])
+
+
+def _term(batch: pa.RecordBatch, name: str, term_type: str) -> Array:
+    """As the book keeps it. A file from before the term was first given lacks its column."""
+    values = np.full(batch.num_rows, terms.MISSING[term_type], terms.DTYPES[term_type])
+    if name in batch.schema.names:
+        values[is_present(batch[name])] = to_numpy(batch[name].drop_null())
+    return values
+
+
+def read_state(store: Store, manifest: Manifest, registry: AgentRegistry, table: str) -> dict[str, Array]:
+    files = manifest.files_of(STATE + table)
+    if not files:
+        saved = {file.table.removeprefix(STATE) for file in manifest.files if file.table.startswith(STATE)}
+        raise UnknownNameError(f'no state "{table}" was saved with the last period. {suggest(table, sorted(saved))}')
+    parts: dict[str, list[Array]] = {}
+    for file in [file for file in files if file.rows] or files[:1]:
+        for batch in read_batches(store.read(file.path)):
+            own = registry.owns(to_numpy(batch["agent"])) if "agent" in batch.schema.names else slice(None)
+            for name in batch.schema.names:
+                column = batch[name]  # numpy has no missing integer, so those with NULLs come back as floats
+                values = column.to_numpy(zero_copy_only=False) if column.null_count else to_numpy(column)
+                parts.setdefault(name, []).append(values[own])
+    if len({len(chunks) for chunks in parts.values()}) > 1:
+        raise InputError(f'the ranks saved the state "{table}" with different columns, so its rows do not line up.')
+    columns = {name: np.concatenate(chunks) for name, chunks in parts.items()}
+    order = np.argsort(columns["agent"], kind="stable") if "agent" in columns else slice(None)
+    return {name: column[order] for name, column in columns.items()}

@@ -1,0 +1,1 @@
+"""What is made of posts: settling, clearing, distributing, retiring, revaluing and reconciling."""

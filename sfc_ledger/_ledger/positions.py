@@ -1,0 +1,116 @@
+"""Open positions as a model reads them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, overload
+
+import numpy as np
+
+from .._errors import InputError, UnknownNameError, suggest
+from .._run.manifest import ColumnTypes
+from .amounts import Array, Floats, Id, Integers
+from .book import terms
+from .book.records import PositionRows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("agent", "counterparty", "ref", "amount", "units", "quantity")
+
+
+class UnknownTermError(UnknownNameError, KeyError):
+    __str__ = UnknownNameError.__str__
+
+
+class _Terms(dict[str, Array]):
+    """Where there is no position every term is an empty array, so a model's first period needs no special case."""
+
+    def __init__(self, columns: Mapping[str, Array] | None = None, rows: int = 0) -> None:
+        super().__init__(columns or {})
+        self._rows = rows
+
+    def __missing__(self, name: str) -> Array:
+        if self._rows:
+            raise UnknownTermError(f'no post has given these positions the term "{name}". {suggest(name, self)}')
+        return np.empty(0)
+
+
+class Position(NamedTuple):
+    agent: int
+    counterparty: int
+    ref: int
+    amount: float
+    units: int
+    quantity: float
+    terms: dict[str, float | str | None]
+
+
+class Positions:
+    """Open positions as arrays, sorted by agent, counterparty and ref. They are a copy, which later posts leave alone.
+
+    A mask, a slice or an array of row numbers picks some of them, and a column's or a term's name gives that array.
+    The counterparty of a real position is −1.
+    """
+
+    def __init__(self, columns: Mapping[str, Array], term_columns: Mapping[str, Array]) -> None:
+        self.agent: Integers = columns["agent"]
+        self.counterparty: Integers = columns["counterparty"]
+        self.ref: Integers = columns["ref"]
+        self.amount: Floats = columns["amount"]
+        self.units: Integers = columns["units"]
+        self.quantity: Floats = columns["quantity"]
+        self.terms: dict[str, Array] = _Terms(term_columns, len(self.agent))
+
+    def __len__(self) -> int:
+        return len(self.agent)
+
+    @overload
+    def __getitem__(self, which: str) -> Array: ...
+    @overload
+    def __getitem__(self, which: Id) -> Position: ...
+    @overload
+    def __getitem__(self, which: slice | Sequence[int] | Array) -> "Positions": ...
+    def __getitem__(self, which: str | Id | slice | Sequence[int] | Array) -> "Array | Position | Positions":
+        if isinstance(which, str):
+            return getattr(self, which) if which in _COLUMNS else self.terms[which]
+        if isinstance(which, int | np.integer):
+            return next(iter(self[[int(which)]]))
+        if not isinstance(which, slice):
+            which = np.asarray(which)
+            if which.size and which.dtype.kind not in "biu":
+                raise InputError(f"positions are picked by a mask, a slice or row numbers; found {which!r:.60}.")
+            which = which if which.size or which.dtype == bool else which.astype(np.int64)
+        columns = {name: getattr(self, name)[which] for name in _COLUMNS}
+        return Positions(columns, {name: column[which] for name, column in self.terms.items()})
+
+    def __iter__(self) -> Iterator[Position]:
+        term_lists = {name: column.tolist() for name, column in self.terms.items()}
+        for row, values in enumerate(zip(*(getattr(self, name).tolist() for name in _COLUMNS), strict=True)):
+            yield Position._make([*values, {name: column[row] for name, column in term_lists.items()}])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each position, with a column for each of the terms."""
+        import pandas as pd
+
+        return pd.DataFrame({name: getattr(self, name) for name in _COLUMNS} | self.terms)
+
+    def __repr__(self) -> str:
+        first = f"\n{self[:10].to_frame().to_string(index=False)}" if len(self) else ""
+        more = "\n..." if len(self) > 10 else ""
+        return f"<Positions: {len(self):,} open>{first}{more}"
+
+
+def shown_positions(rows: PositionRows, types: ColumnTypes, decimals: int) -> Positions:
+    scale = float(10**decimals)
+    columns = {
+        "agent": rows.agent,
+        "counterparty": rows.counterparty,
+        "ref": rows.ref,
+        "amount": rows.units / scale,
+        "units": rows.units,
+        "quantity": rows.quantity / scale,
+    }
+    term_columns = {
+        name: np.full(rows.size, np.nan) if term_type == "null" else terms.shown(rows.terms[name], term_type)
+        for name, term_type in types.items()
+    }
+    return Positions(columns, term_columns)
