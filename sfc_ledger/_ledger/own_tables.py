@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 import numpy as np
@@ -32,13 +32,17 @@ def require_name(name: object, noun: str, taken: Collection[str] = ()) -> None:
         raise InputError(f'"{name}" cannot name a {noun}: the run has a view of that name already.')
 
 
+def named_columns(columns: OwnColumns) -> Iterable[tuple[str, object]]:
+    if not hasattr(columns, "items"):
+        raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
+    return cast("Iterable[tuple[str, object]]", columns.items())
+
+
 def own_batch(
     columns: OwnColumns, reserved: Collection[str] = (), rows: int | None = None
 ) -> tuple[RecordBatch, ColumnTypes]:
     """A copy of the columns, which are scalars or arrays of one length, and their types. A missing value is None."""
-    if not hasattr(columns, "items"):
-        raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
-    typed = {cast(str, name): _own_column(name, values, reserved) for name, values in columns.items()}
+    typed = {name: _own_column(name, values, reserved) for name, values in named_columns(columns)}
     lengths = {name: len(array) for name, (array, _) in typed.items() if array.ndim}
     rows = next(iter(lengths.values()), 1 if typed else 0) if rows is None else rows
     for name, length in lengths.items():

@@ -169,7 +169,7 @@ class AgentRegistry:
                 agents = np.concatenate([self._survivors[self.owns(self._survivors)], agents])
                 slots = self.slots(agents)
             sectors = self.sectors_of(agents)
-            starts = np.flatnonzero(np.append(len(agents) > 0, sectors[1:] != sectors[:-1]))
+            starts = np.flatnonzero(np.diff(sectors, prepend=np.int16(_VACANT)))
             self._active = ActiveAgents(slots, agents.astype(np.int32), starts, sectors[starts])
         return self._active
 

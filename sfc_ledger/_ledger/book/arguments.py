@@ -74,7 +74,7 @@ def read_post(
         assert units is not None
         amounts = given_units(units, decimals)
     if isinstance(quantity, MinorUnits):
-        quantities = quantity.values.copy()
+        quantities: Integers | None = quantity.values.copy()
     else:
         quantities = None if quantity is None else to_units(quantity, decimals, "quantity")
     refs = None if ref is None else whole_numbers(ref, "ref")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..amounts import Integers
+from ..amounts import AnyIntegers, Integers
 
 
 class Column:
@@ -56,7 +56,7 @@ def zeros(count: int) -> Column:
     return Column(np.zeros(count, np.int64))
 
 
-def column_of(values: Integers | None, count: int) -> Column:
+def column_of(values: AnyIntegers | None, count: int) -> Column:
     """A column with a value for each of `count` rows. One value, or 0 for None, is repeated without being copied."""
     if values is None or not values.ndim:
         value = np.array([0 if values is None else values], np.int64)

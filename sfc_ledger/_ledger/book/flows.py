@@ -56,8 +56,8 @@ def sector_sums(
     units: Integers,
 ) -> SectorSums:
     width = sector_count + 1  # with NO_SECTOR
-    groups = (np.asarray(periods, np.int64) * width + sectors) * width + counterparty_sectors + 1
-    groups = np.broadcast_to(groups, units.shape)
+    numbered = (np.asarray(periods, np.int64) * width + sectors) * width + counterparty_sectors + 1
+    groups = np.broadcast_to(np.asarray(numbered, np.int64), units.shape)
     lowest, highest = extremes(groups)
     if highest - lowest <= 8 * len(groups) + 1024:  # dense enough to do without sorting
         labels = groups - lowest

@@ -12,7 +12,6 @@ from .columns import Column, LimitedColumn, Rows, zeros
 from .journal import OpenJournal
 from .posting import IS_COMPILED, Kind, Poster
 from .row_buffer import RowBuffer
-from .terms import TermValues
 from .undo import UndoLog
 
 _MOST_ROWS = 128 if IS_COMPILED else 8  # beyond which numpy reads them faster
@@ -68,7 +67,7 @@ class PlainCalls:
         units: object,
         quantity: object,
         ref: object,
-        terms: TermValues | None,
+        terms: object,
     ) -> bool:
         """Whether the rows have been posted."""
         kind = self.kinds.get(name) if type(name) is str else None
@@ -82,7 +81,7 @@ class PlainCalls:
             return False
 
         for leg in kind.position_legs:
-            leg.table.describe(0, self._count, terms, self._undo_log)
+            leg.table.describe(0, self._count, terms, self._undo_log)  # type: ignore[arg-type]  # checked above
         if terms:
             self._journal.is_amended = True
         self._buffer.append(kind.code, self._rows, self._count, ref is not None)

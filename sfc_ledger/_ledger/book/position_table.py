@@ -67,7 +67,7 @@ class PositionTable:
         self.quantities.hold(positions.quantity)
         self.terms.load(positions.terms, types)
         self.count = self._count_when_sorted = len(positions.agent)
-        self._marks = bytearray(self.count)
+        self._marks: bytearray = bytearray(self.count)
         self._found = zeros(0)  # for each row of the latest post, the row of its position
         self._found_closed: list[int] = []  # those that were closed before it, if there are terms
         self._grow(self.count + max(SMALLEST_CAPACITY, self.count // 4))
@@ -182,7 +182,7 @@ class PositionTable:
         return self.in_key_order(rows[self.are_open(rows)])
 
     def in_key_order(self, rows: Integers) -> Integers:
-        if len(rows) < 2 or rows[-1] < self._count_when_sorted:
+        if len(rows) < 2 or rows.max() < self._count_when_sorted:
             return rows
         pairs = keys.pairs_of(self.agents.array[rows], self.counterparties.array[rows])
         return rows[keys.key_order(pairs, self.refs.array[rows])]

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from ..._errors import InputError
 from ..._run.manifest import ColumnTypes
 from ..amounts import INTEGER_TYPES, Array, Integers, Mask, is_whole_number
-from ..own_tables import OwnColumns, merged_types, own_batch
+from ..own_tables import OwnColumns, merged_types, named_columns, own_batch
 from .undo import UndoLog
 
 RESERVED = ("period", "account", "agent", "counterparty", "debtor", "creditor", "ref", "amount", "units", "quantity")
@@ -133,7 +133,7 @@ def read_terms(terms: OwnColumns) -> GivenTerms:
         raise InputError(f'terms must be a dict of names and values, such as {{"rate": 0.01}}; found {terms!r:.60}.')
     columns: dict[str, Array] = {}
     types: ColumnTypes = {}
-    for name, values in terms.items():  # one by one, since a post broadcasts more freely than a table does
+    for name, values in named_columns(terms):  # one by one, since a post broadcasts more freely than a table does
         batch, own_type = own_batch({name: values}, RESERVED)
         columns[name], types[name] = np.asarray(batch.columns[name]), own_type[name]
         if types[name] == "integer" and (columns[name] == NO_INTEGER).any():

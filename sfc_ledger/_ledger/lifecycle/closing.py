@@ -127,7 +127,7 @@ class Closer:
         if not balances.size:
             return
         is_stock = np.array(accounts) < self._rules.stock_count
-        for place in np.flatnonzero(is_stock):
+        for place in np.flatnonzero(is_stock).tolist():
             own = balances[:, place].ravel()
             held = np.flatnonzero(own != 0)
             when, who = np.divmod(held, balances.shape[2]) if len(periods) > 1 else (0, held)
@@ -135,12 +135,12 @@ class Closer:
             yield "balances", RecordBatch(len(held), {"account": self._account_names[accounts[place]], **columns})
 
         totals, has_holder = _totals_by_sector(balances, active, len(self._rules.sectors))
-        when, place, sector = stored = np.nonzero((totals != 0) | (has_holder & is_stock[:, np.newaxis]))
+        when, which, sector = stored = np.nonzero((totals != 0) | (has_holder & is_stock[:, np.newaxis]))
         columns = {
             "period": periods[when],
             "rank": self._registry.rank,
             "sector": self._sector_names[sector],
-            "account": self._account_names[np.array(accounts)[place]],
+            "account": self._account_names[np.array(accounts)[which]],
             "total": totals[stored],
         }
         yield "totals", RecordBatch(len(sector), columns)

@@ -5,17 +5,15 @@ import numpy as np
 from ..._errors import InputError
 from ..agents.registry import AgentRegistry
 from ..amounts import Array, Ids, as_array
-from ..own_tables import OwnColumns
+from ..own_tables import OwnColumns, named_columns
 
 Columns = dict[str, Array]
 
 
 def own_rows(registry: AgentRegistry, agents: Ids, columns: OwnColumns) -> Columns:
     ids = np.atleast_1d(registry.own_ids(agents))
-    if not hasattr(columns, "items"):
-        raise InputError(f"columns must be a dict of names and values, or a DataFrame; found {columns!r:.60}.")
     rows = {"agent": ids}
-    for name, values in columns.items():
+    for name, values in named_columns(columns):
         array = values if type(values) is np.ndarray else as_array(values, f'"{name}"')
         if name == "agent":
             raise InputError('"agent" cannot name a column here: gather() adds that one itself.')
