@@ -14,6 +14,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).parent
 SETTING = "SFC_LEDGER_COMPILE"  # "never" skips the compiler, and with "always" its failure fails the build
+RUNTIME = "sfc_ledger._ledger._cython_runtime"  # Cython's own code, compiled once and not into each module
 
 DIRECTIVES = {
     "language_level": 3,
@@ -38,7 +39,14 @@ def compile_modules(scratch: Path) -> dict[Path, Path]:
         Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=flags)
         for source in sources()
     ]
-    modules = cythonize(modules, build_dir=str(scratch / "c"), compiler_directives=DIRECTIVES, quiet=True)
+    modules.append(Extension(RUNTIME, [], extra_compile_args=flags))
+    modules = cythonize(
+        modules,
+        build_dir=str(scratch / "c"),
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=RUNTIME,
+        quiet=True,
+    )
     command = Distribution({"ext_modules": modules}).get_command_obj("build_ext")
     command.build_lib, command.build_temp = str(scratch / "lib"), str(scratch / "objects")
     command.parallel = os.cpu_count()
@@ -48,10 +56,8 @@ def compile_modules(scratch: Path) -> dict[Path, Path]:
 
 
 def remove_from_checkout() -> None:
-    for source in sources():
-        for ending in ("so", "pyd"):
-            for file in (ROOT / source.parent).glob(f"{source.stem}.*.{ending}"):
-                file.unlink()
+    for file in [*ROOT.glob("sfc_ledger/**/*.so"), *ROOT.glob("sfc_ledger/**/*.pyd")]:
+        file.unlink()
 
 
 def put_in_checkout(compiled: dict[Path, Path]) -> None:

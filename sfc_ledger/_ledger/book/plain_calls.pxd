@@ -8,7 +8,7 @@ from sfc_ledger._ledger.book.row_buffer cimport RowBuffer
 
 cdef int64_t LIMIT, _NOT_PLAIN
 cdef Py_ssize_t _MOST_ROWS
-cdef object _FLOAT64, _NDARRAY
+cdef object _LOWEST_WHOLE, _HIGHEST_WHOLE, _FLOAT64, _NDARRAY
 
 
 @cython.final
@@ -54,3 +54,6 @@ cdef int64_t _whole_number(value) except? -1
 
 @cython.locals(scaled=double, whole=int64_t, most=int64_t)
 cdef int64_t _minor_units(value, int64_t scale) except? -1
+
+@cython.locals(size=double, whole=int64_t, fraction=double)
+cdef int64_t _rounded(double number) except? -1

@@ -16,6 +16,7 @@ from .undo import UndoLog
 
 _MOST_ROWS = 128 if IS_COMPILED else 8  # beyond which numpy reads them faster
 _NOT_PLAIN = LIMIT  # stands for a value that is left to `Book.post`
+_LOWEST_WHOLE, _HIGHEST_WHOLE = 1 - LIMIT, LIMIT - 1
 _FLOAT64, _NDARRAY = np.float64, np.ndarray
 
 
@@ -106,7 +107,7 @@ class PlainCalls:
         self._count = 1
         return (
             self._read(agent, rows.agent, False)
-            and self._read(counterparty if counterparty is not None else 0, rows.counterparty, False)
+            and (counterparty is None or self._read(counterparty, rows.counterparty, False))
             and self._read(amount if units is None else units, rows.units, units is None)
             and (quantity is None or self._read(quantity, rows.quantity, True))
             and self._read(ref if ref is not None else 0, rows.ref, False)
@@ -172,14 +173,23 @@ def _whole_number(value: object) -> int:
         if type(value) not in INTEGER_TYPES:
             return _NOT_PLAIN
         value = int(value)  # type: ignore[call-overload]
-    return value if -(10**18) < value < 10**18 else _NOT_PLAIN
+    return value if _LOWEST_WHOLE <= value <= _HIGHEST_WHOLE else _NOT_PLAIN
 
 
 def _minor_units(value: object, scale: int) -> int:
-    """A float is rounded half to even, as numpy's `rint` rounds it."""
     if type(value) is float or type(value) is _FLOAT64:
         scaled = float(value) * scale
-        return round(scaled) if -1e18 < scaled < 1e18 else _NOT_PLAIN
+        return _rounded(scaled) if -1e18 < scaled < 1e18 else _NOT_PLAIN
     whole = _whole_number(value)
     most = LIMIT // scale
     return whole * scale if -most < whole < most else _NOT_PLAIN
+
+
+def _rounded(number: float) -> int:
+    """Half to even, as `round` and numpy's `rint` do it, but with no call into Python when compiled."""
+    size = abs(number)
+    whole = int(size)
+    fraction = size - whole
+    if fraction > 0.5 or (fraction == 0.5 and whole % 2 == 1):
+        whole += 1
+    return whole if number >= 0 else -whole
