@@ -118,7 +118,7 @@ class Ledger:
         self._rules = session.book.rules
         self._registry = session.book.registry
         self._scale = float(10**self._rules.decimals)
-        self._post_if_plain, self._units_if_plain = session.book.shortcuts()
+        self._post_if_plain, self._units_if_plain, self._balance_if_plain = session.book.shortcuts()
 
     def __reduce__(self) -> tuple[object, ...]:
         """For `pickle` and `copy.deepcopy`. The shortcuts are bound to one book, so a copy takes its own."""
@@ -369,8 +369,8 @@ class Ledger:
 
         All but financial and real accounts restart at 0 in each period.
         """
-        units = self._units_if_plain(agents, account)
-        return (self._read_units(agents, account) if units is None else units) / self._scale
+        balance = self._balance_if_plain(agents, account)
+        return self._read_units(agents, account) / self._scale if balance is None else balance
 
     @overload
     def net_worth(self, agents: Id) -> float: ...

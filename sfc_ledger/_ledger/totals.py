@@ -1,6 +1,7 @@
 """Sums that do not depend on the order of their terms."""
 
-from fractions import Fraction
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,13 @@ from numpy.typing import ArrayLike
 from .._errors import AmountError, InputError
 from .amounts import AnyIntegers, Floats, Ids, Integers, as_array, exact_sum, peak, whole_numbers
 
-Subtotals = list[int] | list[Fraction]
+
+class Subtotals(NamedTuple):
+    """One rank's exact sum for each label: its numerator times 2 to the power of the exponent."""
+
+    numerators: list[int]
+    exponent: int = 0
+    is_of_floats: bool = False
 
 
 def integer_sums(values: Integers, labels: AnyIntegers | None = None, groups: int = 1) -> list[int]:
@@ -24,32 +31,36 @@ def integer_sums(values: Integers, labels: AnyIntegers | None = None, groups: in
     return list(sums.tolist())
 
 
-def _float_sums(values: Floats, labels: Integers | None, groups: int) -> list[Fraction]:
-    """Exact sums: a float is an integer times a power of two, so add the integers that share a power."""
+def _float_sums(values: Floats, labels: Integers | None, groups: int) -> Subtotals:
+    """Exact sums. Each pass cuts off the leading binary digits of what is left, and adds them as integers."""
     if not np.isfinite(values).all():
         raise AmountError("the values to sum hold NaN or infinity.")
-    fractions, exponents = np.frexp(values)
-    lowest = int(exponents.min())
-    span = int(exponents.max()) - lowest + 1
-    cells = exponents - lowest if labels is None else labels * span + (exponents - lowest)
-    sums = integer_sums((fractions * 2.0**53).astype(np.int64), cells, groups * span)
-    unit = Fraction(2) ** (lowest - 53)
-    return [unit * sum(sums[start + power] << power for power in range(span)) for start in range(0, len(sums), span)]
+    digits = 62 - values.size.bit_length()  # so that no sum of them wraps
+    numerators, exponent = [0] * groups, 1024  # no float reaches 2^1024
+    while largest := float(np.abs(values).max()):
+        last_digit = math.frexp(largest)[1] - digits
+        with np.errstate(under="ignore"):
+            leading = np.trunc(np.ldexp(values, -last_digit))
+            values = values - np.ldexp(leading, last_digit)
+        sums = integer_sums(leading.astype(np.int64), labels, groups)
+        shift, exponent = exponent - last_digit, last_digit
+        numerators = [(numerator << shift) + more for numerator, more in zip(numerators, sums, strict=True)]
+    return Subtotals(numerators, exponent, is_of_floats=True)
 
 
 def subtotals(values: ArrayLike, by: Ids | None = None, groups: int | None = None) -> Subtotals:
-    """One rank's part of `Ledger.sum`: integers for whole numbers, fractions for floats."""
+    """One rank's part of `Ledger.sum`."""
     array = np.atleast_1d(as_array(values, "values"))
     if array.dtype.kind == "O" and all(isinstance(one, int | float | np.number) for one in array):
         array = np.array(array.tolist())
     labels = _labels(by, groups, len(array))
     if not array.size:  # an empty list has no type of its own, and must not make an integer total a float
         is_float = array.dtype.kind == "f" and hasattr(values, "dtype")
-        return [Fraction(0)] * (groups or 1) if is_float else [0] * (groups or 1)
+        return Subtotals([0] * (groups or 1), is_of_floats=is_float)
     if array.dtype.kind == "f":
         return _float_sums(array.astype(np.float64, copy=False), labels, groups or 1)
     whole = array.astype(np.int64) if array.dtype.kind == "b" else whole_numbers(array, "the value to sum")
-    return integer_sums(whole, labels, groups or 1)
+    return Subtotals(integer_sums(whole, labels, groups or 1))
 
 
 def _labels(by: Ids | None, groups: int | None, count: int) -> Integers | None:
@@ -65,10 +76,17 @@ def _labels(by: Ids | None, groups: int | None, count: int) -> Integers | None:
     return labels
 
 
-def combine(parts: list[Subtotals]) -> list[int | float]:
+def combine(parts: list[Subtotals]) -> list[int] | list[float]:
     """Add the ranks' subtotals. A total of floats is rounded once, here."""
-    totals = [sum(subtotals) for subtotals in zip(*parts, strict=True)]
+    exponent = min(0, *(part.exponent for part in parts))
+    totals = [0] * len(parts[0].numerators)
+    for part in parts:
+        shift = part.exponent - exponent
+        totals = [total + (more << shift) for total, more in zip(totals, part.numerators, strict=True)]
+    if not any(part.is_of_floats for part in parts):
+        return totals
+    denominator = 1 << -exponent
     try:
-        return totals if type(totals[0]) is int else [float(total) for total in totals]
+        return [total / denominator for total in totals]  # Python rounds a quotient of integers correctly
     except OverflowError:
         raise AmountError("the sum is too large for a float.") from None

@@ -11,15 +11,15 @@ from ..._errors import InputError, LedgerError, OverdraftError, UnsettledError, 
 from ..._run.manifest import ColumnTypes
 from ..agents.banks import BankRegister
 from ..agents.registry import Admitted, AgentRegistry
-from ..amounts import Amounts, Ids, Integers, extremes, peak
+from ..amounts import Amounts, AnyIntegers, Ids, Integers, peak
 from ..own_tables import OwnColumns
-from ..rules import KindRule, Rules
+from ..rules import KindRule, Rules, SideRule
 from ..splitting import Exact
 from .arguments import MinorUnits, Post, aligned, read_post
 from .balances import Balances
 from .batches import JournalBatch
-from .columns import LimitedColumn, Rows, column_of, key_rows
-from .deferred_legs import ACCOUNT, OWNER, UNITS
+from .columns import Column, LimitedColumn, Rows, column_of, key_rows
+from .deferred_legs import ACCOUNT, OWNER, UNITS, net_legs
 from .flows import NO_SECTOR, FlowsByKind
 from .heirs import require_servicing
 from .journal import ClosedJournal, OpenJournal
@@ -46,6 +46,7 @@ class Shortcuts(NamedTuple):
 
     post: Callable[[object, object, object, object, object, object, object, object], bool]
     units: Callable[[object, object], int | None]
+    balance: Callable[[object, object], float | None]
 
 
 class Book:
@@ -81,7 +82,7 @@ class Book:
         return self._is_deferred
 
     def shortcuts(self) -> Shortcuts:
-        return Shortcuts(self._plain_calls.post, self._plain_calls.units)
+        return Shortcuts(self._plain_calls.post, self._plain_calls.units, self._plain_calls.balance)
 
     def wording(self, account: int) -> Wording:
         return Wording(self._rules, self._registry, account)
@@ -144,26 +145,31 @@ class Book:
 
     def _kind(self, rule: KindRule) -> Kind:
         if rule.code not in self._kinds:
-            sides = [rule.agent] if self._is_deferred or not rule.counterparty else [rule.agent, rule.counterparty]
-            legs = [
-                Leg(self._balances.column(account), 1 if times > 0 else -1, side is rule.counterparty)
-                for side in sides
-                for account, times in side.effects
-                for _ in range(abs(times))  # one at a time, so that no term of a sum reaches 10^18
-            ]
+            legs = self._legs_of(rule.agent)
+            if rule.counterparty and not self._is_deferred:
+                legs += self._legs_of(rule.counterparty)
             position_legs = [PositionLeg(self._positions.tables[account], sign) for account, sign in rule.positions]
             self._kinds[rule.code] = Kind(rule, legs, position_legs)
             if rule.name in self._rules.kinds:  # the reserved kinds are not for models to post
                 self._plain_calls.kinds[rule.name] = self._kinds[rule.code]
         return self._kinds[rule.code]
 
+    def _legs_of(self, side: SideRule) -> list[Leg]:
+        return [
+            Leg(self._balances.column(account), 1 if times > 0 else -1, side.party == "counterparty")
+            for account, times in side.effects
+            for _ in range(abs(times))  # one at a time, so that no term of a sum reaches 10^18
+        ]
+
+    def _agents_and_slots(self, agents: AnyIntegers, count: int) -> tuple[Column, Column]:
+        column = column_of(agents, count)
+        return column, column if self._registry.size == 1 else column_of(self._registry.slots(agents), count)
+
     def _rows_of(self, post: Post | JournalBatch) -> Rows:
         count = len(post.units)
         absent = column_of(None, count)
-        agent = column_of(post.agent, count)
         rows = Rows(
-            agent,
-            agent if self._registry.size == 1 else column_of(self._registry.slots(post.agent), count),
+            *self._agents_and_slots(post.agent, count),
             absent if post.counterparty is None else column_of(post.counterparty, count),
             column_of(post.units, count),
             absent if post.quantity is None else column_of(post.quantity, count),
@@ -239,19 +245,42 @@ class Book:
         return bool(self._journal.unsettled_kinds)
 
     def take_unsettled_legs(self) -> Integers:
-        """A table of the legs that counterparties wait for. From now on they count as settled."""
-        return self._journal.take_unsettled_legs()
+        """A table of the legs that counterparties wait for, netted for sending. From now on they count as settled."""
+        batches, spilled_legs = self._journal.take_unsettled()
+        return np.concatenate([*spilled_legs, net_legs(batches)])
 
-    def receive_legs(self, legs: Integers) -> None:
+    def receive_legs(self, table: Integers) -> None:
         """Post the legs of this rank's agents, or raise with nothing changed."""
-        by_account: list[tuple[LimitedColumn, Rows]] = []
-        for account in np.flatnonzero(np.bincount(legs[:, ACCOUNT])).tolist():
-            chosen = legs[:, ACCOUNT] == account
-            units = legs[chosen, UNITS]
-            post = Post(legs[chosen, OWNER], None, units, None, None, *extremes(units))
-            by_account.append((self._balances.column(account), self._rows_of(post)))
-        if breaches := self._poster.post_legs(by_account):
-            raise self._balance_refusal([(column, rows.agent.array) for column, rows in by_account], breaches)
+        self._post_legs(self._legs_in(table))
+
+    def settle_alone(self) -> None:
+        """The two calls above in one, for a single rank, which need not net what it does not send."""
+        batches, spilled_legs = self._journal.take_unsettled()
+        legs = [leg for table in spilled_legs for leg in self._legs_in(table)]
+        for batch in batches:
+            if batch.rule.counterparty and batch.counterparty is not None:
+                rows = self._owners_rows(batch.counterparty, batch.units)
+                legs += [(leg, rows) for leg in self._legs_of(batch.rule.counterparty)]
+        self._post_legs(legs)
+
+    def _legs_in(self, table: Integers) -> list[tuple[Leg, Rows]]:
+        legs = []
+        for account in np.flatnonzero(np.bincount(table[:, ACCOUNT])).tolist():
+            chosen = table[:, ACCOUNT] == account
+            rows = self._owners_rows(table[chosen, OWNER], table[chosen, UNITS])
+            legs.append((Leg(self._balances.column(account), 1, is_counterpartys=True), rows))
+        return legs
+
+    def _owners_rows(self, owners: AnyIntegers, units: Integers) -> Rows:
+        owner, slot = self._agents_and_slots(owners, len(units))
+        absent = column_of(None, len(units))
+        return Rows(owner, slot, absent, column_of(units, len(units)), absent, absent)
+
+    def _post_legs(self, legs: list[tuple[Leg, Rows]]) -> None:
+        if breaches := self._poster.post_legs(legs):
+            accounts = {column: account for account, column in self._balances.columns.items()}
+            parties = [(leg.balances, rows.agent.array) for leg, rows in legs]
+            raise self._balance_refusal(sorted(parties, key=lambda party: accounts[party[0]]), breaches)
 
     def require_settled(self, account: int, sectors: set[int]) -> None:
         for rule in self._unsettled_kinds_in(account):

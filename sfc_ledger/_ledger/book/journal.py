@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..agents.registry import AgentRegistry
 from ..amounts import Integers
 from ..rules import KindRule, Rules
@@ -19,6 +17,13 @@ class Savepoint(NamedTuple):
     flows: FlowsByKind
     unsettled_kinds: dict[int, KindRule]
     is_amended: bool
+
+
+class Unsettled(NamedTuple):
+    """The posts whose counterparties wait for their legs."""
+
+    batches: list[JournalBatch]
+    spilled_legs: list[Integers]  # tables from `net_legs`, of the rows that have gone to disk
 
 
 class ClosedJournal(NamedTuple):
@@ -94,15 +99,13 @@ class OpenJournal:
 
     # Handing over
 
-    def take_unsettled_legs(self) -> Integers:
-        """The legs that counterparties wait for, as `net_legs` gives them. From now on they count as settled."""
+    def take_unsettled(self) -> Unsettled:
+        """From now on they count as settled."""
         self.flush_buffer()
-        legs = net_legs(self._batches[self._settled_batches :])
-        if self._spilled_legs:
-            legs = np.concatenate([*self._spilled_legs, legs])
+        unsettled = Unsettled(self._batches[self._settled_batches :], self._spilled_legs)
         self._settled_batches, self._spilled_legs = len(self._batches), []
         self.unsettled_kinds.clear()
-        return legs
+        return unsettled
 
     def spill(self) -> list[JournalBatch]:
         """Give up the batches, for writing before the period ends. Their sums and unsettled legs stay."""

@@ -22,10 +22,17 @@ cdef class PlainCalls:
     cdef object _journal, _undo_log
     cdef bint _is_deferred
     cdef int64_t _scale
+    cdef double _float_scale
     cdef Py_ssize_t _count
 
-    @cython.locals(balances=LimitedColumn, slot=int64_t)
+    @cython.locals(units=int64_t)
     cpdef units(self, agent, account)
+
+    @cython.locals(units=int64_t)
+    cpdef balance(self, agent, account)
+
+    @cython.locals(balances=LimitedColumn, slot=int64_t)
+    cdef int64_t _units(self, agent, account) except? -1
 
     @cython.locals(kind=Kind, leg=PositionLeg)
     cpdef bint post(self, name, agent, counterparty, amount, units, quantity, ref, terms) except -1

@@ -42,6 +42,7 @@ class PlainCalls:
         self._undo_log = undo_log
         self._is_deferred = is_deferred
         self._scale = 10**decimals
+        self._float_scale = float(self._scale)
         self._rows = Rows(*[zeros(_MOST_ROWS) for _ in range(6)])
         self._count = 1  # of the rows that are being read
 
@@ -49,12 +50,25 @@ class PlainCalls:
 
     def units(self, agent: object, account: object) -> int | None:
         """One agent's balance in minor units, or None where that is left to `Book.units`."""
-        if type(account) is not str or self._unsettled:
+        units = self._units(agent, account)
+        if units == _NOT_PLAIN:
             return None
+        return units
+
+    def balance(self, agent: object, account: object) -> float | None:
+        """The same in currency units."""
+        units = self._units(agent, account)
+        if units == _NOT_PLAIN:
+            return None
+        return units / self._float_scale
+
+    def _units(self, agent: object, account: object) -> int:
+        if type(account) is not str or self._unsettled:
+            return _NOT_PLAIN
         balances = self.accounts.get(account)
         slot = self._registry.own_slot(_whole_number(agent))
         if balances is None or slot < 0:
-            return None
+            return _NOT_PLAIN
         return balances.at[slot]
 
     # Posting

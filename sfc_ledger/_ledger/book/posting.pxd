@@ -42,7 +42,7 @@ cdef class Poster:
 
     cpdef undo(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
 
-    @cython.locals(balances=LimitedColumn, rows=Rows)
+    @cython.locals(leg=Leg, rows=Rows)
     cdef _add_legs(self, list legs, int64_t sign)
 
     @cython.locals(position_leg=PositionLeg, table=PositionTable, direction=int64_t, found=Column, leg=Leg)

@@ -91,7 +91,7 @@ class Poster:
         self._move(kind, rows, start, end, -1)
         self._resolve_doubts()
 
-    def post_legs(self, legs: list[tuple[LimitedColumn, Rows]]) -> list[Breach] | None:
+    def post_legs(self, legs: list[tuple[Leg, Rows]]) -> list[Breach] | None:
         """As `post`, for counterparties' legs that were deferred. Here each is the agent of its row."""
         self._add_legs(legs, 1)
         breaches = self._resolve_doubts()
@@ -100,9 +100,9 @@ class Poster:
             self._resolve_doubts()
         return breaches or None
 
-    def _add_legs(self, legs: list[tuple[LimitedColumn, Rows]], sign: int) -> None:
-        for balances, rows in legs:
-            self._add(balances, rows.slot, rows.agent, rows.units, sign, 0, len(rows.units.array))
+    def _add_legs(self, legs: list[tuple[Leg, Rows]], sign: int) -> None:
+        for leg, rows in legs:
+            self._add(leg.balances, rows.slot, rows.agent, rows.units, sign * leg.sign, 0, len(rows.units.array))
 
     def _move(self, kind: Kind, rows: Rows, start: int, end: int, sign: int) -> None:
         for position_leg in kind.position_legs:

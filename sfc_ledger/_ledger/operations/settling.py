@@ -50,11 +50,16 @@ class Settler:
         if news:
             self._share_news(news)
         if any_unsettled:
-            legs = book.take_unsettled_legs()
-            received = self.send_to_owners(legs, legs[:, OWNER])
-            self._attempt("settling the counterparties' legs", partial(book.receive_legs, received))
+            self._attempt("settling the counterparties' legs", self._exchange_legs)
         if news or any_unsettled:
             self.communicator.synchronize(call)
+
+    def _exchange_legs(self) -> None:
+        if self.communicator.size == 1:
+            self.book.settle_alone()
+        else:
+            legs = self.book.take_unsettled_legs()
+            self.book.receive_legs(self.send_to_owners(legs, legs[:, OWNER]))
 
     def send_to_owners(self, rows: Integers, agents: Integers) -> Integers:
         """Collective. Send each row to the rank that owns its agent. Returns the rows that come here."""
