@@ -1,6 +1,7 @@
 """Plant faults in a copy of the library, one at a time, and fail unless the tests notice each.
 
 Usage: python .ci/mutants.py [WORD ...], to try only the files whose paths hold one of the words.
+The copy is not compiled, so that a fault takes effect at once.
 """
 
 import os
@@ -11,30 +12,46 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-CLAIMS = "sfc_ledger/_ledger/claims/"
-PYTHON_TESTS = ["tests/ledger", "tests/properties"]
+LEDGER = "sfc_ledger/_ledger/"
+QUICKEST_TO_NOTICE = [f"tests/ledger/test_{name}.py" for name in ("limits", "positions", "banks", "distribute")]
+PYTHON_TESTS = [*QUICKEST_TO_NOTICE, "tests/ledger", "tests/properties"]
 SQL_TESTS = ["tests/audit/test_claims.py", "tests/statements/test_between_agents.py", "tests/audit/test_audits.py"]
 
 # A file, a piece of its text, and what replaces it.
 MUTANTS = [
-    (CLAIMS + "register.py", "(-LIMIT if lenient else -1)", "(-LIMIT if lenient else -2)"),
-    (CLAIMS + "register.py", "quantities + direction * sums_by", "quantities + sums_by"),
-    (CLAIMS + "register.py", "np.subtract.at(table.quantities,", "np.add.at(table.quantities,"),
-    (CLAIMS + "register.py", "    table.clear_terms(rows[is_open & ~was_open])\n", ""),
-    (CLAIMS + "register.py", "            table.become(self._opening[account])\n", ""),
-    (CLAIMS + "single_posts.py", "if not (0 <= left < limit and", "if not (-limit < left < limit and"),
-    (CLAIMS + "single_posts.py", "marks[row] |= MOVED", "pass"),
-    (CLAIMS + "table.py", " & (self.refs[rows[inside]] == refs[inside])", ""),
-    (CLAIMS + "keys.py", " | (refs[1:] != refs[:-1])", ""),
-    (CLAIMS + "clearing.py", "* -dict(rule.agent.effects)[account]", "* dict(rule.agent.effects)[account]"),
-    (CLAIMS + "clearing.py", "balances[unbanked] != 0", "balances[unbanked] > 2**62"),
-    (CLAIMS + "banks.py", "self._bank_of[slots], self._banks = before, banks", "self._banks = banks"),
-    (CLAIMS + "banks.py", "self.bank_of[customers] = heirs[", "_ = heirs["),
-    (CLAIMS + "distributing.py", "(np.abs(asked) >= owed)", "(np.abs(asked) > owed)"),
-    (CLAIMS + "distributing.py", "< last_holder]] += 1", "<= last_holder]] += 1"),
-    (CLAIMS + "distributing.py", "claims = claims[keys.key_order(claims[:, HOLDER], claims[:, REF])]", "pass"),
-    (CLAIMS + "storing.py", 'table.quantities[rows[labels]] = to_numpy(batch["quantity"])[chosen]', "pass"),
-    (CLAIMS + "storing.py", "    _restore_banks(keeper, store, manifest)\n", ""),
+    (LEDGER + "book/posting.py", "after >= LIMIT or after <= -LIMIT", "after > LIMIT or after < -LIMIT"),
+    (LEDGER + "book/posting.py", "doubt.carried += after", "doubt.carried = after"),
+    (LEDGER + "book/posting.py", "is_overdraft = exact < 0 and", "is_overdraft = exact < -1 and"),
+    (LEDGER + "book/posting.py", "                self.undo(kind, rows, start, end)\n", ""),
+    (LEDGER + "book/posting.py", "rows.quantity, direction, start", "rows.quantity, sign, start"),
+    (LEDGER + "book/posting.py", "rows.quantity, direction, start", "rows.quantity, position_leg.sign, start"),
+    (LEDGER + "book/bulk.py", "lowest > -LIMIT and highest < LIMIT", "True"),
+    (LEDGER + "book/bulk.py", "    if could_wrap:\n        return False\n", ""),
+    (LEDGER + "book/plain_calls.py", "fraction == 0.5 and whole % 2 == 1", "fraction == 0.5"),
+    (LEDGER + "book/plain_calls.py", "0 <= counterparty < registry.count", "counterparty < registry.count"),
+    (
+        LEDGER + "book/position_table.py",
+        "        if self._found_closed:\n            self.terms.clear(",
+        "        if False:\n            self.terms.clear(",
+    ),
+    (LEDGER + "book/position_table.py", "self._marks[self._found.at[row]] |= _MOVED", "pass"),
+    (LEDGER + "book/position_table.py", " and self.refs.at[row] == ref and", " and"),
+    (LEDGER + "book/position_book.py", "self.load(account, opening.positions, opening.types)", "pass"),
+    (LEDGER + "book/keys.py", "if refs_are_out_of_order else", "if False else"),
+    (LEDGER + "book/book.py", "            self._undo_log.undo_group()\n", ""),
+    (LEDGER + "book/replay.py", "table.quantities.array[rows] = stored.quantity", "pass"),
+    (LEDGER + "operations/clearing.py", "* -rule.agent.times(account)", "* rule.agent.times(account)"),
+    (LEDGER + "operations/clearing.py", "balances[without_bank] != 0", "balances[without_bank] > 2**62"),
+    (LEDGER + "agents/banks.py", "        self._bank_of[slots] = before\n", ""),
+    (LEDGER + "agents/banks.py", "self.bank_of[customers] = self.successors", "_ = self.successors"),
+    (LEDGER + "operations/distributing.py", "(np.abs(asked) >= owed)", "(np.abs(asked) > owed)"),
+    (LEDGER + "operations/distributing.py", "< last_holder]] += 1", "<= last_holder]] += 1"),
+    (
+        LEDGER + "operations/distributing.py",
+        "claims = claims[keys.key_order(claims[:, HOLDER], claims[:, REF])]",
+        "pass",
+    ),
+    (LEDGER + "lifecycle/restoring.py", "        self._restore_banks()\n", ""),
     ("schemas/positions.sql", "p.period < s.until", "p.period <= s.until"),
     ("schemas/positions.sql", "where s.amount <> 0 or s.quantity <> 0", ""),
     ("schemas/bank_claims.sql", "where agent <> bank", ""),
@@ -53,7 +70,10 @@ def is_noticed(copy: Path, path: str, old: str, new: str) -> bool:
     tests = SQL_TESTS if path.endswith(".sql") else PYTHON_TESTS
     environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-xq", *tests], cwd=copy, env=environment, capture_output=True
+        [sys.executable, "-m", "pytest", "-xq", "--keep-duplicates", *tests],
+        cwd=copy,
+        env=environment,
+        capture_output=True,
     )
     (copy / path).write_text(text, encoding="utf-8")
     return done.returncode == 1
@@ -63,7 +83,9 @@ def main() -> None:
     survivors = 0
     with tempfile.TemporaryDirectory() as folder:
         for part in ("sfc_ledger", "simulation", "schemas", "tests"):
-            shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__"))
+            shutil.copytree(
+                ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
+            )
         shutil.copy(ROOT / "pyproject.toml", folder)
         chosen = [one for one in MUTANTS if any(word in one[0] for word in sys.argv[1:] or [""])]
         for path in {path.endswith(".sql"): path for path, _, _ in chosen}.values():

@@ -129,7 +129,8 @@ class Session:
 
     def each(self, call: str, produce: Callable[[], T], arguments: object = None) -> list[T]:
         """A collective call that only reads. Its `arguments` must be equal on all ranks."""
-        if not self._is_deferred:
+        could_be_refused = self.stopped or self.book.is_in_atomic_group or self.communicator.refusal
+        if not self._is_deferred or (self.communicator.size == 1 and not could_be_refused):
             return [produce()]
         with self.collective(call):
             results, given = zip(*self.communicator.each(call, lambda: (produce(), arguments)), strict=True)
