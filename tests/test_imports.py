@@ -9,7 +9,7 @@ import sfc_ledger
 PACKAGE = Path(sfc_ledger.__file__).parent
 # A part may import only those of earlier rows.
 LAYERS = [
-    ["_errors", "_version", "_quoting", "_lazy", "_printing", "_progress"],
+    ["_errors", "_version", "_quoting", "_lazy", "_printing", "_notebook", "_progress"],
     ["_inputs", "_launch"],
     ["_data"],
     ["_bimets", "_chart", "_formula"],

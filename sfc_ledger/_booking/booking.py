@@ -13,6 +13,7 @@ from .._database.relations import quote_text
 from .._inputs.dates import Calendar
 from .._ledger.ledger import Ledger
 from .._run.figure import Figure
+from .._run.manifest import LeakTest
 from .._run.staging import staged
 from .plan import Plan
 from .rounding import rounded_periods
@@ -38,6 +39,7 @@ class Run:
     series: dict[str, pd.DataFrame]  # each becomes a table of period, variable and value
     figures: list[Figure] = field(default_factory=list)
     records: Records = lambda period: iter(())
+    leak_test: LeakTest | None = None
 
 
 def menu_of_series(table: str, baseline: str | None, first: str, caption: str) -> Figure:
@@ -67,6 +69,7 @@ def _post(plan: Plan, run: Run, path: Path | None) -> Ledger:
     with Ledger(
         plan.chart, path, settings=run.settings, periods_per_year=run.periods_per_year, warm_up=1, start=start
     ) as ledger:
+        ledger._session.manifest.leak_test = run.leak_test
         agents = {name: ledger.add_agent(name, name=name) for name in plan.chart.sectors}
         ledger.add_audit("audit_clearing", _CLEARING.format(quote_text(plan.clearing)), by_period=True)
         for figure in run.figures:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from .. import _notebook
 from .._inputs.dates import Calendar
 from .._model.span import date_index
 from .._printing import printable
@@ -32,6 +33,10 @@ class Estimates:
         tables = ["\n".join(self._text(name)) for name in self._fits]
         return printable("\n\n".join([*tables, *(f"Note: {note}" for note in self._notes)]))
 
+    def _repr_html_(self) -> str:
+        notes = [_notebook.paragraph(f"Note: {note}") for note in self._notes]
+        return _notebook.output(*(part for name in self._fits for part in self._html(name)), *notes)
+
     def to_latex(self) -> str:
         """A table for each equation. It needs the package booktabs."""
         return "\n\n".join("\n".join(self._latex(name)) for name in self._fits) + "\n"
@@ -50,6 +55,13 @@ class Estimates:
             figures = (cell.rjust(width + 3) for cell, width in zip(cells, widths[1:], strict=True))
             yield f"  {label.ljust(widths[0])}{''.join(figures)}".rstrip()
         yield "  " + ", ".join(f"{label} {figure}" for label, figure in self._quality(name, "R²"))
+
+    def _html(self, name: str) -> Iterator[str]:
+        yield _notebook.heading(self._fits[name].regression.equation.text)
+        yield _notebook.paragraph(self._method(name))
+        rows = pd.DataFrame(self._rows(name), columns=["coefficient", "value", "se", "t", "p"])
+        yield _notebook.table(rows.set_index("coefficient").rename_axis(index=None))
+        yield _notebook.paragraph(", ".join(f"{label} {figure}" for label, figure in self._quality(name, "R²")))
 
     def _latex(self, name: str) -> Iterator[str]:
         yield from (r"\begin{table}", r"\centering")

@@ -4,10 +4,14 @@ Series and categories go in by number, and their names only as values, so no nam
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from .._database.run_dates import RunDates
 from .._run.figure import Figure
+from .dates import date_ticks, is_by_period
 from .look import (
     BASELINE_STYLE,
     FONT,
@@ -17,6 +21,7 @@ from .look import (
     SAVED_WIDTH,
     TITLE,
     Spec,
+    band_colour,
     fill_colour,
     label,
     line_style,
@@ -46,16 +51,19 @@ class Stroke(NamedTuple):
     label: str
     colour: str
     dash: list[int]
-    is_fill: bool
+    mark: Literal["line", "bar", "band", "dots"]
     is_shown: bool
 
 
 class Drawing:
-    def __init__(self, figure: Figure, plot: Plot, warm_up: int) -> None:
+    def __init__(self, figure: Figure, plot: Plot, warm_up: int, dates: RunDates | None) -> None:
         self.figure, self.plot = figure, plot
         self.x = [float(x) for x in (range(len(plot.x)) if plot.has_categories else plot.x)]
         self.strokes = list(_strokes(figure, plot))
-        self._warm_up = warm_up if plot.x_name == "period" and not plot.has_categories else 0
+        self.dates = dates if is_by_period(plot) else None
+        self._is_forecast = bool(figure.observed or figure.bands or self._has("band") or self._has("dots"))
+        starts_with_the_run = plot.x_name == "period" and not plot.has_categories and self.x[0] >= 0
+        self._warm_up = warm_up if starts_with_the_run and not (self._is_forecast or figure.table) else 0
         self._gap = min((after - before for before, after in pairwise(self.x)), default=1)
 
     @property
@@ -66,7 +74,7 @@ class Drawing:
 
     @property
     def x_title(self) -> str:
-        return printable(self.figure.x_unit) or label(self.plot.x_name)
+        return printable(self.figure.x_unit) or ("" if self.dates else label(self.plot.x_name))
 
     def spec(self) -> Spec:
         """Without its data, which is `points`."""
@@ -83,7 +91,14 @@ class Drawing:
                 {"name": "categories", "value": [label(str(x)) for x in self.plot.x if self.plot.has_categories]},
             ],
             "data": {"name": "points"},
-            "layer": [*self._warm_up_shade(), *self._fills(), self._zero_line(), *self._lines()],
+            "layer": [
+                *self._warm_up_shade(),
+                *self._fills(),
+                *self._fan(),
+                *self._zero_line(),
+                *self._lines(),
+                *self._data(),
+            ],
         }
 
     def points(self) -> list[Spec]:
@@ -99,13 +114,23 @@ class Drawing:
             for x, position in zip(self.x, self.plot.x, strict=True)
         ]
 
+    def x_of_baseline(self) -> Spec | None:
+        """The x axis for the difference from the baseline, where the data reach further than that."""
+        if not (self.plot.has_baseline and self._has("dots")) or self.plot.has_categories:
+            return None
+        x = sorted(self.plot.series[-1].values)
+        return Drawing(self.figure, replace(self.plot, x=x), 0, self.dates)._x() if x else None
+
     def _x(self, field: str = "x") -> Spec:
         margin = 1.5 if len(self.x) == 1 else self._gap / 2 if self._has_fills or self.plot.has_categories else 0
         scale = {"domain": [self.x[0] - margin, self.x[-1] + margin], "nice": False, "zero": False}
-        axis = {"title": self.x_title, "grid": False, "labelOverlap": True, "labelSeparation": 6, **self._x_ticks()}
+        axis = {"title": self.x_title, "grid": False, "labelOverlap": True, "labelSeparation": 6, **self._x_ticks}
         return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
+    @cached_property
     def _x_ticks(self) -> Spec:
+        if self.dates:
+            return date_ticks(self.dates, int(self.x[0]), int(self.x[-1]))
         if self.plot.has_categories:
             ticks = {"values": self.x[:: len(self.x) // 21 + 1], "labelExpr": "categories[datum.value]"}
             is_crowded = len(self.x) * max(len(str(name)) for name in self.plot.x) > 45
@@ -125,31 +150,41 @@ class Drawing:
             "titleY": -10,
         }
         axis = {**title, "labelExpr": short("datum.value"), "tickCount": 6, "domain": False, "ticks": False}
-        return {"field": field, "type": "quantitative", "stack": None, "axis": {**axis, "labelPadding": 6}}
+        encoding = {"field": field, "type": "quantitative", "stack": None, "axis": {**axis, "labelPadding": 6}}
+        if self._is_forecast:  # from zero, the gap between a level and its data would be too small to see
+            in_full = f"abs(datum.value) < 1e6 ? format(datum.value, ',.9~r') : {short('datum.value', digits=6)}"
+            axis = {**axis, "labelPadding": 6, "labelExpr": in_full}
+            encoding |= {"scale": {"zero": False}, "axis": axis}
+        return encoding
 
     def _by_series(self, property_name: str) -> Spec:
         """The encoding that gives each series its colour or its dash."""
         styles = [getattr(stroke, property_name) for stroke in self.strokes]
         shown = [number for number, stroke in enumerate(self.strokes) if stroke.is_shown]
         legend: Spec = {"title": None, "labelExpr": "names[datum.value]", "values": shown}
-        if self._has_fills:
-            symbols = ["square" if stroke.is_fill else "M-1,-0.2H1V0.2H-1Z" for stroke in self.strokes]
+        has_shapes = any(stroke.mark != "line" for stroke in self.strokes)
+        if has_shapes:
+            symbols = [_symbol(stroke, is_dashed=not self._has_fills) for stroke in self.strokes]
             legend |= {"symbolType": {"expr": f"{symbols}[datum.value]"}, "symbolOpacity": 1, "symbolStrokeWidth": 0}
         else:
             legend |= {"symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2, "symbolOpacity": 1}
         scale = {"domain": list(range(len(styles))), "range": styles}
-        return {"field": "s", "type": "nominal", "scale": scale, "legend": legend if len(styles) > 1 else None}
+        has_legend = len(styles) > 1 and not (has_shapes and property_name == "dash")
+        return {"field": "s", "type": "nominal", "scale": scale, "legend": legend if has_legend else None}
 
     @property
     def _has_fills(self) -> bool:
-        return any(stroke.is_fill for stroke in self.strokes)
+        return self._has("bar")
 
-    def _only(self, fills: bool) -> Spec:
-        numbers = [number for number, stroke in enumerate(self.strokes) if stroke.is_fill == fills]
+    def _has(self, mark: str) -> bool:
+        return any(stroke.mark == mark for stroke in self.strokes)
+
+    def _only(self, mark: str) -> Spec:
+        numbers = [number for number, stroke in enumerate(self.strokes) if stroke.mark == mark]
         return {"filter": f"indexof({numbers}, datum.s) >= 0"}
 
     def _warm_up_shade(self) -> Iterator[Spec]:
-        if self._warm_up > self.x[0]:
+        if self._warm_up > max(self.x[0], 0):
             start, end = self._x()["scale"]["domain"]
             data = {"values": [{"x": start, "end": min(end, self._warm_up - 0.5)}]}
             shade = {"type": "rect", "color": "#f0f2f5"}
@@ -157,16 +192,30 @@ class Drawing:
             words = {"type": "text", "text": "warm-up", "color": MUTED, "fontSize": 10, "align": "left", "dx": 2}
             yield {"data": data, "mark": words, "encoding": {"x": self._x(), "y": {"value": 8}}}
 
-    def _zero_line(self) -> Spec:
-        mark = {"type": "rule", "color": MUTED, "strokeWidth": 0.7}
-        return {"data": {"values": [{"y": 0}]}, "mark": mark, "encoding": {"y": self._y("y")}}
+    def _zero_line(self) -> Iterator[Spec]:
+        if not self._is_forecast:
+            mark = {"type": "rule", "color": MUTED, "strokeWidth": 0.7}
+            yield {"data": {"values": [{"y": 0}]}, "mark": mark, "encoding": {"y": self._y("y")}}
+
+    def _fan(self) -> Iterator[Spec]:
+        if self._has("band"):
+            mark = {"type": "area", "opacity": 1} if len(self.x) > 1 else {"type": "rule", "strokeWidth": 12}
+            encoding = {"x": self._x(), "y": self._y("low"), "y2": {"field": "high"}}
+            colour = {"color": self._by_series("colour")}
+            yield {"transform": [self._only("band")], "mark": mark, "encoding": encoding | colour}
+
+    def _data(self) -> Iterator[Spec]:
+        if self._has("dots"):
+            mark = {"type": "circle", "size": 22 if len(self.x) <= MOST_BARS else 8, "opacity": 1}
+            encoding = {"x": self._x(), "y": self._y("y"), "color": self._by_series("colour")}
+            yield {"transform": [self._only("dots")], "mark": mark, "encoding": encoding}
 
     def _fills(self) -> Iterator[Spec]:
         """Each series has two parts, above zero and below, so that one that changes sign covers no other."""
         if not self._has_fills:
             return
         transform: list[Spec] = [
-            self._only(fills=True),
+            self._only("bar"),
             {"calculate": "max(datum.y, 0)", "as": "above"},
             {"calculate": "min(datum.y, 0)", "as": "below"},
             {"fold": ["above", "below"], "as": ["side", "part"]},
@@ -183,11 +232,11 @@ class Drawing:
         yield {"transform": transform, "mark": mark, "encoding": encoding}
 
     def _lines(self) -> Iterator[Spec]:
-        if all(stroke.is_fill for stroke in self.strokes):
+        if not self._has("line"):
             return
-        layer = {"transform": [self._only(fills=False)]}
+        layer = {"transform": [self._only("line")]}
         encoding = {"x": self._x(), "y": self._y("y"), "color": self._by_series("colour")}
-        if any(series.low for series in self.plot.series):
+        if any(series.low and series.values for series in self.plot.series):
             band = {"y": self._y("low"), "y2": {"field": "high"}}
             mark = {"type": "area", "opacity": 0.18} if len(self.x) > 1 else {"type": "rule"}
             yield layer | {"mark": mark, "encoding": encoding | band}
@@ -195,14 +244,14 @@ class Drawing:
         dash = {} if self._has_fills else {"strokeDash": self._by_series("dash")}
         yield layer | {"mark": line, "encoding": encoding | dash}
         dots = {"mark": {"type": "circle", "size": 28, "opacity": 1}, "encoding": encoding}
-        if len(self.x) <= MOST_DOTS:
+        if len(self.x) <= MOST_DOTS and not self._has("dots"):
             yield layer | dots
         elif self._has_lone_values:
-            yield {"transform": [self._only(fills=False), *_ALONE]} | dots
+            yield {"transform": [self._only("line"), *_ALONE]} | dots
 
     @property
     def _has_lone_values(self) -> bool:
-        lines = (series for series, stroke in zip(self.plot.series, self.strokes, strict=True) if not stroke.is_fill)
+        lines = (series for series, stroke in zip(self.plot.series, self.strokes, strict=True) if stroke.mark == "line")
         return any(" x " in f" {''.join('x' if x in line.values else ' ' for x in self.plot.x)} " for line in lines)
 
 
@@ -216,11 +265,18 @@ _ALONE: list[Spec] = [
 ]
 
 
+def _symbol(stroke: Stroke, is_dashed: bool) -> str:
+    """A series' shape in a legend that has more than lines: one of Vega's names, or an SVG path."""
+    if stroke.mark != "line":
+        return "M-0.5,0A0.5,0.5,0,1,0,0.5,0A0.5,0.5,0,1,0,-0.5,0Z" if stroke.mark == "dots" else "square"
+    if is_dashed and stroke.dash != [1, 0]:
+        return "M-1,-0.2H-0.25V0.2H-1ZM0.25,-0.2H1V0.2H0.25Z"
+    return "M-1,-0.2H1V0.2H-1Z"
+
+
 def _strokes(figure: Figure, plot: Plot) -> Iterator[Stroke]:
     if plot.measure:
-        for place, run in enumerate(plot.series):
-            style = BASELINE_STYLE if plot.has_baseline and run is plot.series[-1] else line_style(place)
-            yield Stroke(printable(run.name), *style, is_fill=False, is_shown=bool(run.values))
+        yield from _strokes_of_runs(plot)
         return
     parts = [series.name for series in plot.series if series.name != figure.total]
     sizes = {series.name: max(map(abs, map(float, series.values.values())), default=0) for series in plot.series}
@@ -228,9 +284,22 @@ def _strokes(figure: Figure, plot: Plot) -> Iterator[Stroke]:
     order = {name: place for place, name in enumerate(sorted(parts, key=lambda name: name not in largest))}
     for name, size in sizes.items():
         if name == figure.total:
-            yield Stroke(label(name), INK, [1, 0], is_fill=False, is_shown=True)
+            yield Stroke(label(name), INK, [1, 0], "line", is_shown=True)
         elif figure.style == "bars":
             is_shown = size > 0 or not any(sizes.values())
-            yield Stroke(label(name), fill_colour(parts.index(name)), [1, 0], is_fill=True, is_shown=is_shown)
+            yield Stroke(label(name), fill_colour(parts.index(name)), [1, 0], "bar", is_shown=is_shown)
         else:
-            yield Stroke(label(name), *line_style(order[name]), is_fill=False, is_shown=name in largest)
+            yield Stroke(label(name), *line_style(order[name]), "line", is_shown=name in largest)
+
+
+def _strokes_of_runs(plot: Plot) -> Iterator[Stroke]:
+    bands = [place for place, series in enumerate(plot.series) if series.role == "band"]
+    for place, series in enumerate(plot.series):
+        name = printable(series.name)
+        if series.role == "band":
+            yield Stroke(name, band_colour(bands.index(place), len(bands)), [1, 0], "band", is_shown=True)
+        elif series.role == "data":
+            yield Stroke(name, INK, [1, 0], "dots", is_shown=True)
+        else:
+            style = BASELINE_STYLE if plot.has_baseline and series is plot.series[-1] else line_style(place)
+            yield Stroke(name, *style, "line", is_shown=bool(series.values))

@@ -22,7 +22,15 @@ def line_style(place: int) -> tuple[str, list[int]]:
 
 def fill_colour(place: int) -> str:
     """When the colours are used up they come again, paler."""
-    colour, paleness = _FILLS[place % len(_FILLS)], (0.12, 0.5, 0.75)[place // len(_FILLS) % 3]
+    return _paler(_FILLS[place % len(_FILLS)], (0.12, 0.5, 0.75)[place // len(_FILLS) % 3])
+
+
+def band_colour(place: int, bands: int) -> str:
+    """Shades of the first line's colour. The widest band comes first, and is the palest."""
+    return _paler(_LINES[0], 0.84 - 0.44 * place / bands)
+
+
+def _paler(colour: str, paleness: float) -> str:
     return "#" + "".join(f"{round(part + (255 - part) * paleness):02x}" for part in bytes.fromhex(colour[1:]))
 
 
@@ -35,11 +43,12 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text[:200])
 
 
-def short_number(value: str) -> str:
+def short_number(value: str, digits: int = 3) -> str:
     """A Vega expression that writes 1,500,000 as 1.5M."""
     return (
-        f"abs({value}) >= 1e15 ? format({value}, '.3~e') : "
-        f"abs({value}) >= 1000 ? replace(format({value}, '.3~s'), 'G', 'bn') : format({value}, '.3~r')"
+        f"abs({value}) >= 1e15 ? format({value}, '.{digits}~e') : "
+        f"abs({value}) >= 1000 ? replace(format({value}, '.{digits}~s'), 'G', 'bn') : "
+        f"format({value}, '.{digits}~r')"
     )
 
 

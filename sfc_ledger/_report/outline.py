@@ -6,6 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from .._database.run_dates import RunDates
+from .dates import common_dates
 from .drawing import Drawing
 from .overlays import Ensembles, compared_cards, own_cards
 from .plots import Card
@@ -31,10 +33,15 @@ class Contents:
         return first[0] if len(first) == 1 and not others else None
 
     @cached_property
+    def dates(self) -> RunDates | None:
+        """Those of every axis of periods. None unless the runs share a calendar."""
+        return common_dates([run.dates for run in self.runs])
+
+    @cached_property
     def cards(self) -> list[Card]:
         if len(self.runs) == 1:
             return own_cards(self.runs[0])
-        return compared_cards(self.ensembles, self.has_baseline)
+        return compared_cards(self.ensembles, self.has_baseline, self.dates)
 
     @cached_property
     def sankey(self) -> Sankey | None:
@@ -45,8 +52,9 @@ class Contents:
 
     def drawings_of(self, card: Card) -> list[Drawing]:
         """A warm-up is shaded if all of the runs have the same."""
-        warm_ups = {run.manifest.warm_up if run.manifest else 0 for run in self.runs}
-        return [Drawing(card.figure, plot, min(warm_ups) if len(warm_ups) == 1 else 0) for plot in card.plots]
+        warm_ups = {(run.manifest.warm_up if run.manifest else 0, self.dates and run.dates) for run in self.runs}
+        warm_up = warm_ups.pop()[0] if len(warm_ups) == 1 else 0
+        return [Drawing(card.figure, plot, warm_up, self.dates) for plot in card.plots]
 
     def omissions(self) -> Iterator[str]:
         """What could not be drawn."""

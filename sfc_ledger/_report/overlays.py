@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from .._database.run_dates import RunDates
 from .._run.figure import Figure
-from .plots import Card, Plot, Series, in_order
+from .dates import moved, periods_between
+from .plots import OTHER_QUERIES, Card, Number, Plot, Position, Series, in_order
 from .run_facts import RunFacts
 
-BASELINE = "baseline"
+BASELINE, DATA = "baseline", "data"
 
 Ensembles = Mapping[str, Sequence[RunFacts]]
 
@@ -19,40 +21,82 @@ def own_cards(run: RunFacts) -> list[Card]:
     return [replace(card, plots=_own_plots(card, run.name)) if card.plots else card for card in run.cards]
 
 
-def compared_cards(ensembles: Ensembles, has_baseline: bool) -> list[Card]:
-    """Figures are matched by all that defines them, so two models' figures of one title are never mixed."""
-    figures = (_plain(card) for members in ensembles.values() for member in members for card in member.cards)
-    return [_compared(figure, ensembles, has_baseline) for figure in dict.fromkeys(figures)]
+def compared_cards(ensembles: Ensembles, has_baseline: bool, dates: RunDates | None) -> list[Card]:
+    """Figures are matched by their query and their words, so two models' figures of one title are never mixed.
+
+    With `dates`, the runs are laid on that calendar.
+    """
+    figures: dict[Figure, dict[str, dict[str, Card]]] = defaultdict(lambda: {name: {} for name in ensembles})
+    for name, members in ensembles.items():
+        for run in members:
+            offset = periods_between(dates, run.dates) if dates and run.dates else 0
+            for card in run.cards:
+                figures[_plain(card)][name][run.name] = moved(card, offset or 0)
+    first, *others = list(ensembles.values())[: -1 if has_baseline else None]
+    is_single = len(first) == 1 and not others
+    return [_compared(figure, cards, has_baseline, is_single) for figure, cards in figures.items()]
 
 
 def _plain(card: Card) -> Figure:
-    """Beside other runs, a figure's own baseline is left out."""
-    return card.figure.model_copy(update={"baseline": ""})
+    return card.figure.model_copy(update=dict.fromkeys(OTHER_QUERIES, ""))
 
 
 def _own_plots(card: Card, run: str) -> list[Plot]:
     (plot,) = card.plots
+    name = "this run" if run in (BASELINE, DATA) else run
     if card.baseline and card.baseline.x:
-        return _by_measure({"this run" if run == BASELINE else run: [plot], BASELINE: [card.baseline]}, True)
-    if card.figure.menu:
+        plots = _by_measure({name: [plot], BASELINE: [card.baseline]}, True)
+    elif card.figure.observed or card.figure.bands:
+        plots = _by_measure({name: [plot]}, False)
+    elif card.figure.menu:
         return [Plot(plot.x_name, plot.x, [series], series.name) for series in plot.series if series.values]
-    return [plot]
+    else:
+        return [plot]
+    return _with_data_and_bands(plots, [card], card.bands)
 
 
-def _compared(figure: Figure, ensembles: Ensembles, has_baseline: bool) -> Card:
-    plots: dict[str, list[Plot]] = {}
-    faults: dict[str, list[str]] = {}
-    for name, members in ensembles.items():
-        cards = {member.name: card for member in members for card in member.cards if _plain(card) == figure}
-        plots[name] = [plot for card in cards.values() for plot in card.plots]
-        for run, card in cards.items():
-            for fault in card.faults:
-                faults.setdefault(fault, []).append(run)
-    return Card(
-        figure,
-        _by_measure(plots, has_baseline),
-        [f"{runs[0]}{f' and {len(runs) - 1} more' * (len(runs) > 1)}: {fault}" for fault, runs in faults.items()],
-    )
+def _compared(figure: Figure, cards: Mapping[str, Mapping[str, Card]], has_baseline: bool, is_single: bool) -> Card:
+    """`cards` are by ensemble, and then by run. A single run keeps its bands, notes and table beside its baseline."""
+    by_run = {run: card for own in cards.values() for run, card in own.items()}
+    runs_with: dict[str, list[str]] = {}
+    for run, card in by_run.items():
+        for fault in card.faults:
+            runs_with.setdefault(fault, []).append(run)
+    faults = [f"{_first_of(runs)}: {fault}" for fault, runs in runs_with.items()]
+    of_first_run = list(next(iter(cards.values())).values())
+    kept = replace(of_first_run[0], sql="") if is_single and of_first_run else Card(figure)
+    plots = {name: [plot for card in own.values() for plot in card.plots] for name, own in cards.items()}
+    overlaid = _with_data_and_bands(_by_measure(plots, has_baseline), list(by_run.values()), kept.bands)
+    return replace(kept, plots=overlaid, faults=faults)
+
+
+def _first_of(runs: Sequence[str]) -> str:
+    return runs[0] if len(runs) == 1 else f"{runs[0]} and {len(runs) - 1} more"
+
+
+def _with_data_and_bands(plots: list[Plot], cards: Sequence[Card], bands: Mapping[str, list[Series]]) -> list[Plot]:
+    """They come after the runs, and before the baseline."""
+    data = _shared_data(cards)
+    filled = []
+    for plot in plots:
+        more = list(bands.get(plot.measure, []))
+        if data.get(plot.measure):
+            more.append(Series(DATA, data[plot.measure], role="data"))
+        runs = len(plot.series) - plot.has_baseline
+        series = [*plot.series[:runs], *more, *plot.series[runs:]]
+        filled.append(replace(plot, series=series, x=in_order([*plot.x, *(x for one in more for x in one.positions)])))
+    return filled
+
+
+def _shared_data(cards: Sequence[Card]) -> dict[str, dict[Position, Number]]:
+    """The observed values of each series, but for those on which two runs disagree."""
+    data: dict[str, dict[Position, Number]] = defaultdict(dict)
+    disputed = set()
+    for series in (series for card in cards if card.observed for series in card.observed.series):
+        known = data[series.name]
+        if any(known.setdefault(x, value) != value for x, value in series.values.items()):
+            disputed.add(series.name)
+    return {name: values for name, values in data.items() if name not in disputed}
 
 
 def _by_measure(plots: Mapping[str, list[Plot]], has_baseline: bool) -> list[Plot]:

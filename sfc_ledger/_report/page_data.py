@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from .._database.run_dates import dates_of
 from .drawing import Drawing
 from .outline import Contents
 from .period_matrices import Matrix
@@ -13,8 +12,11 @@ from .sankey import sankey_spec
 
 
 def page_data(contents: Contents) -> dict[str, Any]:
+    cards = [contents.drawings_of(card) for card in contents.cards]
+    periods = sorted({int(x) for drawings in cards for drawing in drawings if drawing.dates for x in drawing.x})
     return {
-        "cards": [[_plot(drawing) for drawing in contents.drawings_of(card)] for card in contents.cards],
+        "cards": [[_plot(drawing) for drawing in drawings] for drawings in cards],
+        "dates": {period: contents.dates.label(period) for period in periods} if contents.dates else None,
         "picker": _picker(contents),
     }
 
@@ -28,9 +30,11 @@ def _plot(drawing: Drawing) -> dict[str, Any]:
     return {
         "title": drawing.title,
         "spec": drawing.spec(),
+        "xOfBaseline": drawing.x_of_baseline(),
         "xName": plot.x_name,
         "xTitle": drawing.x_title,
         "x": [_exact(position) for position in plot.x],
+        "hasDates": drawing.dates is not None,
         "hasCategories": plot.has_categories,
         "series": [
             {
@@ -41,7 +45,7 @@ def _plot(drawing: Drawing) -> dict[str, Any]:
                 "label": stroke.label,
                 "colour": stroke.colour,
                 "dash": stroke.dash,
-                "isFill": stroke.is_fill,
+                "mark": stroke.mark,
                 "isShown": stroke.is_shown,
             }
             for series, stroke in zip(plot.series, drawing.strokes, strict=True)
@@ -60,8 +64,7 @@ def _picker(contents: Contents) -> dict[str, Any] | None:
     run = contents.single
     if not (run and run.manifest and run.matrices):
         return None
-    manifest, matrices = run.manifest, run.matrices
-    dates = dates_of(manifest)
+    manifest, matrices, dates = run.manifest, run.matrices, run.dates
     return {
         "periods": manifest.periods,
         "periodsPerStep": matrices.periods_per_step,

@@ -14,7 +14,7 @@ from .outline import Contents
 from .page_data import page_data
 from .plots import Card
 from .standard import ABROAD, NATIONAL, SECTORS, has_gdp
-from .tables import about, facts_of, frame_table, runs_table
+from .tables import about, details_of, facts_of, frame_table, runs_table
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("text.js", "saving.js", "figures.js", "matrices.js", "start.js")
@@ -33,12 +33,14 @@ def render(contents: Contents, vega: str) -> bytes:
     if len(contents.runs) > 1 and any(one.manifest for one in contents.runs):
         tables.append(runs_table(contents.ensembles))
     sections = _sections(contents.cards)
-    page = _template().render(
+    page = _template(contents).render(
         title=contents.title,
         run=run,
         runs=contents.runs,
         ensembles=contents.ensembles,
-        lacks_gdp=run and run.manifest and not has_gdp(run.manifest.chart),
+        lacks_gdp=run and run.manifest and not has_gdp(run.manifest.chart) and not run.has_only_series,
+        has_dates_apart=any(one.dates for one in contents.runs) and not contents.dates,
+        is_solved=all(one.manifest and one.manifest.leak_test for one in contents.runs),
         facts=facts_of(run) if run else {},
         about=about(run) if run else {},
         tables=tables,
@@ -60,7 +62,7 @@ def _sections(cards: list[Card]) -> list[Section]:
     return [Section(*item) for item in grouped.items()]
 
 
-def _template() -> jinja2.Template:
+def _template(contents: Contents) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_PAGE),
         autoescape=True,
@@ -69,6 +71,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "details": lambda card: details_of(card, contents.dates),
         "label": label,
         "printable": printable,
         "counted": lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}",

@@ -11,6 +11,7 @@ from .._audit.findings import Audit
 from .._books.books import Books
 from .._database.database import Database
 from .._database.reading import AS_POSTED, Reading
+from .._database.run_dates import RunDates, dates_of
 from .._errors import DamagedRunError, InputError, QueryError
 from .._run.figure import Figure
 from .._run.manifest import Manifest
@@ -30,6 +31,15 @@ class RunFacts:
     matrices: Matrices | None = None
     damage: str = ""  # why nothing could be read
 
+    @property
+    def dates(self) -> RunDates | None:
+        return dates_of(self.manifest) if self.manifest else None
+
+    @property
+    def has_only_series(self) -> bool:
+        """A solved model without matrices books nothing, so it has no statements and nothing to audit."""
+        return bool(self.manifest and self.manifest.leak_test and not self.manifest.rows_of("journal"))
+
 
 def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> RunFacts:
     manifest = books._manifest_as_read
@@ -38,9 +48,11 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
         with closing(books._connect()) as database:
             database.compute_once("sector_flows")
             database.compute_once("sector_balances")
-            if manifest.periods:
+            if manifest.periods and not facts.has_only_series:
                 facts.matrices = read_matrices(database, manifest) if matrices else None
-                facts.cards = list(_cards(database, manifest, figures))
+                facts.cards += _standard_cards(database, manifest)
+            if manifest.periods:
+                facts.cards += _model_cards(database, manifest, figures)
             facts.audit = books.audit() if audit else None
     except (DamagedRunError, QueryError) as error:
         facts.damage = str(error)
@@ -48,9 +60,12 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
     return facts
 
 
-def _cards(database: Database, manifest: Manifest, given: Sequence[Figure]) -> Iterator[Card]:
+def _standard_cards(database: Database, manifest: Manifest) -> Iterator[Card]:
     for figure in standard_figures(database, manifest.chart):
         yield card_of(figure, database, database.catalog.on_builtins(figure.sql))
+
+
+def _model_cards(database: Database, manifest: Manifest, given: Sequence[Figure]) -> Iterator[Card]:
     for place, stored in enumerate(manifest.figures, 1):
         yield _stored_card(stored, place, database)
     for figure in given:

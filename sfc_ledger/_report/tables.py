@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._database.run_dates import RunDates
 from .overlays import Ensembles
+from .plots import Card
 from .run_facts import RunFacts
 from .standard import GDP
 
-_NUMERAL = re.compile(r"[-+−]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?(e[-+]?\d+)?%?|\d+ of \d+|")
+_NUMERAL = re.compile(r"[-+−]?(\d+|\d{1,3}(,\d{3})+)(\.\d*)?(e[-+]?\d+)?%?|\d+ of \d+|")
 
 
 class Table(NamedTuple):
@@ -37,6 +39,40 @@ def frame_table(title: str, frame: pd.DataFrame) -> Table:
     columns = [*([] if only_counts else labels), *(column for _, column in frame.items())]
     headings = [" ".join(map(str, c.name)) if isinstance(c.name, tuple) else str(c.name) for c in columns]
     return Table(title, caption, headings, list(zip(*(_texts(column.tolist()) for column in columns), strict=True)))
+
+
+class Details(NamedTuple):
+    """What stands above a plot. `plot` is its place in the card's menu, or None where it is about all of them."""
+
+    plot: int | None
+    notes: list[str]
+    table: Table | None
+
+
+def details_of(card: Card, dates: RunDates | None) -> Iterator[Details]:
+    for place, plot in enumerate(card.plots):
+        names = [plot.measure] if plot.measure else [series.name for series in plot.series]
+        for name in names:
+            notes = [" ".join(map(str, row)) for row in card.notes.by_series.get(name, []) if None not in row]
+            rows = card.table.by_series.get(name)
+            table = _rows_table("" if plot.measure else name, card.table.headings, rows, dates) if rows else None
+            if notes or table:
+                yield Details(place if plot.measure else None, notes, table)
+
+
+def _rows_table(title: str, headings: list[str], rows: list[tuple[object, ...]], dates: RunDates | None) -> Table:
+    """A column `period` gives dates, where there are any."""
+    columns = []
+    for heading, values in zip(headings, zip(*rows, strict=True), strict=True):
+        if dates and heading == "period" and all(isinstance(value, int) for value in values):
+            columns.append(("date", [dates.label(value) for value in values]))
+        else:
+            cells = _texts(list(values))
+            are_numbers = all(map(_NUMERAL.fullmatch, cells))
+            columns.append((heading, [re.sub("^-", "−", cell) for cell in cells] if are_numbers else cells))
+    return Table(
+        title, "", [heading for heading, _ in columns], list(zip(*(cells for _, cells in columns), strict=True))
+    )
 
 
 def _texts(values: list[Any]) -> list[str]:
@@ -65,6 +101,7 @@ def runs_table(ensembles: Ensembles) -> Table:
         "region": [_few([str(run.reading.region or "") for run in runs]) for runs in ensembles.values()],
         "runs": [str(len(members)) if len(every) > len(ensembles) else "" for members in ensembles.values()],
         "periods": [_few([f"{run.manifest.periods:,}" for run in runs if run.manifest]) for runs in ensembles.values()],
+        "dates": [_few([_dates_in_words(run) for run in runs]) for runs in ensembles.values()],
         "mean GDP": _texts([_mean_gdp(members) for members in ensembles.values()]),
     }
     shown = [(heading, cells) for heading, cells in columns.items() if any(cells)]
@@ -76,6 +113,12 @@ def runs_table(ensembles: Ensembles) -> Table:
         sentences.append("Only the settings that differ are shown.")
     caption = " ".join(sentences)
     return Table("The runs", caption, [h for h, _ in shown], list(zip(*(cells for _, cells in shown), strict=True)))
+
+
+def _dates_in_words(run: RunFacts) -> str:
+    if not (run.dates and run.manifest and run.manifest.periods):
+        return ""
+    return " to ".join(dict.fromkeys(run.dates.label(period) for period in (0, run.manifest.periods - 1)))
 
 
 def _few(values: list[str]) -> str:
@@ -99,13 +142,18 @@ def facts_of(run: RunFacts) -> dict[str, str]:
     manifest = run.manifest
     agents, transactions = (sum(file.rows for file in manifest.files_of(table)) for table in ("agents", "journal"))
     facts = _counted(manifest.periods, "period")
+    if dates := _dates_in_words(run):
+        facts["dates"] = dates
+    if run.has_only_series:
+        return facts
     if region := run.reading.region:
         facts |= _counted(len(region.residents), "agent", " in the region")
         facts |= _counted(transactions, "transaction", " in the whole run")
     else:
         facts |= _counted(agents, "agent") | _counted(transactions, "transaction")
     if (mean_gdp := _mean_gdp([run])) is not None:
-        words = "mean GDP per period, after the warm-up" if manifest.warm_up else "mean GDP per period"
+        has_warm_up = manifest.warm_up and not manifest.leak_test  # a solved model's is just its opening balances
+        words = "mean GDP per period, after the warm-up" if has_warm_up else "mean GDP per period"
         facts[words] = _texts([mean_gdp])[0]
     return facts
 

@@ -17,8 +17,12 @@ class Figure(BaseModel):
     `bars` are stacked, and the series that `total` names is drawn over them as a line. `unit` is the title of the y
     axis, and `x_unit` that of the x axis. Figures of one `section` stand together under that heading.
 
-    With `menu`, the reader picks one series at a time. `baseline` is a second SELECT of the same shape: each series is
-    then drawn against its namesake there.
+    With `menu`, the reader picks one series at a time. More SELECTs may say more about each series, by its name:
+
+    - `baseline` and `observed` have the shape of `sql`. They are drawn beside it, as a dashed line and as dots.
+    - `bands` has x, the series' name, the band's name, and its low and high ends. They are drawn as a fan.
+    - `notes` has the series' name and a text. Each row is a paragraph above the plot.
+    - `table` has the series' name, and then any columns. Its rows are a table above the plot.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
@@ -33,6 +37,10 @@ class Figure(BaseModel):
     section: str = Field(default="", max_length=200)
     menu: bool = False
     baseline: str = Field(default="", max_length=100_000)
+    observed: str = Field(default="", max_length=100_000)
+    bands: str = Field(default="", max_length=100_000)
+    notes: str = Field(default="", max_length=100_000)
+    table: str = Field(default="", max_length=100_000)
 
     @model_validator(mode="wrap")
     @classmethod

@@ -109,6 +109,14 @@ class StoredView(BaseModel):
     by_period: bool = False
 
 
+class LeakTest(BaseModel):
+    """The test of the series that a run was booked from. `sums` counts those tested, and all of them came to zero."""
+
+    sums: int
+    precision: str = ""
+    notes: list[str] = []
+
+
 class Declared(NamedTuple):
     """What a model adds to a manifest as it runs. A change makes a new one, so each period keeps its own."""
 
@@ -152,6 +160,7 @@ class Manifest(BaseModel):
     views: dict[Name, StoredView] = {}
     audits: dict[Name, StoredView] = {}
     figures: list[dict[str, Any]] = []
+    leak_test: LeakTest | None = None  # in the run of a solved model
     terms: dict[str, ColumnTypes] = {}
     listings: list[Listing] = []  # only on disk: reading a manifest puts their files before its own
     files: list[StoredFile] = []
@@ -190,7 +199,7 @@ class Manifest(BaseModel):
         return self.model_copy(update={"files": list(self.files), "settings": copy.deepcopy(self.settings)})
 
     def to_json(self) -> bytes:
-        unused = {key for key in ("start", "imported_start") if getattr(self, key) is None}
+        unused = {key for key in ("start", "imported_start", "leak_test") if getattr(self, key) is None}
         return self.model_dump_json(indent=1, exclude=unused).encode() + b"\n"
 
 

@@ -76,7 +76,7 @@ class Solution:
             with suppress(InputError):  # the scenario stands without its baseline
                 baseline = solve_path(replace(job, scenarios=[])).frame()
         plan = plan_books(job.model.accounts, path.cell_from_0, job.model.source)
-        return book(plan, run_of(job, path, baseline, self.bands), self._out)
+        return book(plan, run_of(job, path, self.check, baseline, self.bands), self._out)
 
     @cached_property
     def observed(self) -> pd.DataFrame:
@@ -100,7 +100,10 @@ class Solution:
         return pd.DataFrame(rows, columns=["variable", "n", "mean_error", "rmse"])
 
     def __repr__(self) -> str:
-        return printable(summary(self._job, self._path, self.check, self.fit, self.bands))
+        return printable(str(summary(self._job, self._path, self.check, self.fit, self.bands)))
+
+    def _repr_html_(self) -> str:
+        return summary(self._job, self._path, self.check, self.fit, self.bands).html()
 
     def _by_equation(self, series: Mapping[str, Floats], elsewhere: float) -> pd.DataFrame:
         index, names = self._job.span.index(), list(self._job.model.equations)

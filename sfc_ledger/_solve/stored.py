@@ -1,43 +1,40 @@
 """What the run of a solution holds beside its postings: its series, its data, its bands and its estimates."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._booking.booking import Run, menu_of_series
+from .._booking.booking import Run
+from .._check.verdict import Check
 from .._estimate.estimates import Estimates
-from .._formula.arrays import Floats
 from .._inputs.calendar_labels import YEARS
 from .._inputs.dates import Calendar
+from .._run.manifest import LeakTest
 from .job import Job
 from .path import Path
+from .stored_figures import figures_of
 from .summary import main_series
 
 
-def run_of(job: Job, path: Path, baseline: pd.DataFrame | None, bands: pd.DataFrame | None) -> Run:
+def run_of(job: Job, path: Path, check: Check, baseline: pd.DataFrame | None, bands: pd.DataFrame | None) -> Run:
     """`baseline` has the series without any scenario."""
     series = {"variables": path.frame()}
     if baseline is not None:
         series["baseline_variables"] = baseline
-    first = main_series(job.model, path.given.shocks.names)[0]
-    caption = "Any variable or parameter, as it was solved."
-    figure = menu_of_series("variables", None if baseline is None else "baseline_variables", first, caption)
+    tables = {name: rows for name, rows in _tables(job, path, bands) if len(rows)}
+    by_period = {name: dict(iter(rows.groupby("period"))) for name, rows in tables.items()}
+
+    def records(period: int) -> Iterator[tuple[str, Mapping[str, np.ndarray]]]:
+        for name, periods in by_period.items():
+            if period in periods:
+                yield name, {str(key): column.to_numpy() for key, column in periods[period].items() if key != "period"}
+
+    figures = figures_of(job, main_series(job.model, path.given.shocks.names)[0], {*series, *tables})
     calendar = _calendar(job)
-    add_factors = {name: np.where(one, one, np.nan) for name, one in path.add_factors().items()}
-
-    def records(period: int) -> Iterator[tuple[str, Mapping[str, Any]]]:
-        yield from _figures_in("observed_variables", "variable", path.given.observed, period)
-        yield from _figures_in("add_factors", "equation", add_factors, period)
-        if bands is not None and period:
-            count = len(bands) // job.span.last
-            yield "bands", _columns(bands.iloc[(period - 1) * count : period * count, 1:])
-        if job.estimates is not None and not period:
-            yield from _tables_of(job.estimates)
-
     per_year = calendar.per_year if calendar else job.span.periods_per_year
-    return Run(job.span.last, calendar, per_year, _settings(job), series, [figure], records)
+    leak_test = LeakTest(sums=check.sums, precision=check.precision, notes=list(check.notes))
+    return Run(job.span.last, calendar, per_year, _settings(job), series, figures, records, leak_test)
 
 
 def _calendar(job: Job) -> Calendar | None:
@@ -46,8 +43,8 @@ def _calendar(job: Job) -> Calendar | None:
     return job.span.calendar or (from_file if from_file and from_file.per_year != YEARS else None)
 
 
-def _settings(job: Job) -> dict[str, Any]:
-    settings = {
+def _settings(job: Job) -> dict[str, object]:
+    settings: dict[str, object] = {
         "model": job.model.name,
         "scenario": " + ".join(job.scenarios) or None,
         "set": {name: _plain(value) for name, value in job.parameters.items()},
@@ -65,21 +62,36 @@ def _plain(value: object) -> object:
     return value if isinstance(value, str) else np.asarray(value, float).tolist()
 
 
-def _figures_in(
-    table: str, key: str, series: Mapping[str, Floats], period: int
-) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    known = {name: values[period] for name, values in series.items() if not np.isnan(values[period])}
-    if known:
-        yield table, {key: np.array(list(known), object), "value": np.array(list(known.values()))}
+def _tables(job: Job, path: Path, bands: pd.DataFrame | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each has the column `period`, in which its rows are recorded."""
+    yield "observed_variables", _long(pd.DataFrame(path.given.observed), "period", "variable")
+    yield "add_factors", _long(pd.DataFrame(path.add_factors()).replace(0.0, np.nan), "period", "equation")
+    if bands is not None:
+        periods = job.span.index().get_indexer(pd.Index(bands.iloc[:, 0]))
+        yield "bands", bands.iloc[:, 1:].assign(period=periods)
+    if job.observations and (calendar := job.span.calendar):
+        periods = np.arange(job.observations.first.number - calendar.origin.number, 0)
+        history = {name: job.observations.on(name, calendar, periods) for name in path.given.observed}
+        yield "history", _with_own_dates(pd.DataFrame(history, periods), "variable", calendar)
+        if job.estimates is not None:
+            yield from _tables_of(job.estimates, calendar)
 
 
-def _tables_of(estimates: Estimates) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """They are recorded in period 0, and have dates of their own, since an estimate may begin long before the run."""
-    yield "estimates", _columns(estimates.coefficients)
-    yield "estimate_statistics", _columns(estimates._described().astype({"first": str, "last": str}))
-    residuals = estimates.residuals.melt(var_name="equation", ignore_index=False).dropna()
-    yield "residuals", _columns(residuals.assign(label=residuals.index.astype(str))[["equation", "label", "value"]])
+def _tables_of(estimates: Estimates, calendar: Calendar) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "estimates", estimates.coefficients.assign(period=0)
+    yield "estimate_statistics", estimates._described().astype({"first": str, "last": str}).assign(period=0)
+    periods = calendar.period(estimates.residuals.index[0]) + np.arange(len(estimates.residuals))
+    yield "residuals", _with_own_dates(estimates.residuals.set_axis(periods), "equation", calendar)
 
 
-def _columns(frame: pd.DataFrame) -> dict[str, Any]:
-    return {str(name): column.to_numpy() for name, column in frame.items()}
+def _long(wide: pd.DataFrame, index: str, name: str) -> pd.DataFrame:
+    """A row for each value that is not missing."""
+    rows = {index: np.tile(wide.index, wide.shape[1]), name: wide.columns.repeat(len(wide))}
+    return pd.DataFrame(rows | {"value": wide.to_numpy(float).ravel("F")}).dropna()
+
+
+def _with_own_dates(wide: pd.DataFrame, name: str, calendar: Calendar) -> pd.DataFrame:
+    """Values that may lie outside the run are recorded in period 0, and `at_period` says where they belong."""
+    rows = _long(wide, "at_period", name)
+    labels = rows.at_period.map({period: calendar.label(period) for period in wide.index})
+    return rows.assign(period=0, label=labels)[["period", name, "at_period", "label", "value"]]

@@ -2,15 +2,38 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
+from .. import _notebook
 from .._check.verdict import Check, counted
 from .._model.model import Model
 from .job import Job
 from .path import Path
 
 _MOST_SERIES = 10
+
+
+@dataclass
+class Summary:
+    """`tables` hold text, and go by their captions. The first has none."""
+
+    heading: str
+    check: Check
+    tables: dict[str, pd.DataFrame]
+
+    def __str__(self) -> str:
+        tables = [f"{caption}\n{table.to_string()}".removeprefix("\n") for caption, table in self.tables.items()]
+        return "\n\n".join([f"{self.heading}\n{self.check}", *tables])
+
+    def html(self) -> str:
+        parts = [_notebook.heading(self.heading), _notebook.paragraph(str(self.check))]
+        for caption, table in self.tables.items():
+            if caption:
+                parts.append(_notebook.paragraph(caption))
+            parts.append(_notebook.table(table))
+        return _notebook.output(*parts)
 
 
 def main_series(model: Model, shocked: Sequence[str] = ()) -> list[str]:
@@ -28,25 +51,20 @@ def main_series(model: Model, shocked: Sequence[str] = ()) -> list[str]:
     return list(dict.fromkeys([*list(dict.fromkeys(names))[:_MOST_SERIES], *shocked[:_MOST_SERIES]]))
 
 
-def summary(job: Job, path: Path, check: Check, fit: pd.DataFrame, bands: pd.DataFrame | None) -> str:
+def summary(job: Job, path: Path, check: Check, fit: pd.DataFrame, bands: pd.DataFrame | None) -> Summary:
     span, shocks = job.span, path.given.shocks
     names, first_shock = main_series(job.model, shocks.names), shocks.first_period
     around = (2, 5, span.last // 2) if first_shock is None else (first_shock - 1, first_shock, first_shock + 5)
     periods = sorted({period for period in (0, 1, *around, span.last) if 0 <= period <= span.last})
-    parts = [f"{_heading(job)}\n{check}", path.frame().iloc[periods][names].T.map(_figure).to_string()]
+    tables = {"": path.frame().iloc[periods][names].T.map(_figure)}
     errors = fit.set_index("variable").rename_axis(index=None).reindex(names).dropna()
     if len(errors) and (job.scenarios or not job.track):
-        table = errors.map(_figure).assign(n=errors.n.astype(int)).to_string()
-        parts.append(f"The solution less the data:\n{table}")
+        tables["The solution less the data:"] = errors.map(_figure).assign(n=errors.n.astype(int))
     if bands is not None:
         last = bands.drop_duplicates("variable", keep="last").set_index("variable").rename_axis(index=None)
-        table = (
-            last.loc[[name for name in names if name in last.index], ["mean", "sd", "q05", "q50", "q95"]]
-            .map(_figure)
-            .to_string()
-        )
-        parts.append(f"The replications in {span.named(span.last)}:\n{table}")
-    return "\n\n".join(parts)
+        shown = last.loc[[name for name in names if name in last.index], ["mean", "sd", "q05", "q50", "q95"]]
+        tables[f"The replications in {span.named(span.last)}:"] = shown.map(_figure)
+    return Summary(_heading(job), check, tables)
 
 
 def _heading(job: Job) -> str:

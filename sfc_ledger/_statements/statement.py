@@ -1,11 +1,11 @@
 """A table of accounts that prints as an economist would set it."""
 
 from decimal import Decimal
-from html import escape
 from typing import Any
 
 import pandas as pd
 
+from .. import _notebook
 from .._inputs.dates import Calendar, read_date
 from .._printing import printable
 from . import latex, spreadsheet
@@ -30,9 +30,8 @@ class Statement(pd.DataFrame):
         return printable(f"{title}\n{cells!r}" if len(self) > 60 else _under(title, cells))
 
     def _repr_html_(self) -> str:
-        table = as_text(self).to_html(max_rows=None if len(self) <= 60 else 20, justify="right")
-        title = f'<p style="text-align: left"><b>{escape(self.attrs.get("title", ""))}</b></p>'
-        return f'<div style="text-align: right">{title}{table}</div>'
+        table = _notebook.table(as_text(self), max_rows=None if len(self) <= 60 else 20)
+        return _notebook.output(_notebook.heading(self.attrs.get("title", "")), table)
 
     def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
         """As in pandas. A name that a spreadsheet would run as a formula gets an apostrophe in front."""

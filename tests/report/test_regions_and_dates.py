@@ -40,19 +40,21 @@ def test_a_regions_report_shows_its_balance_of_payments_and_its_position(browser
     browser.open(german_page)
     assert browser.texts("h1") == ["union (country=DE)"]
     assert "The audit found no fault" in browser.find("#verdict").text  # though one holds GDP to the world's
-    assert browser.texts(".facts dd") == ["6", "3", "73", "95.00"]
+    assert browser.texts(".facts dd") == ["6", "2005Q3 to 2006Q4", "3", "73", "95.00"]
     assert len(browser.texts(".card .plot > svg")) == 7
     assert not browser.texts(".warning")
 
     current, financial, position = (saved(browser, f"[data-card='{place}']")[1] for place in (4, 5, 6))
     assert current == {
         "period": "1",
+        "date": "2005Q4",
         "current balance": "27",
         "consumption": "-5",
         "investment": "30",
         "loan_interest": "2",
     }
-    assert financial == {"period": "1", "net lending abroad": "27", "deposits": "5", "loans": "90", "reserves": "-68"}
+    when = {"period": "1", "date": "2005Q4"}
+    assert financial == when | {"net lending abroad": "27", "deposits": "5", "loans": "90", "reserves": "-68"}
     assert position["net foreign position"] == "47"  # twice 27, less the loan of 7 that was written off
 
     choose(browser, "#date", "2005Q4")
@@ -96,11 +98,11 @@ def test_regions_of_one_run_can_be_compared(browser, world, tmp_path):
     sfc.report(regions, tmp_path / "page.html", audit=False)
     browser.open(tmp_path / "page.html")
     assert browser.table(".table") == {
-        "union (country=DE)": ["country=DE", "6", "95.0"],
-        "union (country=FR)": ["country=FR", "6", "70.0"],
-        "union": ["", "6", "165.0"],
+        "union (country=DE)": ["country=DE", "6", "2005Q3 to 2006Q4", "95.0"],
+        "union (country=FR)": ["country=FR", "6", "2005Q3 to 2006Q4", "70.0"],
+        "union": ["", "6", "2005Q3 to 2006Q4", "165.0"],
     }
-    assert list(saved(browser, "[data-card='4']")[0].values()) == ["0", "27", "-22", "5"]
+    assert list(saved(browser, "[data-card='4']")[0].values()) == ["0", "2005Q3", "27", "-22", "5"]
     with pytest.raises(sfc.InputError, match="given twice"):
         sfc.report([regions[0], world.region(country="DE")], tmp_path / "twice.html")
 

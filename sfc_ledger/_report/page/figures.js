@@ -7,7 +7,11 @@ class FigureCard {
     this.holder = card.querySelector(".plot");
     this.legend = card.querySelector(".legend");
     const [choice, relation] = [".measure", ".relation"].map((name) => card.querySelector(name));
-    const showChosen = () => this.show(againstBaseline(plots[choice?.selectedIndex ?? 0], relation?.value));
+    const showChosen = () => {
+      const chosen = choice?.selectedIndex ?? 0;
+      for (const about of card.querySelectorAll("[data-plot]")) about.hidden = Number(about.dataset.plot) !== chosen;
+      this.show(againstBaseline(plots[chosen], relation?.value));
+    };
     for (const menu of [choice, relation]) menu?.addEventListener("change", showChosen);
     this.holder.onpointermove = this.holder.onpointerdown = (event) => this.point(event);
     this.holder.onpointerleave = (event) => event.pointerType === "touch" || hideTip();
@@ -75,32 +79,39 @@ class FigureCard {
     cursor.style.top = `${frame.f - corner.top}px`;
     cursor.style.height = `${frame.d * this.view.height()}px`;
     this.holder.append(cursor);
-    showTip(event, element("b", {}, `${this.plot.xTitle}: ${this.plot.x[index]}`), this.valuesAt(index));
+    const { xTitle, x: places, hasDates } = this.plot;
+    const where = hasDates ? data.dates[places[index]] : `${xTitle}: ${places[index]}`;
+    showTip(event, element("b", {}, where), this.valuesAt(index));
   }
 
   valuesAt(index) {
-    const present = this.plot.series.filter((series) => series.isShown && series.values[index] !== null);
+    const present = this.plot.series.filter((series) => series.isShown && (series.low ?? series.values)[index] !== null);
     const size = (series) => Math.abs(series.values[index]);
     const largest = new Set([...present].sort((a, b) => size(b) - size(a)).slice(0, MOST_IN_A_TIP));
     const row = (series) => {
       const range = series.low ? [`${readable(series.low[index])} to ${readable(series.high[index])}`] : [];
-      const numbers = [readable(series.values[index]), ...range].map((text) => element("td", {}, text));
+      const value = series.mark === "band" ? [] : [readable(series.values[index])];
+      const numbers = [...value, ...range].map((text) => element("td", {}, text));
       return element("tr", {}, element("th", {}, swatch(series), series.label), ...numbers);
     };
     return element("table", {}, ...present.filter((series) => largest.has(series)).map(row));
   }
 
   rows() {
-    const { xName, x, hasCategories, series } = this.plot;
-    const columns = series.flatMap(({ name, values, low, high }) =>
-      low ? [[`${name} mean`, values], [`${name} lowest`, low], [`${name} highest`, high]] : [[name, values]],
-    );
+    const { xName, x, hasCategories, hasDates, series } = this.plot;
+    const columns = series.flatMap(({ name, mark, values, low, high, isLeftOut }) => {
+      if (isLeftOut) return [];
+      if (mark === "band") return [[`${name} low`, low], [`${name} high`, high]];
+      return low ? [[`${name} mean`, values], [`${name} lowest`, low], [`${name} highest`, high]] : [[name, values]];
+    });
+    if (hasDates) columns.unshift(["date", x.map((period) => data.dates[period])]);
     const row = (place, index) => [hasCategories ? csvText(String(place)) : place, ...columns.map(([, v]) => v[index])];
     return [[xName, ...columns.map(([name]) => name)].map(csvText), ...x.map(row)];
   }
 }
 
-// The baseline is a plot's last series. It stays, as the line at zero.
+// The baseline is a plot's last series. It stays, as the line at zero. The data and the fan are left out: a fan shows
+// how uncertain a level is, which says nothing of the difference.
 function againstBaseline(plot, relation) {
   if (!relation) return plot;
   const isPercent = relation === "percent";
@@ -115,16 +126,16 @@ function againstBaseline(plot, relation) {
   const title = `${plot.title}, ${isPercent ? "in per cent above" : "less"} the baseline`;
   const spec = { ...structuredClone(plot.spec), title };
   for (const { encoding } of spec.layer) if (isPercent && encoding.y?.axis) encoding.y.axis.title = "per cent";
-  const series = plot.series.map((one) => ({
-    ...one,
-    values: one.values.map(relate),
-    low: one.low?.map(relate),
-    high: one.high?.map(relate),
-  }));
+  if (plot.xOfBaseline) for (const { encoding } of spec.layer) encoding.x = plot.xOfBaseline;
+  const series = plot.series.map((one) => {
+    if (one.mark !== "line") return { ...one, values: one.values.map(() => null), isShown: false, isLeftOut: true };
+    return { ...one, values: one.values.map(relate), low: one.low?.map(relate), high: one.high?.map(relate) };
+  });
   return { ...plot, title, spec, series, listed: undefined };
 }
 
-function swatch({ colour, dash, isFill }) {
+function swatch({ colour, dash, mark }) {
+  const isFill = mark === "bar" || mark === "band";
   const shape = (tag, attributes) => {
     const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
     for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -133,6 +144,7 @@ function swatch({ colour, dash, isFill }) {
   const width = isFill ? 12 : 22;
   const picture = shape("svg", { width, height: 12, "aria-hidden": true });
   const stroke = { stroke: colour, "stroke-width": isFill ? 12 : 2.5, "stroke-dasharray": dash.join(" ") };
-  picture.append(shape("line", { x2: width, y1: 6, y2: 6, ...stroke }));
+  const dot = { cx: width / 2, cy: 6, r: 3, fill: colour };
+  picture.append(mark === "dots" ? shape("circle", dot) : shape("line", { x2: width, y1: 6, y2: 6, ...stroke }));
   return picture;
 }
