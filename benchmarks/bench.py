@@ -1,5 +1,6 @@
 """What the groups of benchmarks share: the peers, the baseline, and a full run to read."""
 
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, replace
@@ -55,3 +56,11 @@ class Bench:
     def before(self, command: Command, release: str = "0.1.0") -> Command:
         """The same command, on the code of an earlier release."""
         return replace(command, source=self._checkout(release))
+
+    def uncompiled(self, command: Command) -> Command:
+        """The same command, as it runs where the library was installed without a compiler."""
+        folder = self.scratch / "uncompiled"
+        if not folder.exists():
+            for part in ("sfc_ledger", "simulation", "schemas"):
+                shutil.copytree(HERE.parent / part, folder / part, ignore=shutil.ignore_patterns("*.so"))
+        return replace(command, source=folder)

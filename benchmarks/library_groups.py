@@ -24,6 +24,25 @@ def single(bench: Bench) -> Iterator[Line]:
     yield "payments one at a time, each after a balance is read", measured
 
 
+def one_agent_at_a_time(bench: Bench) -> Iterator[Line]:
+    works = {
+        "payments": "payments one at a time on the banking chart, each after a balance is read",
+        "payroll": "each of 500 firms pays its 20 workers in one call",
+        "credit": "a firm at a time borrows, reads and services its loans, and now and then defaults and retires",
+    }
+    for name, work in works.items():
+        job = script("posting", name, FOLDER)
+        ours, plain, old = printed_medians(bench.repeats, job, bench.uncompiled(job), bench.before(job, "0.2.0"))
+        yield work, f"{ours / old:.2f} ({ours:.2f} s against {old:.2f} s); uncompiled {plain / old:.2f}"
+
+
+def without_a_compiler(bench: Bench) -> Iterator[Line]:
+    job = simulate("regular", "--ranks", 2)
+    plain, old = medians(bench.repeats, bench.uncompiled(job), bench.before(job, "0.2.0"))
+    measured = f"{plain.cpu_seconds / old.cpu_seconds:.2f} ({plain.cpu_seconds:.2f} s against {old.cpu_seconds:.2f} s)"
+    yield "`sfc-sim run --ranks 2`, uncompiled", measured
+
+
 def growth(bench: Bench) -> Iterator[Line]:
     def compared(name: str, job: str, *counts: int) -> str:
         """Milliseconds at each count, now and at the baseline."""
@@ -123,4 +142,16 @@ def start(bench: Bench) -> Iterator[Line]:
         yield work, f"{result.seconds:.2f} s"
 
 
-GROUPS = [arrays, single, growth, positions, solving, reading, audit, report, start]
+GROUPS = [
+    arrays,
+    single,
+    one_agent_at_a_time,
+    without_a_compiler,
+    growth,
+    positions,
+    solving,
+    reading,
+    audit,
+    report,
+    start,
+]

@@ -111,3 +111,11 @@ def crisis(comm):
 def test_the_shares_do_not_depend_on_the_ranks(size, many):
     with mock.patch("sfc_ledger._ledger.operations.distributing.MANY_CLAIMS", many):
         assert set(on_threads(size, crisis)) == {crisis(None)}
+
+
+def test_writing_off_exactly_what_is_owed_closes_the_quantity_too():
+    ledger = sfc.Ledger(sfc.Chart.banking())
+    bank, firm = ledger.add_agent("banks"), ledger.add_agent("firms")
+    ledger.post("opening_loans", firm, bank, 100, quantity=4)
+    assert ledger.distribute("loan_default", firm, 100, over="loans") == 100
+    assert len(ledger.positions("loans")) == 0

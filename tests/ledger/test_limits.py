@@ -61,8 +61,12 @@ def test_a_sum_may_pass_64_bits_on_the_way_if_its_net_effect_fits(ledger, kind, 
 
 
 @pytest.mark.parametrize("kind", ["pay", "borrow"])
-@pytest.mark.parametrize("units", [[MOST, 1], [2**59] * 32, [2**56] * 256 + [5]], ids=["limit", "2^64", "2^64+5"])
-def test_a_sum_that_would_wrap_to_a_small_one_is_refused(ledger, kind, units):
+@pytest.mark.parametrize(
+    "units",
+    [[MOST, 1], [10**16] * 100, [2**59] * 32, [2**56] * 256 + [5]],
+    ids=["limit", "limit_in_many_rows", "2^64", "2^64+5"],
+)
+def test_a_sum_that_reaches_the_limit_is_refused_even_if_it_would_wrap_to_a_small_one(ledger, kind, units):
     with pytest.raises(sfc.AmountError, match="18 digits"):
         ledger.post(kind, 0, 1, units=units)
     assert ledger.units(0, "money") == ledger.units(0, "spending") == len(ledger.positions("loans")) == 0
@@ -92,7 +96,7 @@ def test_any_ref_finds_its_position_again(ledger, ref):
     assert {one.ref: one.units for one in ledger.positions("loans", 0)} == {ref: 7, 7: 1}
 
 
-@pytest.mark.parametrize("agent", [-1, 3, 2**31, 2**63 - 1, -(2**63)])
+@pytest.mark.parametrize("agent", [-1, -64, 3, 2**31, 2**63 - 1, -(2**63)])
 def test_no_id_reaches_past_the_arrays(ledger, agent):
     ledger.balance(0, "money")
     for call in (

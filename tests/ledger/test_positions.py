@@ -194,3 +194,10 @@ def test_a_claim_on_oneself_cancels(ledger):
 def test_an_account_without_positions_says_how_to_get_them(ledger):
     with pytest.raises(sfc.InputError, match='positions = "debtor"'):
         ledger.positions("reserves")
+
+
+def test_a_branch_has_the_quantities_of_its_positions():
+    ledger = sfc.Ledger(sfc.Chart.banking())
+    ledger.post("opening_inventories", ledger.add_agent("firms"), None, 100, quantity=4)
+    ledger.close_period()
+    assert [(held.amount, held.quantity) for held in ledger.branch().positions("inventories")] == [(100, 4)]

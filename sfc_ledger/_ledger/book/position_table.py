@@ -24,7 +24,7 @@ class Chains:
     """A hash index. Each bucket has a chain of rows: `first` has its latest row, and `following` each row's next."""
 
     def __init__(self, capacity: int) -> None:
-        buckets = 1 << (capacity - 1).bit_length()
+        buckets = 1 << (capacity // 3).bit_length()
         self.mask = buckets - 1
         self.first = np.full(buckets, _NO_ROW, np.int32).data
         self.following = np.empty(capacity, np.int32).data
@@ -70,7 +70,7 @@ class PositionTable:
         self._marks: bytearray = bytearray(self.count)
         self._found = zeros(0)  # for each row of the latest post, the row of its position
         self._found_closed: list[int] = []  # those that were closed before it, if there are terms
-        self._grow(self.count + max(SMALLEST_CAPACITY, self.count // 4))
+        self._grow(self.count + max(SMALLEST_CAPACITY, self.count // 8))
 
     def _grow(self, capacity: int) -> None:
         for column in (self.agents, self.counterparties, self.refs, self.units, self.quantities):
@@ -118,7 +118,7 @@ class PositionTable:
     def locate(self, rows: Rows, start: int, end: int) -> Column:
         """For each row of a post, the row of its position, which is made if need be."""
         if len(self._found.at) < end:
-            self._found = zeros(2 * end)
+            self._found = zeros(end)
         if self._found_closed:
             self._found_closed = []
         has_terms = bool(self.terms.columns)
