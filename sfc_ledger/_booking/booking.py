@@ -1,6 +1,7 @@
 """Posting a plan as an ordinary run, together with the series that it was made from."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +17,7 @@ from .._run.figure import Figure
 from .._run.manifest import LeakTest
 from .._run.staging import staged
 from .plan import Plan
-from .rounding import rounded_periods
+from .rounding import Units, rounded_periods
 
 if TYPE_CHECKING:
     from .._books.books import Books
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _CLEARING = """-- A sector's payments and receipts do not cancel.
 select period, agent, account, 0 as expected, balance as found from balance_sheet where account = {} and balance <> 0"""
 _SERIES = "select period, variable, value from {} order by variable <> {}, lower(variable), variable, period"
+_MOST_SINGLE_POSTS = 16  # of one kind. For more, one post of arrays is quicker
 
 Records = Callable[[int], Iterator[tuple[str, Mapping[str, Any]]]]  # the tables to record in a period, with their rows
 
@@ -64,6 +66,34 @@ def book(plan: Plan, run: Run, out: str | os.PathLike[str] | None) -> "Books":
     return open_books(Path(out))
 
 
+@dataclass
+class _Batch:
+    """The entries of one kind, with their `places` in the plan."""
+
+    kind: str
+    places: list[int]
+    agents: list[int]
+    counterparties: list[int] | None
+
+    def post(self, ledger: Ledger, units: Units) -> None:
+        if len(self.places) > _MOST_SINGLE_POSTS:
+            ledger.post(self.kind, self.agents, self.counterparties, units=units[self.places])
+            return
+        for row, place in enumerate(self.places):
+            counterparty = self.counterparties[row] if self.counterparties else None
+            ledger.post(self.kind, self.agents[row], counterparty, units=int(units[place]))
+
+
+def _batches(plan: Plan, ids: Mapping[str, int]) -> Iterator[_Batch]:
+    by_kind = defaultdict(list)
+    for place, entry in enumerate(plan.entries):
+        by_kind[entry.kind].append(place)
+    for kind, places in by_kind.items():
+        entries = [plan.entries[place] for place in places]
+        counterparties = [ids[entry.counterparty] for entry in entries if entry.counterparty is not None]
+        yield _Batch(kind, places, [ids[entry.agent] for entry in entries], counterparties or None)
+
+
 def _post(plan: Plan, run: Run, path: Path | None) -> Ledger:
     start = str(run.calendar.origin) if run.calendar else None
     with Ledger(
@@ -75,10 +105,10 @@ def _post(plan: Plan, run: Run, path: Path | None) -> Ledger:
         for figure in run.figures:
             ledger.add_figure(figure)
         tables = {name: (np.array(frame.columns, object), frame.to_numpy()) for name, frame in run.series.items()}
+        batches = list(_batches(plan, agents))
         for period, units in enumerate(rounded_periods(plan, run.last_period)):
-            for entry, amount in zip(plan.entries, units, strict=True):
-                counterparty = None if entry.counterparty is None else agents[entry.counterparty]
-                ledger.post(entry.kind, agents[entry.agent], counterparty, units=amount)
+            for batch in batches:
+                batch.post(ledger, units)
             for name, (variables, rows) in tables.items():
                 ledger.record(name, {"variable": variables, "value": rows[period]})
             for name, columns in run.records(period):

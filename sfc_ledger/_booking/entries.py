@@ -4,50 +4,26 @@ The matrices do not say what anyone pays with, so all pay in an account `clearin
 """
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._chart.chart import Chart
-from .._chart.parts import ROLE_TYPES
 from .._chart.proof import MATRIX_LINES
 from .._database.catalog import free_name
-from .._errors import ChartError, InputError, suggest
-from .._formula.arrays import Floats
+from .._errors import ChartError, InputError
 from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
 from .._model.accounts import Accounts
-from .directions import SALES, Cell, Directions, first_sign, written_sign
-from .payments import Payment, between_sides, by_sector, groups, largest, through_hub
+from .cells import Cell, Evaluate, by_sector, cells_of, figures_of, first_sign, groups, written_sign
+from .directions import SALES, Directions
+from .payments import Payment, between_sides, groups_with_both_sides, has_both_sides, largest, through_hub
 from .plan import BySector, Entry, Plan
+from .roles import STOCK_ROLES, directed_lines, role_of_line, stock_movers
+from .roles import require_roles as require_roles
 
-_STOCK_ROLES = ("fixed_capital", "inventories")
-
-Evaluate = Callable[[Formula], Floats]  # gives a cell's value in each period from 0
 _Pair = tuple[str, str]  # the account that is debited, and the one that is credited
-
-
-def require_roles(accounts: Accounts, source: str) -> None:
-    real = [stock for stock in accounts.stocks if accounts.written.is_real(stock)]
-    for name, role in accounts.written.roles.items():
-        place = f"{source}: [roles], {quoted(name)}"
-        if not isinstance(role, str) or role not in ROLE_TYPES or role == "output":
-            hint = suggest(role, [one for one in ROLE_TYPES if one != "output"])
-            if role == "investment":
-                hint = 'Give the real asset the role "fixed_capital".'
-            raise InputError(f"{place}: {quoted(role)} is no role of a line. {hint}")
-        known, noun = (real, "real asset") if role in _STOCK_ROLES else (list(accounts.transactions), "transaction")
-        if name not in known:
-            raise InputError(
-                f"{place}: {quoted(role)} is the role of a {noun}, and this is none. {suggest(name, known)}"
-            )
-    for line in accounts.written.payers:
-        if line in accounts.changes:
-            raise InputError(
-                f"{source}: [payers], {quoted(line)}: the line changes the stock {quoted(accounts.changes[line])}, "
-                "so whoever acquires that stock pays."
-            )
 
 
 def plan_books(accounts: Accounts, evaluate: Evaluate, source: str) -> Plan:
@@ -65,7 +41,7 @@ def plan_books(accounts: Accounts, evaluate: Evaluate, source: str) -> Plan:
 
 def booking_notes(accounts: Accounts, evaluate: Evaluate) -> list[str]:
     """What the books will have to assume about who pays whom. It warns where an input-output table would be a guess."""
-    lines = _directed_lines(accounts, evaluate)
+    lines = directed_lines(accounts, evaluate)
     directions = Directions(accounts.written, lines)
     for line, cells in lines.items():
         pays = directions.pays(line)
@@ -80,46 +56,13 @@ def booking_notes(accounts: Accounts, evaluate: Evaluate) -> list[str]:
 
 
 def _is_many_to_many(cells: Sequence[Cell], pays: Sequence[bool]) -> bool:
-    for group in groups(cells):
-        buyers = {cells[place].sector for place in group if pays[place]}
-        sellers = {cells[place].sector for place in group if not pays[place]}
+    for group in groups_with_both_sides(cells, pays):
+        sides = list(zip(cells[group], pays[group], strict=True))
+        buyers = {cell.sector for cell, is_payer in sides if is_payer}
+        sellers = {cell.sector for cell, is_payer in sides if not is_payer}
         if len(buyers) > 1 and len(sellers) > 1:
             return True
     return False
-
-
-def _cells(
-    accounts: Accounts, evaluate: Evaluate, written: Iterable[tuple[str, Formula]], first: int = 1
-) -> list[Cell]:
-    """With 0 before the period `first`."""
-    cells = []
-    for column, formula in written:
-        values = evaluate(formula).copy()
-        values[:first] = 0
-        cells.append(Cell(column, accounts.written.sector(column), formula, values))
-    return cells
-
-
-def _directed_lines(accounts: Accounts, evaluate: Evaluate) -> dict[str, list[Cell]]:
-    """The payments that have a role, or whose payers are stated."""
-    written = accounts.written
-    return {
-        line: _cells(accounts, evaluate, accounts.cells_as_written(line))
-        for line in accounts.transactions
-        if (_role_of_line(accounts, line) or line in written.payers) and not _stock_movers(accounts, line)
-    }
-
-
-def _role_of_line(accounts: Accounts, line: str) -> str | None:
-    role: str | None = accounts.written.roles.get(line)
-    return None if role in _STOCK_ROLES else role
-
-
-def _stock_movers(accounts: Accounts, line: str) -> list[str]:
-    """The columns whose cells pay for a stock."""
-    if not accounts.balance_sheet.get(accounts.changes.get(line, "")):
-        return []
-    return [column for column in accounts.transactions[line] if accounts.moves_stock(line, column)]
 
 
 class _Planner:
@@ -134,7 +77,7 @@ class _Planner:
         self._gains, self._opening = self._account("gains", "revaluation"), self._account("opening", "net_worth")
         self._levels = {stock: by_sector(self._cells(accounts.balance_sheet[stock], 0)) for stock in accounts.stocks}
         self._hubs = {stock: largest(levels) for stock, levels in self._levels.items() if levels}
-        self._directed = _directed_lines(accounts, evaluate)
+        self._directed = directed_lines(accounts, evaluate)
         self._directions = Directions(self._written, self._directed)
 
     def plan(self) -> Plan:
@@ -162,10 +105,10 @@ class _Planner:
         return Chart.model_validate(content)
 
     def _cells(self, written: Mapping[str, Formula], first: int = 1) -> list[Cell]:
-        return self._measured(_cells(self._accounts, self._evaluate, written.items(), first))
+        return self._measured(cells_of(written.items(), self._written, self._evaluate, first))
 
     def _measured(self, cells: list[Cell]) -> list[Cell]:
-        self._largest = max([self._largest, *(float(abs(cell.values).max()) for cell in cells)])
+        self._largest = max(self._largest, float(abs(figures_of(cells)).max(initial=0)))
         return cells
 
     def _stock_account(self, stock: str) -> str:
@@ -173,7 +116,7 @@ class _Planner:
         return self._account(
             f"{stock} (stock)" if stock in MATRIX_LINES else stock,
             "real" if self._written.is_real(stock) else "financial",
-            role if role in _STOCK_ROLES else None,
+            role if role in STOCK_ROLES else None,
         )
 
     def _account(self, name: str, type: str, role: str | None = None) -> str:
@@ -209,7 +152,7 @@ class _Planner:
         sum_cell = self._written.totals.get(("transactions", line))
         if sum_cell and (sum_cell.reads or sum_cell.number):
             raise InputError(f"[transactions], line {quoted(line)} has a Sum. To be booked, its cells must cancel.")
-        role, movers = _role_of_line(self._accounts, line), _stock_movers(self._accounts, line)
+        role, movers = role_of_line(self._accounts, line), stock_movers(self._accounts, line)
         if not movers:
             self._payments(line, role)
             return
@@ -232,8 +175,8 @@ class _Planner:
                 self._pay(kind, through_hub(by_sector(cells[place] for place in group)))
             return
         cells, pays = self._measured(self._directed[line]), self._directions.pays(line)
-        for part in _with_both_sides(groups(cells), pays):
-            if len(set(pays[part])) < 2 and any(cell.values.any() for cell in cells[part]):
+        for part in groups_with_both_sides(cells, pays):
+            if not has_both_sides(pays[part]) and figures_of(cells[part]).any():
                 raise InputError(
                     f"[transactions], line {quoted(line)} needs a payer and a payee. Name only its payers in [payers]."
                 )
@@ -267,16 +210,6 @@ class _Planner:
                 sides = (received, self._clearing), (self._clearing, received)
                 passed_on = passed_on or self._kind(f"{line} (passed on)", *sides)
                 self._pay(passed_on, through_hub(sellers, hub))
-
-
-def _with_both_sides(cuts: Iterable[range], pays: Sequence[bool]) -> list[slice]:
-    """Cells that are 0 cancel too. Such a group has no payer or no payee, and joins its neighbour."""
-    joined: list[slice] = []
-    for group in (slice(cut.start, cut.stop) for cut in cuts):
-        if joined and min(len(set(pays[group])), len(set(pays[joined[-1]]))) < 2:
-            group = slice(joined.pop().start, group.stop)
-        joined.append(group)
-    return joined
 
 
 def _is_wear(cells: Sequence[Cell]) -> bool:

@@ -1,12 +1,12 @@
 """From the cells of one line to payments between two sectors each. A matrix gives only each sector's total."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._formula.arrays import Floats
-from .directions import Cell, first_sign
+from .cells import Cell, by_sector, first_sign, groups
 from .plan import BySector
 
 
@@ -16,13 +16,6 @@ class Payment(NamedTuple):
     amounts: Floats
 
 
-def by_sector(cells: Iterable[Cell]) -> BySector:
-    summed: BySector = {}
-    for cell in cells:
-        summed[cell.sector] = summed.get(cell.sector, 0) + cell.values
-    return summed
-
-
 def largest(totals: BySector) -> str:
     """Of two that mirror each other, the negative one, which is an asset's issuer."""
     sizes = {name: float(abs(values).sum()) for name, values in totals.items()}
@@ -30,19 +23,18 @@ def largest(totals: BySector) -> str:
     return min((name for name in totals if sizes[name] >= least), key=lambda name: totals[name].sum())
 
 
-def groups(cells: Sequence[Cell]) -> Iterator[range]:
-    """The places of the cells as they were written, cut wherever they have cancelled in every period."""
-    first = 0
-    for place, cell in enumerate(cells):
-        if place == first:
-            running, size = cell.values, abs(cell.values)
-            continue
-        running, size = running + cell.values, np.maximum(size, abs(cell.values))
-        if (abs(running) <= 1e-9 * np.maximum.accumulate(size)).all():
-            yield range(first, place + 1)
-            first = place + 1
-    if first < len(cells):
-        yield range(first, len(cells))
+def groups_with_both_sides(cells: Sequence[Cell], pays: Sequence[bool]) -> list[slice]:
+    """Cells that are 0 cancel too. Such a group has no payer or no payee, and joins its neighbour."""
+    joined: list[slice] = []
+    for group in (slice(cut.start, cut.stop) for cut in groups(cells)):
+        if joined and not (has_both_sides(pays[group]) and has_both_sides(pays[joined[-1]])):
+            group = slice(joined.pop().start, group.stop)
+        joined.append(group)
+    return joined
+
+
+def has_both_sides(pays: Sequence[bool]) -> bool:
+    return any(pays) and not all(pays)
 
 
 def through_hub(totals: BySector, hub: str | None = None) -> Iterator[Payment]:
@@ -58,8 +50,9 @@ def between_sides(cells: Sequence[Cell], pays: Sequence[bool]) -> Iterator[Payme
 
     With several of each, a payer's amount is spread over the payees in proportion to what they receive.
     """
-    paid = {name: -one for name, one in by_sector(cell for cell, side in zip(cells, pays, strict=True) if side).items()}
-    received = by_sector(cell for cell, side in zip(cells, pays, strict=True) if not side)
+    paying = by_sector(cell for cell, is_payer in zip(cells, pays, strict=True) if is_payer)
+    paid = {sector: -amounts for sector, amounts in paying.items()}
+    received = by_sector(cell for cell, is_payer in zip(cells, pays, strict=True) if not is_payer)
     if len(paid) == len(received) == 1 and paid.keys() != received.keys():
         (payer,), (payee,) = paid, received
         is_payer_larger = largest(by_sector(cells)) == payer  # the cells differ by rounding, and the smaller is booked
