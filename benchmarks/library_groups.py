@@ -96,6 +96,12 @@ def solving(bench: Bench) -> Iterator[Line]:
     base, longer, small = printed_medians(bench.repeats, *(script("solving", "regions", *size) for size in sizes))
     measured = f"{base:.2f} s; 1,000 periods {longer:.2f} s; 100 equations {small:.3f} s"
     yield "1,000 equations, 750 of them simultaneous, 100 periods", measured
+    works = ((127, "solve"), (400, "solve"), (127, "check"), (127, "book"))
+    usual, larger, checked, booked = printed_medians(
+        bench.repeats, *(script("solving", "industries", *one) for one in works)
+    )
+    yield "127 industries, 20 periods, in CPU time", f"{usual:.2f} s; 400 industries {larger:.1f} s"
+    yield "the same with a line for each seller", f"{checked:.2f} s, and its books {booked:.2f} s"
 
 
 def reading(bench: Bench) -> Iterator[Line]:

@@ -3,10 +3,12 @@
 Usage: python solving.py ours MODEL FILE, which leaves the model and its solution in FILE for: pysolve FILE
        python solving.py checked MODEL
        python solving.py regions EQUATIONS PERIODS
+       python solving.py industries COUNT solve|check|book, which prints CPU seconds
 """
 
 import json
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -103,6 +105,54 @@ def regions(equations: str, periods: str) -> float:
     return time.perf_counter() - start
 
 
+def industries(count: str, work: str) -> float:
+    """Output and multipliers for 20 periods, from a random table that is as full as that of the UK's 127 products.
+
+    "check" adds a line of the transactions for each seller, and "book" times only the books of that model.
+    """
+    import numpy as np
+    import pandas as pd
+
+    from sfc_ledger import solve
+
+    random, labels = np.random.default_rng(0), [f"p{number}" for number in range(int(count))]
+    shape = len(labels), len(labels)
+    flows = pd.DataFrame(random.lognormal(2, 2, shape) * (random.random(shape) < 0.6), labels, labels)
+    flows.loc["Output"] = 2 * np.maximum(flows.sum(axis=0), flows.sum(axis=1))
+    with tempfile.TemporaryDirectory() as folder:
+        flows.to_csv(table := Path(folder) / "use.csv")
+        model: dict[str, Any] = {
+            "periods": 20,
+            "equations": ["X[i] = sum(j, A[i, j] * X[j]) + F[i]", "m[j] = 1 + sum(i, m[i] * A[i, j])"],
+            "sets": {"i": labels, "j": "i"},
+            "parameters": {
+                "Z": {"file": table},
+                "X0": {"file": table, "row": "Output"},
+                "A[i, j]": "Z[i, j] / X0[j]",
+                "F[i]": "X0[i] - sum(j, Z[i, j])",
+            },
+        }
+        if work != "solve":
+            model["roles"] = {"Inputs from {i}": "intermediate", "Sales": "consumption", "Wages": "wages"}
+            model["transactions"] = {
+                "Inputs from {i}": {"{j}": "-A[i, j] * X[j]", "{i}": "sum(j, A[i, j] * X[j])"},
+                "Sales": {"Households": "-sum(i, F[i])", "{i}": "F[i]"},
+                "Wages": {"{j}": "-X[j] * (1 - sum(i, A[i, j]))", "Households": "sum(i, F[i])"},
+            }
+        start = time.process_time()
+        solution = solve(model)
+    if work == "book":
+        start = time.process_time()
+        assert solution.books is not None
+    return time.process_time() - start
+
+
 if __name__ == "__main__":
-    jobs: dict[str, Any] = {"ours": ours, "checked": checked, "pysolve": pysolve, "regions": regions}
+    jobs: dict[str, Any] = {
+        "ours": ours,
+        "checked": checked,
+        "pysolve": pysolve,
+        "regions": regions,
+        "industries": industries,
+    }
     print(jobs[sys.argv[1]](*sys.argv[2:]))

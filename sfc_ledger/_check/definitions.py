@@ -8,12 +8,13 @@ import numpy as np
 from .._errors import InputError
 from .._formula.arrays import Floats, value_of
 from .._formula.calendar_terms import calendar_series
+from .._formula.indices import family_of
 from .._formula.tree import Formula, number, observed_variable, spelled, variable
 from .._inputs.bad_rows import quoted
 from .._inputs.dates import Calendar, Date, frequency_shown, read_date
 from .._model.dependence import CircleError, in_order
 from .._model.identities import ZeroSum
-from .._model.reader import Reader
+from .._model.reader import Reader, refuse
 from .._model.values import read_formulas, read_values
 from .verdict import Label
 
@@ -26,11 +27,17 @@ class Definitions:
         self._derived = read_formulas(reader, "series")
         reader.refuse_faults()
         self._parameters = read_values(reader, "[parameters]", reader.table("parameters"))
-        reader.faults.clear()  # a parameter that cannot be read is just one that the table must have
+        self._unreadable = reader.faults[:]  # a parameter that cannot be read is just one that the series must have
+        self._families = set(map(family_of, reader.table("parameters")))
+        reader.faults.clear()
         self.constants_used: list[str] = []
 
     def __contains__(self, name: str) -> bool:
-        return name in self._derived or name in self._parameters
+        return name in self._derived or name in self._parameters or self._is_of_a_family(name)
+
+    def _is_of_a_family(self, name: str) -> bool:
+        """Whether [parameters] means to give it, if only by a table that lacks it or cannot be read."""
+        return name.endswith("]") and family_of(name) in self._families
 
     def with_inputs(self, names: Iterable[str]) -> list[str]:
         """These names, and all that [series] would read for them."""
@@ -73,6 +80,10 @@ class Definitions:
     def _constant(self, name: str, waiting: tuple[str, ...]) -> float:
         """NaN unless [parameters] gives it one value."""
         formula = self._parameters.get(name)
+        if formula is None and self._is_of_a_family(name):
+            refuse(self._source, self._unreadable)
+            if self._parameters.is_missing_from_table(name):
+                refuse(self._source, [f"{quoted(name)} has no value. {self._parameters.why_absent(name)}"])
         if not isinstance(formula, Formula) or name in waiting:
             return np.nan
         with np.errstate(all="ignore"):

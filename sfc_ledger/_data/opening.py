@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 
@@ -11,7 +12,7 @@ import pandas as pd
 from .._errors import InputError
 from .._inputs.bad_rows import BadRows
 from .._inputs.csv_format import CsvFormat
-from .._inputs.csv_layout import DELIMITERS, MAX_HEADER_LINE, NO_HEADING, Opening, Record
+from .._inputs.csv_layout import DELIMITERS, MAX_HEADER_LINE, NO_HEADING, Layout, Opening, Record
 from .._inputs.csv_rows import RowCutter
 from .._inputs.csv_text import ENCODING_HINT, CsvText, tidy
 from .._inputs.text_file import UNDECODED
@@ -28,7 +29,7 @@ _NO_HEADER = "holds no names of columns. Put a row of them above the figures."
 def open_sheet(source: DataSource, format: CsvFormat, frame_name: str, names: Collection[str] = ()) -> Sheet:
     """The source with a column for each series. `names` are some that it may have, and help to find its header."""
     if isinstance(source, pd.DataFrame):
-        sheet = _sheet_of_frame(source, frame_name, format)
+        sheet = sheet_of_frame(source, frame_name, format)
     elif workbook := workbook_at(source):
         sheet = _sheet_of_workbook(workbook, format, names)
     else:
@@ -56,7 +57,12 @@ def _sheet_of_csv(path: str | os.PathLike[str], format: CsvFormat) -> Sheet:
     if header is None:
         raise InputError(f"{path}, line {records[0].line} {_NO_HEADER}")
     layout = opening.all_columns(records[header.row], records[header.first_row - 1].next_line)
-    bad_rows = BadRows(path)
+    return _as_office_means_it(sheet_of_layout(text, layout, format), header)
+
+
+def sheet_of_layout(text: CsvText, layout: Layout, format: CsvFormat) -> Sheet:
+    """All columns of a CSV file, once its header is found."""
+    bad_rows = BadRows(text.path)
     lines, pieces = [np.empty(0, np.int64)], [np.empty((0, layout.filled), object)]
     for piece in RowCutter(text, layout, bad_rows):
         lines.append(piece.lines)
@@ -65,20 +71,28 @@ def _sheet_of_csv(path: str | os.PathLike[str], format: CsvFormat) -> Sheet:
     bad_rows.raise_if_any()
     notes = []
     if UNDECODED in "".join(layout.headings):
-        notes.append(f"{path}: some names of columns cannot be decoded. {ENCODING_HINT}")
+        notes.append(f"{text.path}: some names of columns cannot be decoded. {ENCODING_HINT}")
     return Sheet(
-        str(path),
-        _tidy_headings(layout.headings, header),
+        str(text.path),
+        _tidy_headings(layout.headings),
         np.concatenate(pieces),
         lines_of_rows(np.concatenate(lines), layout.filled),
         delimiter=layout.delimiter,
         decimal=format.decimal,
-        several_frequencies=header.office == ONS,
         notes=tuple(notes),
     )
 
 
 def _sheet_of_workbook(address: SheetAddress, format: CsvFormat, names: Collection[str]) -> Sheet:
+    whole = whole_worksheet(address, format)
+    header = find_header(top_rows(whole), names)
+    if header is None:
+        raise InputError(f"{whole.place(0)} {_NO_HEADER}")
+    return _as_office_means_it(headed_by(whole, header.row, header.first_row), header)
+
+
+def whole_worksheet(address: SheetAddress, format: CsvFormat) -> Sheet:
+    """Every row that holds something, titles and header included. It has no headings yet."""
     rows = read_workbook(address)
     if not rows:
         raise InputError(f"{address} is empty.")
@@ -86,22 +100,28 @@ def _sheet_of_workbook(address: SheetAddress, format: CsvFormat, names: Collecti
     refuse_too_many_cells(address, width * len(rows))
     cells = np.array([row + [""] * (width - len(row)) for row in rows.values()], object)
     cells = cells[:, (cells != "").any(axis=0).argmax() :]  # a table need not start in column A
-    top = [[text_of(cell) for cell in row] for row in cells[:MAX_HEADER_LINE]]
-    header = find_header(top, names)
-    if header is None:
-        raise InputError(f"{address}, row {min(rows)} {_NO_HEADER}")
-    return Sheet(
-        str(address),
-        _tidy_headings(top[header.row], header),
-        cells[header.first_row :],
-        lines_of_rows(np.array(list(rows))[header.first_row :], cells.shape[1]),
-        unit="row",
-        decimal=format.decimal,
-        several_frequencies=header.office == ONS,
-    )
+    lines = lines_of_rows(np.array(list(rows)), cells.shape[1])
+    return Sheet(str(address), [], cells, lines, unit="row", decimal=format.decimal)
 
 
-def _sheet_of_frame(frame: pd.DataFrame, name: str, format: CsvFormat) -> Sheet:
+def top_rows(whole: Sheet) -> list[list[str]]:
+    """Those in which a header is sought."""
+    return [[text_of(cell) for cell in row] for row in whole.cells[:MAX_HEADER_LINE]]
+
+
+def headed_by(whole: Sheet, header_row: int, first_row: int) -> Sheet:
+    headings = _tidy_headings([text_of(cell) for cell in whole.cells[header_row]])
+    return replace(whole, headings=headings, cells=whole.cells[first_row:], lines=whole.lines[first_row:])
+
+
+def _as_office_means_it(sheet: Sheet, header: Header) -> Sheet:
+    """The ONS heads its dates with CDID, which is what the rest of that row holds."""
+    if header.office != ONS:
+        return sheet
+    return replace(sheet, headings=["date", *sheet.headings[1:]], several_frequencies=True)
+
+
+def sheet_of_frame(frame: pd.DataFrame, name: str, format: CsvFormat) -> Sheet:
     """The index comes first, as a column for each level. Rows count from 0, as `iloc` counts them."""
     if frame.columns.nlevels > 1:
         raise InputError(f"{name} has {frame.columns.nlevels} levels of column names. Give each series one name.")
@@ -134,10 +154,8 @@ def _first_records(opening: Opening, delimiter: str | None) -> list[Record]:
     return by_spaces if dated(by_spaces) > 2 * dated(best) else best
 
 
-def _tidy_headings(headings: Sequence[str], header: Header | None = None) -> list[str]:
+def _tidy_headings(headings: Sequence[str]) -> list[str]:
     tidied = [tidy(heading).strip() for heading in headings]
-    if header and header.office == ONS:
-        tidied[0] = "date"  # its cell says CDID, which is what the rest of the row holds
     return ["" if heading in NO_HEADING else heading for heading in tidied]
 
 

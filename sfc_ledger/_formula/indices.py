@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import prod
 
@@ -23,6 +24,15 @@ def member_name(name: str, members: Iterable[str]) -> str:
     return f"{name}[{','.join(members)}]"
 
 
+def past_the_limit(terms: int) -> str:
+    return f"{terms:,} terms once its sets are written out, and the limit is {MAX_EXPANDED:,}. Use smaller sets."
+
+
+def for_members(binding: Binding) -> str:
+    """What a message adds to a formula as it was written, such as " for i = farming"."""
+    return " for " + ", ".join(f"{index} = {member}" for index, member in binding.items()) if binding else ""
+
+
 def family_of(name: str) -> str:
     """The X of `X[farming]`."""
     return name.partition("[")[0]
@@ -33,8 +43,25 @@ class Sets:
     """The `members` of each index. An `InputError` from here ends a sentence that begins with the formula."""
 
     members: dict[str, list[str]] = field(default_factory=dict)
+    families: set[str] = field(default_factory=set)  # the names that formulas have so far given a subscript
     matrix_entries: set[str] = field(default_factory=set)  # the names so far that have two subscripts or more
-    _expanded: int = 0
+    _variables: dict[tuple[object, ...], Formula] = field(default_factory=dict)  # by family, lag and members
+
+    @cached_property
+    def all_members(self) -> dict[str, None]:
+        """Those of every set, in their order. Ask only once all sets are known."""
+        return dict.fromkeys(member for members in self.members.values() for member in members)
+
+    def split(self, subscripts: str) -> list[str]:
+        """The parts of "farming,milling". A member that has a comma of its own stays whole."""
+        pieces = re.findall(r"""(?:"[^"]*"|[^,])+""", subscripts)
+        parts = []
+        while pieces:
+            whole = (n for n in range(len(pieces), 1, -1) if ",".join(pieces[:n]).strip() in self.all_members)
+            count = next(whole, 1)
+            parts.append(",".join(pieces[:count]).strip())
+            del pieces[:count]
+        return parts
 
     def bindings(self, indices: Iterable[str], formulas: Iterable[Formula] = ()) -> Iterator[Binding]:
         """Every combination of these indices' members. It refuses at once if the `formulas` would come to too much."""
@@ -43,37 +70,49 @@ class Sets:
             self.require_index(index)
             if indices.count(index) > 1:
                 raise InputError(f"binds the index {quoted(index)} twice.")
+        if self.members and (terms := self.terms(indices, formulas)) > MAX_EXPANDED:
+            raise InputError(f"comes to {past_the_limit(terms)}")
         choices = [self.members[index] for index in indices]
-        if self.members:
-            self._expanded += prod(map(len, choices)) * max(1, sum(map(self._size, formulas)))
-        if self._expanded > MAX_EXPANDED:
-            raise InputError(
-                f"takes the model past the limit of {MAX_EXPANDED:,} terms, once its sets are written out."
-            )
         return (dict(zip(indices, members, strict=True)) for members in product(*choices))
+
+    def terms(self, indices: Iterable[str], formulas: Iterable[Formula]) -> int:
+        """How many nodes the formulas come to, once they are written out for every member of these indices."""
+        return prod(len(self.members[index]) for index in indices) * max(1, sum(map(self._size, formulas)))
 
     def each(self, formula: Formula) -> Formula:
         """A formula that has no index but those of its own sums."""
         return self.bind(formula, next(self.bindings((), [formula])))
 
     def bind(self, formula: Formula, binding: Binding) -> Formula:
-        action = formula.action
+        """The formula with members in the place of its indices, and with its sums written out."""
+        action, parts = formula.action, formula.parts
         if action == "indexed":
-            members = [self._member(subscript, binding) for subscript in formula.parts]
-            name = member_name(formula.name, members)
-            if len(members) > 1:
-                self.matrix_entries.add(name)
-            return variable(name, formula.lag)
+            return self._variable(formula, binding)
         if action == "sum over":
             index = formula.name
             self.require_index(index)
             if index in binding:
                 raise InputError(f"binds the index {quoted(index)} twice. Sum over a second index, such as j.")
-            return total([self.bind(formula.parts[0], {**binding, index: one}) for one in self.members[index]])
-        if not formula.parts:
+            return total([self.bind(parts[0], {**binding, index: one}) for one in self.members[index]])
+        if not parts:
             return formula
-        parts = tuple([self.bind(part, binding) for part in formula.parts])
-        return Formula(action, parts) if self.members else formula
+        bound = tuple([self.bind(part, binding) for part in parts])
+        return Formula(action, bound) if self.members else formula
+
+    def _variable(self, indexed: Formula, binding: Binding) -> Formula:
+        """All formulas share one node for each member's variable, since a table's may be read thousands of times."""
+        members = [
+            binding[one.name] if one.action == "index" and one.name in binding else self._named_member(one)
+            for one in indexed.parts
+        ]
+        key = (indexed.name, indexed.lag, *members)
+        node = self._variables.get(key)
+        if node is None:
+            node = self._variables[key] = variable(member_name(indexed.name, members), indexed.lag)
+            self.families.add(observed_variable(indexed.name) or indexed.name)
+            if len(members) > 1:
+                self.matrix_entries.add(node.name)
+        return node
 
     def indices_in(self, name: str) -> list[str]:
         """The `i` of a name such as "Inputs from {i}". In a model without sets, braces are plain text."""
@@ -87,17 +126,17 @@ class Sets:
             hint = suggest(index, self.members) if self.members else "A lag is written [-1]."
             raise InputError(f"has the index {quoted(index)}, which is not in [sets]. {hint}")
 
-    def _member(self, subscript: Formula, binding: Binding) -> str:
+    def _named_member(self, subscript: Formula) -> str:
+        """A subscript that is no bound index must be a member in quotes."""
         name = subscript.name
-        if subscript.action == "member":
-            if not any(name in members for members in self.members.values()):
-                known = dict.fromkeys(member for members in self.members.values() for member in members)
-                raise InputError(f"names {quoted(name)}, which is a member of no set. {suggest(name, known)}")
-            return name
-        if name not in binding:
+        if subscript.action == "index":
+            if name in self.all_members and name not in self.members:
+                raise InputError(f'has the member {name} as an index. In a formula, a member needs quotes: ["{name}"].')
             self.require_index(name)
             raise InputError(f"leaves the index {quoted(name)} unbound. Sum over it, as in sum({name}, ...).")
-        return binding[name]
+        if name not in self.all_members:
+            raise InputError(f"names {quoted(name)}, which is a member of no set. {suggest(name, self.all_members)}")
+        return name
 
     def _size(self, formula: Formula) -> int:
         if formula.action == "indexed":

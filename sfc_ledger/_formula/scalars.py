@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 
 from .tree import Formula, Read
@@ -68,6 +68,22 @@ class Compiler:
         """The function raises one of the `ARITHMETIC_FAULTS` where the formula has no value."""
         return _as_function(self._operand(formula))
 
+    def largest_term(self, formula: Formula) -> Function:
+        """The size of the largest of the terms that the formula adds up."""
+        terms = [term for _, term in formula.terms()]
+        simple = [term for term in terms if _is_simple_product(term)]
+        if len(simple) <= _LONGEST_CHAIN:
+            functions = [self.function(term) for term in terms]
+            return lambda v: max([abs(function(v)) for function in functions])
+        products, others = self._products(simple), [self.function(one) for one in terms if not _is_simple_product(one)]
+        return lambda v: max(map(abs, [*products(v), *[function(v) for function in others]]))
+
+    def _products(self, products: Sequence[Formula]) -> Callable[[Values], Iterator[float]]:
+        """Those of a long sum, such as a row of an input-output table, with no call for each."""
+        factors = ([one.parts[side] for one in products] for side in (0, 1))
+        left, right = (operator.itemgetter(*[self._place_of((one.name, one.lag)) for one in each]) for each in factors)
+        return lambda v: map(operator.mul, left(v), right(v))
+
     def _operand(self, formula: Formula) -> _Operand:
         action, parts = formula.action, formula.parts
         if action == "variable":
@@ -82,6 +98,9 @@ class Compiler:
                 sign, term = ("-", part.parts[0]) if part.action == "negate" else ("+", part)
                 result = _operation(sign, result, self._operand(term))
             return result
+        if action == "sum" and all(map(_is_simple_product, parts)):
+            products = self._products(parts)
+            return lambda v: reduce(operator.add, products(v))
         functions = [self.function(part) for part in parts]
         if action in _FOLDS:
             fold = _FOLDS[action]
@@ -91,6 +110,10 @@ class Compiler:
             return lambda v: yes(v) if condition(v) else no(v)
         outer, inner = _FUNCTIONS[action], functions[0]
         return lambda v: outer(inner(v))
+
+
+def _is_simple_product(term: Formula) -> bool:
+    return term.action == "*" and term.parts[0].action == term.parts[1].action == "variable"
 
 
 def _operation(sign: str, left: _Operand, right: _Operand) -> Function:

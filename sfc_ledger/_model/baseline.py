@@ -1,5 +1,6 @@
 """What is known of each name before anything is solved and before any scenario: its figures, or its one value."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from .._errors import InputError, suggest
 from .._formula.arrays import Floats, shifted, value_of
 from .._formula.calendar_terms import calendar_series, is_calendar_term
+from .._formula.indices import family_of, member_name
 from .._formula.tree import PERIOD, Formula, Read, observed_variable, spelled
 from .._inputs.bad_rows import quoted
 from .._inputs.dates import Calendar
@@ -52,10 +54,10 @@ class Baseline:
         self.origin = -int(self.periods[0])  # the row of period 0
 
     def knows(self, name: str) -> bool:
-        sources = (self.values, self.model.equations, self.settings, self.estimates, self.exogenous)
         return (
-            any(name in source for source in sources)
+            name in self.values
             or name in self.model.parameters
+            or any(name in source for source in (self.model.equations, self.settings, self.estimates, self.exogenous))
             or self.is_in_data(name)
             or name == PERIOD
             or is_calendar_term(name)
@@ -84,11 +86,42 @@ class Baseline:
         """Put these names in `values`, with all that their formulas read."""
         try:
             with np.errstate(all="ignore"):
-                for name in in_order(names, self._inputs):
+                for name in in_order([name for name in names if not self._take_constant(name)], self._inputs):
                     if name not in self.values:
                         self.values[name] = self._value(name)
         except CircleError as error:
             raise InputError(f"{self._place(error.circle[0])} {error}") from None
+
+    def _take_constant(self, name: str) -> bool:
+        """A fast path for the entries of large tables, and for formulas of them. What it declines goes the long way."""
+        if name in self.values:
+            return True
+        written = self._constant_formula(name)
+        if written is None:
+            return False
+        try:
+            value = float(value_of(written, self._constant_so_far))
+        except KeyError:
+            return False
+        if math.isfinite(value):
+            self.values[name] = value
+        return name in self.values
+
+    def _constant_formula(self, name: str) -> Formula | None:
+        if not name.endswith("]") or name in self.model.equations or name in self.exogenous:
+            return None
+        written = self._written(name)
+        return written if isinstance(written, Formula) else None
+
+    def _constant_so_far(self, read: Read) -> float:
+        """Raises `KeyError` for anything but a plain number, or a constant that is worked out already."""
+        name = read[0]
+        if name not in self.values and (written := self._constant_formula(name)) and written.action == "number":
+            self.values[name] = written.number
+        value = self.values[name]
+        if not isinstance(value, float):
+            raise KeyError(name)
+        return value
 
     def column(self, name: str) -> Floats:
         value = self.values[name]
@@ -121,6 +154,10 @@ class Baseline:
             return None if isinstance(value, Formula) and not np.isnan(self.data(name)[self.origin]) else value
         if name in self.settings:
             return self.settings.get(name)
+        if self.settings.tables and self.settings.is_missing_from_table(name):
+            raise InputError(
+                f"{self.model.source}: --set: {quoted(name)} has no value. {self.settings.why_absent(name)}"
+            )
         if name in self.estimates or self.is_in_data(name):
             return None
         if name in self.exogenous and self.exogenous[name].first <= 0:
@@ -148,9 +185,11 @@ class Baseline:
         return reads
 
     def _place(self, name: str) -> str:
-        is_initial = name in self.model.equations
-        table = "[initial]" if is_initial else "--set" if name in self.settings else "[parameters]"
-        return f"{self.model.source}: {table}, {quoted(name)}"
+        model = self.model
+        values = (
+            model.initial if name in model.equations else self.settings if name in self.settings else model.parameters
+        )
+        return f"{model.source}: {values.place_of(name)}"
 
     def _value(self, name: str) -> Floats | float:
         if name in self.model.equations:
@@ -179,6 +218,7 @@ class Baseline:
         overlays = [Overlay(0, np.array(written))] if isinstance(written, tuple) else []
         if overlays:
             self._require_start(f"the list of {quoted(name)} begins in the period before the start")
+            self._note_list_as_long_as_set(name, len(overlays[0].values))
         if name in self.exogenous:
             overlays.append(self.exogenous[name])
         for first, figures in overlays:
@@ -192,6 +232,7 @@ class Baseline:
         values, written = self.data(name), self._written(name)
         past = values[: self.origin + 1]
         if isinstance(written, tuple):
+            self._note_list_as_long_as_set(name, len(written))
             figures = written[-len(past) :]
             listed = past[-len(figures) :]
             listed[:] = np.where(np.isnan(listed), figures, listed)
@@ -201,6 +242,18 @@ class Baseline:
         elif written is not None:
             past[-1] = self._once(written, name)
         return values
+
+    def _note_list_as_long_as_set(self, name: str, length: int) -> None:
+        """`share = [0.3, 0.7]` looks like a vector, but members are never matched by place."""
+        model, family = self.model, family_of(name)
+        if name == family or any(name in one.members for one in (self.settings, model.parameters, model.initial)):
+            return
+        for members in model.reader.sets.members.values():
+            if len(members) == length > 1 and name == member_name(family, members[:1]):
+                self.notes.append(
+                    f"The list of {family} is read as a series through time, the same for every member. "
+                    f"For a figure for each member, write {family} = {{ {quoted(members[0])} = ..., ... }}."
+                )
 
     def _once(self, formula: Formula, name: str) -> float:
         """A formula's value in period 0."""
@@ -214,9 +267,10 @@ class Baseline:
                 when = self.calendar.label(-read[1]) if self.calendar else f"period {-read[1]}"
                 raise InputError(f"{self._place(name)} reads {quoted(read[0])}, which has no figure for {when}.")
             if name not in self.model.equations and read[0] not in self.model.equations:
+                own, other = family_of(name), family_of(read[0])
                 self.notes.append(
-                    f"{name} is worked out once, from {read[0]} in period 0. "
-                    f"To follow {read[0]} through time, make {name} an equation."
+                    f"{own} is worked out once, from {other} in period 0. "
+                    f"To follow {other} through time, make {own} an equation."
                 )
             return float(figure)
 

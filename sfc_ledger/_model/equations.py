@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import prod
 
 from .._errors import InputError
-from .._formula.indices import Binding, free_indices
+from .._formula.indices import Binding, for_members, free_indices
 from .._formula.parser import Sides
 from .._formula.tree import PERIOD, Formula, call, internal, is_internal, number, percentage_change, variable
 from .._inputs.bad_rows import quoted
@@ -20,7 +21,8 @@ MAX_VARIABLES = 100_000  # once the indexed equations are written out
 class Equation:
     """It is solved for the variable `name`. `place` names it in messages.
 
-    `draws` says of each random series that it reads whether that is "normal" or "uniform".
+    `draws` says of each random series that it reads whether that is "normal" or "uniform". `binding` has the member
+    for each index that its variable was written with.
     """
 
     name: str
@@ -30,6 +32,7 @@ class Equation:
     line: int
     place: str
     draws: dict[str, str] = field(default_factory=dict)
+    binding: Binding = field(default_factory=dict)
 
     def __str__(self) -> str:
         return self.place
@@ -92,12 +95,13 @@ def read_equations(reader: Reader) -> dict[str, Equation]:
     by_breadth: dict[tuple[str, int], Equation] = {}  # a variable's equations, by the number of their indices
     for one in written:
         with reader.at(_line_of(one)):
-            for equation, breadth in _written_out(reader, one, MAX_VARIABLES - len(equations)):
+            for equation in _written_out(reader, one, MAX_VARIABLES - len(equations)):
+                breadth = len(equation.binding)
                 first = by_breadth.setdefault((equation.name, breadth), equation)
                 if first is not equation:
                     reader.faults.append(_defined_twice(first, equation))
                     break
-                if not any((equation.name, narrower) in by_breadth for narrower in range(breadth)):
+                if equation.name not in equations or breadth < len(equations[equation.name].binding):
                     equations[equation.name] = equation
     return equations
 
@@ -114,16 +118,17 @@ def _defined_twice(first: Equation, second: Equation) -> str:
     )
 
 
-def _written_out(reader: Reader, written: WrittenEquation, room: int) -> Iterator[tuple[Equation, int]]:
-    """The equation of each member, and the number of indices that it was written with."""
+def _written_out(reader: Reader, written: WrittenEquation, room: int) -> Iterator[Equation]:
+    """The equation of each member. The model has `room` for so many more variables."""
     sides = reader.parser.equation(written.text)
     unknown = sides.unknown or _first_variable(sides.left)
     indices = free_indices(unknown)
     with about(written.text):
-        for count, binding in enumerate(reader.sets.bindings(indices, [sides.left, sides.right])):
-            if count >= room:
-                raise InputError(f"takes the model past the limit of {MAX_VARIABLES:,} variables.")
-            yield _equation(reader, written, sides, reader.sets.bind(unknown, binding).name, binding), len(indices)
+        bindings = reader.sets.bindings(indices, [sides.left, sides.right])
+        if prod(len(reader.sets.members[index]) for index in indices) > room:
+            raise InputError(f"takes the model past the limit of {MAX_VARIABLES:,} variables.")
+        for binding in bindings:
+            yield _equation(reader, written, sides, reader.sets.bind(unknown, binding).name, binding)
 
 
 def _first_variable(left: Formula) -> Formula:
@@ -134,13 +139,11 @@ def _equation(reader: Reader, written: WrittenEquation, sides: Sides, name: str,
     if name == PERIOD:
         raise InputError('defines "period", which is the number of the period. Choose another name.')
     left, right = reader.sets.bind(sides.left, binding), reader.sets.bind(sides.right, binding)
-    place = f"{_line_of(written)}, {quoted(written.text, 120)}"
-    if binding:
-        place += " for " + ", ".join(f"{index} = {member}" for index, member in binding.items())
+    place = f"{_line_of(written)}, {quoted(written.text, 120)}{for_members(binding)}"
     draws: dict[str, str] = {}
     if "normal" in written.text or "uniform" in written.text:
         left, right = (_with_own_draws(side, name, draws) for side in (left, right))
-    equation = Equation(name, left, right, written.text, written.line, place, draws)
+    equation = Equation(name, left, right, written.text, written.line, place, draws, binding)
     has_usual_left = equation.explicit is not None and left.action != "exp"
     if is_internal(name) or not (has_usual_left or sides.unknown):
         raise InputError(

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from .._errors import InputError, suggest
-from .._formula.indices import Binding, free_indices
+from .._formula.indices import Binding, for_members, free_indices
 from .._formula.tree import Formula, total
 from .._inputs.bad_rows import quoted
 from .reader import MATRICES, Reader, about, name_of
@@ -100,18 +100,17 @@ def _read_line(reader: Reader, matrices: Matrices, matrix: str, line: str, writt
             if name_of(column) in cells:
                 raise InputError("the sector comes twice.")
             cells[name_of(column)] = _parsed_cell(reader, cell)
-    bindings = list(reader.bindings_in(line))
-    lines: dict[str, dict[str, list[Formula]]] = {reader.sets.filled(line, binding): {} for binding in bindings}
-    if len(lines) < len(bindings) or any(name in matrices.cells[matrix] for name in lines):
+    names = reader.spread(line)
+    if len(set(names)) < len(names) or any(name in matrices.cells[matrix] for name in names):
         raise InputError("two lines get the same name.")
+    lines: dict[str, dict[str, list[Formula]]] = {name: {} for name in names}
     for column, formulas in cells.items():
         with reader.at(f"{place}, sector {quoted(column)}"):
-            for binding, parts in _written_out(reader, line, column, formulas):
-                name = reader.sets.filled(line, binding)
+            for name, sector, parts in _written_out(reader, line, column, formulas):
                 if column.casefold() in _TOTALS:
                     matrices.totals[matrix, name] = total(parts)
                 else:
-                    lines[name].setdefault(reader.sets.filled(column, binding), []).extend(parts)
+                    lines[name].setdefault(sector, []).extend(parts)
     for name, columns in lines.items():
         matrices.cells[matrix][name] = {column: total(parts) for column, parts in columns.items()}
         if matrix == "transactions":
@@ -127,13 +126,17 @@ def _parsed_cell(reader: Reader, written: object) -> list[Formula]:
 
 def _written_out(
     reader: Reader, line: str, column: str, formulas: list[Formula]
-) -> Iterator[tuple[Binding, list[Formula]]]:
-    """A cell for each member of the indices that its line's name and its column's name bind."""
+) -> Iterator[tuple[str, str, list[Formula]]]:
+    """The line, the column and the formulas of a cell, for each member of the indices that those two names bind."""
     sets = reader.sets
     indices = dict.fromkeys([*sets.indices_in(line), *sets.indices_in(column)])
     try:
         for binding in sets.bindings(indices, formulas) if formulas else ():
-            yield binding, [sets.bind(formula, binding) for formula in formulas]
+            yield (
+                sets.filled(line, binding),
+                sets.filled(column, binding),
+                [sets.bind(one, binding) for one in formulas],
+            )
     except InputError as error:
         raise InputError(f"the cell {error}") from None
 
@@ -175,9 +178,8 @@ def _read_hidden(reader: Reader, matrices: Matrices) -> None:
             left, right, _ = reader.parser.identity(text)
             with about(text):
                 for binding in reader.sets.bindings(free_indices(left - right), [left, right]):
-                    members = ", ".join(f"{index} = {member}" for index, member in binding.items())
-                    name = f"{text} for {members}" if members else text
-                    matrices.hidden[name] = reader.sets.bind(left, binding), reader.sets.bind(right, binding)
+                    sides = reader.sets.bind(left, binding), reader.sets.bind(right, binding)
+                    matrices.hidden[text + for_members(binding)] = sides
 
 
 def _entries(reader: Reader, key: str) -> Iterator[tuple[str, Any, Binding]]:
@@ -205,7 +207,8 @@ def _read_sectors(reader: Reader, matrices: Matrices) -> None:
     columns = matrices.columns()
     holders = {column for line in matrices.cells["balance_sheet"].values() for column in line}
     for column in columns:
-        if column not in holders and (half := _HALF.fullmatch(column)):
+        is_whole = column in holders or column in reader.sets.all_members  # an industry may be "venture capital"
+        if not is_whole and (half := _HALF.fullmatch(column)):
             matrices.halves[column] = half[1], half[2].lower()
     for sector, halves, binding in _entries(reader, "sectors"):
         if not (isinstance(halves, Mapping) and halves.keys() <= {"current", "capital"}):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._errors import suggest
+from .._formula.collector import collector_paused
 from .._formula.functions import MAX_LAG
 from .._formula.indices import family_of
 from .._formula.tree import PERIOD, Formula, is_internal, observed_variable
@@ -73,7 +74,7 @@ class Model:
     def given_names(self) -> list[str]:
         """What no equation defines: the parameters, and any other name that a formula reads."""
         read = [observed_variable(name) or name for name in self.reaches]
-        families = {family_of(name) for name in [*read, *self.read_by_values()] if name.endswith("]")}
+        families = self.reader.sets.families
         plain = [name for name in self.parameters.named if name not in families or name in self.reaches]
         names = dict.fromkeys([*plain, *read, *self.coefficients])
         return [name for name in names if name not in self.equations and name != PERIOD and not is_internal(name)]
@@ -94,6 +95,7 @@ class Model:
                     yield from (name for name, _ in value.reads)
 
 
+@collector_paused()
 def read_model(source: Source, format: CsvFormat | None = None) -> Model:
     reader = Reader(load(source), format)
     equations = read_equations(reader)
@@ -119,10 +121,11 @@ def read_model(source: Source, format: CsvFormat | None = None) -> Model:
 
 
 def _misplaced_parameters(model: Model) -> Iterator[str]:
+    defined = model.equations | _families_defined_in_full(model)
     for name in model.parameters:
-        if name in model.equations:
+        if name in defined:
             yield (
-                f"{quoted(name)} is defined twice: in [parameters], and on {model.equations[name]}. "
+                f"{quoted(name)} is defined twice: in [parameters], and on {defined[name]}. "
                 "A variable's value in period 0 belongs in [initial]."
             )
         elif name in model.coefficients:
@@ -136,6 +139,17 @@ def _misplaced_parameters(model: Model) -> Iterator[str]:
             yield f"{name} must stand at the top of the file, above [parameters]."
 
 
+def _families_defined_in_full(model: Model) -> dict[str, Equation]:
+    """Those of [parameters] whose value would serve no member, each with one of its equations."""
+    members = {family_of(name): one for name, one in model.equations.items() if name.endswith("]")}
+    doubtful = members.keys() & model.parameters.named.keys()
+    if doubtful:
+        doubtful -= {
+            family_of(name) for name in [*model.reaches, *model.read_by_values()] if name not in model.equations
+        }
+    return {family: members[family] for family in doubtful}
+
+
 def _is_key_written_too_low(name: str, model: Model) -> bool:
     """Such names may be parameters of the model's own, but not if nothing reads them."""
     value = model.parameters.get(name)
@@ -147,6 +161,9 @@ def _is_key_written_too_low(name: str, model: Model) -> bool:
 def _misplaced_initial_values(model: Model) -> Iterator[str]:
     known = {*model.equations, *(model.given_names if model.opens_as_sfcr else ())}
     families = set(map(family_of, known))
+    for name in filter(model.initial.is_missing_from_table, model.equations):
+        if name.endswith("]"):
+            yield f"[initial]: {quoted(name)} has no value. {model.initial.why_absent(name)}"
     for name in model.initial:
         is_spare_member = name in model.initial.members and family_of(name) in model.initial.tables.keys() & families
         if name in known or name in families or is_spare_member:

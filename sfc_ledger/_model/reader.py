@@ -1,10 +1,13 @@
 """What all parts of a model's file share while it is read: its sets, one parser, and the faults found so far."""
 
+import os
 import warnings
 from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
+
+import pandas as pd
 
 from .._errors import InputError, suggest
 from .._formula.indices import Binding, Sets
@@ -13,6 +16,7 @@ from .._formula.tree import Formula, number
 from .._inputs.bad_rows import MAX_REPORTED, quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.csv_text import tidy
+from .expansion import require_within_limit
 from .labelled_table import LabelledTable
 from .model_file import ModelFile
 
@@ -35,9 +39,11 @@ class Reader:
         self.faults = [
             f"the key {quoted(key)} is unknown. {suggest(key, KEYS)}" for key in file.tables if key not in KEYS
         ]
-        self._format = format
+        self._format = format or CsvFormat()
         self._tables_in_files: dict[str, LabelledTable] = {}
         self._read_sets()
+        if self.sets.members:
+            require_within_limit(file, self.sets)
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -97,20 +103,26 @@ class Reader:
         return [self.sets.filled(name, each) for each in self.bindings_in(name)]
 
     def table_in(self, file: object) -> LabelledTable:
-        if not isinstance(file, str):
+        """What `file =` names. In Python that may be the table itself."""
+        if isinstance(file, pd.DataFrame | pd.Series):
+            return LabelledTable.of_pandas(file)
+        if not isinstance(file, str | os.PathLike):
             raise InputError('give the path of the table in quotes, as in { file = "a.csv" }.')
-        if file not in self._tables_in_files:
-            self._tables_in_files[file] = LabelledTable(self.file.folder / file, self._format)
-        return self._tables_in_files[file]
+        path = os.fspath(file)
+        if path not in self._tables_in_files:
+            self._tables_in_files[path] = LabelledTable.of_file(self.file.folder / path, self._format)
+        return self._tables_in_files[path]
 
     def _read_sets(self) -> None:
         table = self.table("sets")
-        for index in sorted(table, key=lambda index: isinstance(table[index], str)):  # a second index comes last
-            with self.at(f"[sets], {quoted(index)}"):
-                if not index.isidentifier():
-                    raise InputError("the name of an index is one word, such as i.")
-                self.sets.members[index] = self._members(table[index])
-        self.refuse_faults()
+        second_indices = [index for index in table if isinstance(table[index], str)]
+        for indices in ([index for index in table if index not in second_indices], second_indices):
+            for index in indices:
+                with self.at(f"[sets], {quoted(index)}"):
+                    if not index.isidentifier():
+                        raise InputError("the name of an index is one word, such as i.")
+                    self.sets.members[index] = self._members(table[index])
+            self.refuse_faults()
 
     def _members(self, written: object) -> list[str]:
         if isinstance(written, str):
@@ -119,6 +131,8 @@ class Reader:
             return self.sets.members[written]
         if isinstance(written, Mapping) and list(written) == ["file"]:
             members = self.table_in(written["file"]).row_labels()
+        elif isinstance(written, pd.DataFrame):
+            members = self.table_in(written).row_labels()
         elif isinstance(written, Iterable) and not isinstance(written, Mapping):
             members = [name_of(one) if isinstance(one, str) else "" for one in written]
         else:

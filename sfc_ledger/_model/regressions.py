@@ -1,15 +1,17 @@
 """What the tables [estimate.NAME] ask for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import InputError, suggest
 from .._formula.functions import MAX_LAG
+from .._formula.indices import family_of
 from .._formula.tree import Formula, total, variable
 from .._inputs.bad_rows import quoted
 from .equations import Equation
-from .reader import Reader, count_of, finite, name_of
+from .keys import Key, widest_first
+from .reader import Reader, about, count_of, finite, name_of
 
 _KEYS = ("coefficients", "from", "to", "restrictions", "instruments", "ar")
 
@@ -39,21 +41,52 @@ class Regression:
 
 def read_regressions(reader: Reader, equations: Mapping[str, Equation]) -> dict[str, Regression]:
     regressions: dict[str, Regression] = {}
-    owners: dict[str, str] = {}
-    for name, table in reader.table("estimate").items():
-        with reader.at(f"[estimate.{name}]"):
-            if name not in equations:
-                raise InputError(f"no equation defines {quoted(name)}. {suggest(name, equations)}")
-            regression = regressions[name] = _regression(reader, equations[name], table)
+    for key, table in widest_first(reader, reader.table("estimate")):
+        with reader.at(f"[estimate.{key.text}]"):
+            for equation in _equations_under(key, equations):
+                regressions[equation.name] = _regression(reader, equation, table)
+    owners: dict[str, Regression] = {}
+    for regression in regressions.values():
+        with reader.at(regression.place):
             for coefficient in [*regression.coefficients, *regression.rhos]:
                 if coefficient in equations:
                     raise InputError(f"{quoted(coefficient)} is no coefficient: {equations[coefficient]} defines it.")
-                if owners.setdefault(coefficient, name) != name:
+                if owners.setdefault(coefficient, regression) is not regression:
                     raise InputError(
-                        f"{quoted(coefficient)} is also estimated in [estimate.{owners[coefficient]}]. Each equation "
+                        f"{quoted(coefficient)} is also estimated in {owners[coefficient].place}. Each equation "
                         "is estimated alone: rename one, or list it once to use that estimate in both."
                     )
     return regressions
+
+
+def _equations_under(key: Key, equations: Mapping[str, Equation]) -> list[Equation]:
+    """`C` and `C[i]` stand for the members of an indexed equation, but not for one that has its own equation."""
+    if key.text in equations:
+        return [equations[key.text]]
+    names = key.names_under({}) if key.subscripts else [name for name in equations if family_of(name) == key.text]
+    found = [equations[name] for name in names if name in equations]
+    if not found:
+        raise InputError(f"no equation defines {quoted(key.text)}. {suggest(key.text, equations)}")
+    return [equation for equation in found if equation.binding] or found
+
+
+def _coefficients_under(reader: Reader, text: str, equation: Equation) -> Iterator[str]:
+    """In an indexed equation, `a` and `a[i]` stand for the members of `a` that it reads."""
+    key, read = Key(reader, text), dict.fromkeys(name for name, _ in equation.residual.reads)
+    names = [text]
+    if text not in read:
+        names = key.names_under(equation.binding) if key.subscripts else [one for one in read if family_of(one) == text]
+    for name in names or [text]:
+        if name not in read:
+            raise InputError(f"the coefficient {quoted(name)} is not in {equation}.")
+        yield name
+
+
+def _bound(reader: Reader, text: object, formula: Formula, equation: Equation) -> Formula:
+    """A restriction or an instrument may use the indices of its equation."""
+    with about(text):
+        reader.sets.bindings((), [formula])  # refuses one that is too large
+        return reader.sets.bind(formula, equation.binding)
 
 
 def _regression(reader: Reader, equation: Equation, table: Any) -> Regression:
@@ -63,12 +96,11 @@ def _regression(reader: Reader, equation: Equation, table: Any) -> Regression:
         if key not in _KEYS:
             raise InputError(f"the key {quoted(key)} is unknown. {suggest(key, _KEYS)}")
     place, written = f"[estimate.{equation.name}]", table["coefficients"]
-    guesses = {name_of(name): finite(one) for name, one in written.items()} if isinstance(written, Mapping) else {}
-    coefficients = list(guesses) or reader.names(f"{place}, coefficients", written, '["a1", "a2"]')
-    read = {name for name, _ in equation.residual.reads}
-    for coefficient in coefficients:
-        if coefficient not in read:
-            raise InputError(f"the coefficient {quoted(coefficient)} is not in {equation}.")
+    first_guesses = (
+        {name_of(name): finite(one) for name, one in written.items()} if isinstance(written, Mapping) else {}
+    )
+    listed = list(first_guesses) or reader.names(f"{place}, coefficients", written, '["a1", "a2"]')
+    coefficients = {name: text for text in listed for name in _coefficients_under(reader, text, equation)}
     if equation.draws:
         raise InputError(f"{equation} draws at random, so it cannot be estimated. --replications draws its residuals.")
     order = count_of(table.get("ar", 0))
@@ -82,14 +114,14 @@ def _regression(reader: Reader, equation: Equation, table: Any) -> Regression:
     restrictions = {}
     for text in reader.names(f"{place}, restrictions", table.get("restrictions", []), '["a2 + a3 = 1"]'):
         sides = reader.parser.identity(text)
-        restrictions[text] = reader.sets.each(sides.left - sides.right)
+        restrictions[text] = _bound(reader, text, sides.left - sides.right, equation)
     return Regression(
         equation,
-        coefficients,
-        guesses,
+        list(coefficients),
+        {name: first_guesses[text] for name, text in coefficients.items() if text in first_guesses},
         table.get("from"),
         table.get("to"),
         restrictions,
-        {str(one): reader.formula(one) for one in instruments},
+        {str(one): _bound(reader, one, reader.parse(one), equation) for one in instruments},
         [f"{equation.name}.rho{lag}" for lag in range(1, order + 1)],
     )

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+import pandas as pd
+
 from .._errors import InputError
 from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
+from .keys import Key, widest_first
 from .reader import Reader, about, name_of
-from .values import Key
 
 _EXAMPLE = "{ from = 10, to = 19, value = 25 }"
 
@@ -41,8 +43,7 @@ def read_scenarios(reader: Reader) -> dict[str, list[Shock]]:
                 f"[scenarios], {quoted(scenario)}: head it [scenarios.NAME], and write G = {_EXAMPLE} below."
             )
             continue
-        entries = [(Key(reader, name_of(key)), written) for key, written in table.items()]
-        for key, written in sorted(entries, key=lambda entry: entry[0].precedence):
+        for key, written in widest_first(reader, table):
             for shock in written if isinstance(written, list | tuple) else [written]:
                 with reader.at(f"[scenarios.{scenario}], {quoted(key.text)}"):
                     scenarios[scenario] += _shocks(reader, scenario, key, shock)
@@ -57,6 +58,16 @@ def _shocks(reader: Reader, scenario: str, key: Key, written: object) -> Iterato
             'In place of "value", "add" gives an add-factor. Beside "value", "by" names the instrument of a target.'
         )
     figures = written["add" if "add" in written else "value"]
+    has_labels = (
+        isinstance(figures, pd.Series)
+        and figures.index.dtype.kind == "O"
+        and figures.index.isin(reader.sets.all_members).any()
+    )
+    if reader.sets.members and (has_labels or isinstance(figures, Mapping | pd.DataFrame)):
+        raise InputError(
+            "a shock takes no table of members. Give each member a key of its own, "
+            'or put the table in [parameters] and read it by a formula, as in "G[i]" = { from = 10, value = "G1[i]" }.'
+        )
     is_list = isinstance(figures, Iterable) and not isinstance(figures, str | Mapping)
     path = [reader.parse(one) for one in (figures if is_list else [figures])]
     if not path:
@@ -68,7 +79,9 @@ def _shocks(reader: Reader, scenario: str, key: Key, written: object) -> Iterato
             bound = tuple(reader.sets.bind(formula, binding) for formula in path)
         instrument = None
         if "by" in written:
-            by = Key(reader, name_of(written["by"]))
-            named = (one for one, own in by.expanded(()) if all(binding.get(i) == own[i] for i in own))
-            instrument = next(named, by.text)
+            instrument, *others = Key(reader, name_of(written["by"])).names_under(binding)
+            if others:
+                raise InputError(
+                    f'"by" stands for several instruments. Give the key its index, as in "{key.family}[i]".'
+                )
         yield Shock(scenario, name, written["from"], written.get("to"), bound, "add" in written, instrument)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InputError, listed, suggest
 from .._formula.arrays import Floats
+from .._formula.collector import collector_paused
 from .._formula.indices import family_of
 from .._formula.tree import Formula, internal, is_internal, observed_variable, variable
 from .._inputs.bad_rows import quoted
@@ -58,6 +59,7 @@ class Given:
         return [name for name in names if not (name in matrices and isinstance(self.values[name], float))]
 
 
+@collector_paused()
 def given_for(job: Job) -> Given:
     model, span = job.model, job.span
     equations = model.equations | {

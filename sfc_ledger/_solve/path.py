@@ -8,7 +8,7 @@ import pandas as pd
 from .._errors import SolveError, listed
 from .._formula.arrays import Floats, value_of
 from .._formula.series import Series
-from .._formula.tree import Formula
+from .._formula.tree import Formula, Read
 from .._model.equations import Equation
 from .given import Given, add_factor, given_for
 from .job import Job
@@ -53,12 +53,16 @@ class Path:
         """Do not change the array. Most cells stand in two sums and in the books, so it is kept."""
         if id(formula) not in self._cells:
             with np.errstate(all="ignore"):
-                value = value_of(formula, self.series.read)
+                value = value_of(formula, self._read)
             self._cells[id(formula)] = (
                 formula,
-                np.full(len(self.periods), value) if np.ndim(value) == 0 else np.asarray(value),
+                value if isinstance(value, np.ndarray) and value.ndim else np.full(len(self.periods), value),
             )
         return self._cells[id(formula)][1]
+
+    def _read(self, read: Read) -> Floats | float:
+        value = self._values[read[0]]
+        return value if isinstance(value, float) else self.series.read(read)
 
     def cell_from_0(self, formula: Formula) -> Floats:
         return self.cell(formula)[self.given.origin :]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from .._errors import InputError
+from .._formula.collector import collector_paused
 from .._formula.scalars import ARITHMETIC_FAULTS
 from .._model.equations import Equation
 from .blocks import Block, order_blocks
@@ -28,6 +29,7 @@ class UnsolvedError(Exception):
 class PeriodSolver:
     """`unread` are the variables that no equation or cell reads. One that divides by zero is left without a value."""
 
+    @collector_paused()
     def __init__(self, equations: Mapping[str, Equation], slots: Slots, unread: Collection[str]) -> None:
         self.equations, self.unread, self._slots = equations, unread, slots
         self.stages = [(block, self._stage(block)) for block in order_blocks(equations)]

@@ -33,7 +33,7 @@ class Residuals:
             slots.place_of_number(0.0) if one.explicit is None else step.place
             for one, step in zip(guessed, self.guessed, strict=True)
         ]
-        self._terms = [[slots.function(term) for _, term in one.formula.terms()] for one in guessed]
+        self._largest_terms = [slots.largest_term(one.formula) for one in guessed]
 
     def guesses(self) -> Values:
         return [self.values[place] for place, _ in self.guessed]
@@ -57,8 +57,8 @@ class Residuals:
         """For each guess, the largest term on either side of its equation."""
         values = self.values
         return [
-            max(abs(values[own]), *[abs(term(values)) for term in terms])
-            for own, terms in zip(self._subtracted, self._terms, strict=True)
+            max(abs(values[own]), largest_term(values))
+            for own, largest_term in zip(self._subtracted, self._largest_terms, strict=True)
         ]
 
     def too_large(self, residuals: Values, scales: Values) -> list[int]:

@@ -46,7 +46,8 @@ class Slots:
         self._places_of_numbers: dict[float, int] = {}
         self._lagged_columns = np.array([self.columns[name] for name, _ in self.lagged], np.int64)
         self._lags = np.array([lag for _, lag in self.lagged], np.int64)
-        self.function = Compiler(self.place, self.place_of_number).function
+        compiler = Compiler(self.place, self.place_of_number)
+        self.function, self.largest_term = compiler.function, compiler.largest_term
 
     def place(self, read: Read) -> int:
         if read not in self._places:

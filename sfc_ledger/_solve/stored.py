@@ -1,5 +1,6 @@
 """What the run of a solution holds beside its postings: its series, its data, its bands and its estimates."""
 
+import os
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -57,9 +58,13 @@ def _settings(job: Job) -> dict[str, object]:
 
 def _plain(value: object) -> object:
     """A setting as JSON can hold it."""
+    if isinstance(value, pd.DataFrame):
+        value = dict(value.iterrows())
+    elif isinstance(value, pd.Series) and value.index.inferred_type in ("string", "mixed"):
+        value = value.to_dict()
     if isinstance(value, Mapping):
         return {str(key): _plain(one) for key, one in value.items()}
-    return value if isinstance(value, str) else np.asarray(value, float).tolist()
+    return str(value) if isinstance(value, str | os.PathLike) else np.asarray(value, float).tolist()
 
 
 def _tables(job: Job, path: Path, bands: pd.DataFrame | None) -> Iterator[tuple[str, pd.DataFrame]]:

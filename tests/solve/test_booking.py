@@ -31,6 +31,10 @@ TRADE = {
 
 def cells_by_sector(model, matrix, solution):
     values = {name: column.to_numpy() for name, column in solution.series.items()}
+    values |= {
+        name: np.full(len(solution.series), model.parameters.get(name).number)
+        for name in model.reader.sets.matrix_entries
+    }
     series = Series(values | {"period": solution.series.index.to_numpy(float)}, solution.series.index.to_numpy())
     for line, cells in matrix.items():
         summed = {}
@@ -70,7 +74,7 @@ def test_booked_stocks_and_flows_stay_within_a_few_units_of_the_solved_ones(name
 
 @pytest.mark.parametrize(
     ("name", "output"),
-    [("SIM", "Y"), ("BMW", "Y"), ("INSOUT", "Y"), ("GROWTH", "Y"), ("OPEN", "YN * XR + YS"), (TRADE, "I")],
+    [("SIM", "Y"), ("BMW", "Y"), ("IO", "Y"), ("INSOUT", "Y"), ("GROWTH", "Y"), ("OPEN", "YN * XR + YS"), (TRADE, "I")],
 )
 def test_gdp_is_the_models_output(name, output):
     solution = sfc.solve(name, periods=45, scenario=None if name is TRADE else "shock")

@@ -22,7 +22,7 @@ def shipped(name):
 
 
 @pytest.mark.parametrize("scenario", ["baseline", "shock"])
-@pytest.mark.parametrize("name", shipped_models())
+@pytest.mark.parametrize("name", [name for name in shipped_models() if name != "IO"])  # IO is our own
 def test_the_shipped_models_match_the_reference(reference, name, scenario):
     expected = pd.read_csv(reference / "equations" / f"{name}-{scenario}.csv", index_col="period")
     solution = sfc.solve(name, scenario=scenario)
