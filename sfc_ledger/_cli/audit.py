@@ -1,5 +1,13 @@
-"""Look for faults in a run: its files against their hashes, its stored balances against its journal, and the
-model's own rules. The exit status is 0 when none is found, and 1 otherwise."""
+"""Check that a saved run is consistent, and list any faults.
+
+The audit checks that no file has changed since it was written, and that every
+stored balance agrees with the transactions. It also runs any audits that the
+model stored. The exit status is 0 if it finds no fault, and 1 if it finds any.
+
+examples:
+  sfc-ledger audit runs/demo
+  sfc-ledger audit runs/demo --rule no_negative_wages.sql
+"""
 
 import dataclasses
 import json
@@ -18,12 +26,19 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     add_folder(parser)
     parser.add_argument(
-        "--rule", metavar="FILE.sql", action="append", default=[], help="a SELECT that returns faults; may be repeated"
+        "--rule",
+        metavar="FILE.sql",
+        action="append",
+        default=[],
+        help="an audit of your own: a file with a SELECT that returns a row for each fault; may be repeated",
     )
-    parser.add_argument("--format", choices=["text", "json"], default="text", help="json lists more of the findings")
     parser.add_argument(
-        "--ranks", type=int, metavar="N", help="share the work among this many MPI ranks, as under mpiexec"
+        "--format",
+        choices=["text", "json"],
+        default="text",
+        help="print a summary as text (the default), or more of the findings as JSON",
     )
+    parser.add_argument("--ranks", type=int, metavar="N", help="divide the work among N processes (MPI ranks)")
 
 
 def run(arguments: Namespace) -> int:

@@ -1,4 +1,12 @@
-"""Print one hash of a run's transactions. It is the same whatever their rank, file or order."""
+"""Print a run's digest, which is one hash of all its transactions.
+
+Compare two digests to learn whether two runs have the same transactions. The
+digest does not depend on the order of posting within a period, or on the
+number of processes.
+
+example:
+  sfc-ledger digest runs/demo
+"""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,10 +1,13 @@
-"""Copy a run, with its views and audits, into a schema of PostgreSQL or into one DuckDB file.
+"""Copy a run to PostgreSQL or to a DuckDB file, for other tools to query.
+
+The copy has the run's transactions, balances, views and audits.
 
 examples:
   sfc-ledger export runs/demo postgresql://me@localhost/research
   sfc-ledger export runs/demo duckdb:///demo.duckdb
 
-A password may be in the URL, in PGPASSWORD or in ~/.pgpass. It is never printed.
+You can put a password in the URL, in the environment variable PGPASSWORD, or
+in the file ~/.pgpass. The command never prints it.
 """
 
 import sys
@@ -18,9 +21,19 @@ from .run_argument import add_folder, open_run
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_folder(parser)
-    parser.add_argument("url", metavar="URL", help="postgresql://USER@HOST:PORT/DATABASE, or duckdb:///FILE")
-    parser.add_argument("--schema", metavar="NAME", help="the schema on PostgreSQL (default: the folder's name)")
-    parser.add_argument("--replace", action="store_true", help="replace an earlier export; nothing else is removed")
+    parser.add_argument(
+        "url", metavar="URL", help="where to put the copy: postgresql://USER@HOST:PORT/DATABASE, or duckdb:///FILE"
+    )
+    parser.add_argument(
+        "--schema",
+        metavar="NAME",
+        help="the PostgreSQL schema to put the tables in (default: the name of the run's folder)",
+    )
+    parser.add_argument(
+        "--replace",
+        action="store_true",
+        help="replace an earlier export; this never removes anything that an export did not create",
+    )
     _quote_no_argument(parser)
 
 

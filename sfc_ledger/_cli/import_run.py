@@ -1,16 +1,28 @@
-"""Turn a chart and a CSV or Parquet file of transactions into a run.
+"""Turn another tool's log of transactions into a run, with statements and audits.
 
-The file has a row for each transaction, in any order, and may also have the columns quantity and ref:
+The log is a CSV or Parquet file with a row for each transaction, in any order:
 
     period,kind,agent,counterparty,amount
     0,wages,Acme,Ann,1500.00
 
---column maps a file's own headings to these, as in --column agent=payer --column amount=value. A period is a whole
-number, or a quarter, month or date such as 2020Q3, 2024-01 or 2024-01-31. A list without periods is of one period.
-Where money in and money out have a column each, pass --column amount=in --column negative=out.
+It may also have the columns quantity and ref. A period is a whole number, or a
+quarter, month or date such as 2020Q3, 2024-01 or 2024-01-31. If the log has no
+periods, all its rows are in one. The chart of accounts says what each kind
+does to the two parties.
 
-An agent's sector comes from --agents, or from the kind's side when that names one sector. Overdrafts are judged at
-the end of each period. Bad rows are listed with their line numbers, and then no folder is made.
+The import must know each agent's sector. It takes that from --agents, or from
+the chart if the agent takes a side that is limited to one sector. It checks
+overdrafts at the end of each period. If any rows are bad, it lists their line
+numbers and makes no run.
+
+examples:
+  sfc-ledger import chart.toml log.csv --out runs/log
+
+  If the log has other headings:
+  sfc-ledger import chart.toml log.csv --out runs/log --column agent=payer --column amount=value
+
+  If it has one column for money in, and another for money out:
+  sfc-ledger import chart.toml log.csv --out runs/log --column amount=in --column negative=out
 """
 
 import argparse
@@ -22,24 +34,32 @@ from .._inputs.csv_format import CsvFormat, add_date_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("chart", metavar="CHART.toml", help="the sectors, accounts and kinds of transaction")
-    parser.add_argument("transactions", metavar="TRANSACTIONS", help="a CSV or Parquet file")
+    parser.add_argument("chart", metavar="CHART.toml", help="the chart of accounts: sectors, accounts and kinds")
+    parser.add_argument("transactions", metavar="TRANSACTIONS", help="the log, as a CSV or Parquet file")
     parser.add_argument("--out", required=True, metavar="DIR", help="a new folder for the run")
-    parser.add_argument("--agents", metavar="AGENTS", help="a CSV or Parquet file with name, sector and perhaps bank")
+    parser.add_argument(
+        "--agents",
+        metavar="AGENTS",
+        help="a CSV or Parquet file that lists the agents, with the columns name, sector and optionally bank",
+    )
     parser.add_argument(
         "--column",
         action="append",
         default=[],
         metavar="OURS=THEIRS",
-        help="the file's heading for a column, or nothing if it has none; may be repeated",
+        help="read the column OURS from the file's column THEIRS, as in amount=value. Write OURS= alone to say "
+        "that the file has no such column. May be repeated",
     )
-    parser.add_argument("--kind", metavar="KIND", help="the kind of all rows, for a file without that column")
-    parser.add_argument("--renumber", action="store_true", help="count the file's periods, such as years, from 0")
+    parser.add_argument("--kind", metavar="KIND", help="give every row this kind, if the log has no column of kinds")
+    parser.add_argument(
+        "--renumber", action="store_true", help="renumber the log's periods from 0, for example if they are years"
+    )
     parser.add_argument(
         "--periods-per-year",
         type=int,
         metavar="N",
-        help="for the yearly accounts; with dates, 12 makes each month a period",
+        help="the number of periods in a year, for the yearly accounts. If the log has dates, this also sets "
+        "the length of a period: 12 makes each month a period",
     )
     add_date_order(parser)
     CsvFormat.add_arguments(parser)

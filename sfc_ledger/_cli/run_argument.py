@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_folder(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", metavar="DIR", help="a run folder")
+    parser.add_argument("folder", metavar="DIR", help="the folder of a run")
 
 
 def add_reading(parser: ArgumentParser) -> None:
@@ -22,7 +22,8 @@ def add_reading(parser: ArgumentParser) -> None:
         "--region",
         metavar="ATTRIBUTE=VALUE",
         action="append",
-        help="read the agents that match as one country; repeat it for more values or more attributes",
+        help="treat the agents that have this value of an attribute as one country, as in country=DE; repeat "
+        "the flag to give more values or more attributes",
     )
 
 

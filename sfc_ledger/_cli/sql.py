@@ -1,7 +1,14 @@
-"""Run one read-only SELECT on a run's views. With no query, list the views and their columns.
-With several runs, every view starts with a `run` column.
+"""Query a run with SQL, and print the result.
+
+A query is one SELECT on the run's views, which are tables such as gdp, journal
+and balance_sheet. It cannot change the run. Give no query to list the views
+and their columns.
+
+To compare runs, name several folders. Every view then has a first column
+called run.
 
 examples:
+  sfc-ledger sql runs/demo
   sfc-ledger sql runs/demo "select period, gdp from gdp"
   sfc-ledger sql runs/base runs/tax "select run, sum(gdp) from gdp group by run"
   sfc-ledger sql runs/union "select period, gdp from gdp" --region country=DE
@@ -35,13 +42,20 @@ _HEADINGS = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s DIR [DIR ...] [QUERY | -f FILE] [--region ATTRIBUTE=VALUE] [--format {table,csv,json}]"
     add_folder(parser)
-    rest = parser.add_argument("rest", metavar="QUERY", nargs="+", default=[], help="one SELECT, after any more runs")
+    rest = parser.add_argument(
+        "rest", metavar="QUERY", nargs="+", default=[], help="one SELECT, in quotes; it comes after all the folders"
+    )
     rest.required = False  # nargs="*" would match nothing at once, and refuse a query that follows an option
     parser.add_argument(
-        "-f", "--file", metavar="FILE", help="read the query from a file, or from standard input with -"
+        "-f", "--file", metavar="FILE", help="read the query from FILE, or from standard input if FILE is -"
     )
     add_reading(parser)
-    parser.add_argument("--format", choices=list(WRITERS), default="table", help="csv and json stream every row")
+    parser.add_argument(
+        "--format",
+        choices=list(WRITERS),
+        default="table",
+        help="how to print the result (default: table); use csv or json for a large one",
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -1,5 +1,9 @@
-"""Print the balance sheet and income statement of an agent or a sector. With neither, print the whole economy's
-balance-sheet, transactions-flow and revaluation matrices.
+"""Print a run's statements and matrices, or save them as CSV, Excel or LaTeX.
+
+By default the command prints three matrices for the whole economy: the
+balance-sheet, transactions-flow and revaluation matrices. With --agent or
+--sector, it prints that agent's or sector's balance sheet and income
+statement. Choose other tables with --table.
 
 examples:
   sfc-ledger statement runs/demo --sector firms --period 0-11
@@ -46,23 +50,47 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_folder(parser)
     add_reading(parser)
     subject = parser.add_mutually_exclusive_group()
-    subject.add_argument("--agent", metavar="A", help="an agent's name, or else its id")
-    subject.add_argument("--sector", metavar="S")
+    subject.add_argument(
+        "--agent", metavar="A", help="show this agent's statements; A is its name, or its id if no agent has that name"
+    )
+    subject.add_argument("--sector", metavar="S", help="show the statements of this sector as a whole")
     parser.add_argument(
         "--period",
         metavar="P",
-        help="a period or a date, or a span such as 0-11 or 2024-01..2024-06 (default: the last; for GDP, all)",
+        help="the period or date to show, or a range such as 0-11 or 2024-01..2024-06 (default: the last "
+        "period, but all periods for GDP)",
     )
     tables = _OF_THE_ECONOMY + _BETWEEN_AGENTS + _OF_A_SUBJECT
     parser.add_argument(
-        "--table", metavar="NAME", choices=tables, action="append", help=f"may be repeated: {', '.join(tables)}"
+        "--table",
+        metavar="NAME",
+        choices=tables,
+        action="append",
+        help=f"the table to show; may be repeated. The tables are {', '.join(tables)}",
     )
-    parser.add_argument("--by", metavar="ATTRIBUTE", help="what exposures and input_output group by (default: sector)")
     parser.add_argument(
-        "--account", metavar="NAME", action="append", help="of exposures; may be repeated (default: each that has any)"
+        "--by",
+        metavar="ATTRIBUTE",
+        help="for the tables exposures and input_output, the attribute by which to group agents (default: sector)",
     )
-    parser.add_argument("--format", choices=list(_FORMATS.values()), help="default: text, or as --out is named")
-    parser.add_argument("--out", metavar="FILE", type=Path, help=f"write a file: {', '.join(_FORMATS)}")
+    parser.add_argument(
+        "--account",
+        metavar="NAME",
+        action="append",
+        help="for the table exposures (who owes whom), the account to show; may be repeated (default: every "
+        "account in which something is owed)",
+    )
+    parser.add_argument(
+        "--format",
+        choices=list(_FORMATS.values()),
+        help="the format to write (default: the one that the ending of --out implies, or else text)",
+    )
+    parser.add_argument(
+        "--out",
+        metavar="FILE",
+        type=Path,
+        help=f"save to FILE and do not print; its ending may be {', '.join(_FORMATS)}",
+    )
     parser.add_argument("--replace", action="store_true", help="overwrite FILE if it exists")
 
 

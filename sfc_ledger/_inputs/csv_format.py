@@ -45,9 +45,11 @@ class CsvFormat:
     @staticmethod
     def add_arguments(parser: argparse.ArgumentParser) -> None:
         """Give a command the flags --encoding, --delimiter and --decimal."""
-        group = parser.add_argument_group("CSV files (needed only where a file leaves doubt)")
-        group.add_argument("--encoding", metavar="NAME", help="the code page of a file not in Unicode, such as cp1252")
-        group.add_argument("--delimiter", metavar="CHAR", help='what separates the cells, such as ";" or tab')
+        group = parser.add_argument_group("CSV files (you need these flags only if an error asks for them)")
+        group.add_argument(
+            "--encoding", metavar="NAME", help="the encoding of a file that is not in Unicode, such as cp1252"
+        )
+        group.add_argument("--delimiter", metavar="CHAR", help='the character between cells, such as ";" or tab')
         group.add_argument("--decimal", metavar="MARK", help='the decimal mark: "." or ","')
 
     @classmethod

@@ -7,11 +7,12 @@ from sfc_ledger.commands import Program
 
 PROGRAM = Program(
     name="sfc-sim",
-    description="Run the time-in-production economy of Birner, Mazzoli, Priori and Terna (2024).",
+    description="Run the economy of Birner, Mazzoli, Priori and Terna (2024), in which production takes time, or a "
+    "market economy with the same firms.",
     package=__name__,
     commands={
         "run": ("run", "run one experiment or scenario"),
-        "experiments": ("experiments", "run the paper's experiments, ensembles and sweeps, and compare them"),
+        "experiments": ("experiments", "run many scenarios or seeds, and compare them"),
     },
     if_out_of_memory="Use fewer firms or months, or more machines.",
 )

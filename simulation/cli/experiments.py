@@ -1,8 +1,13 @@
-"""Run many scenarios on the cores at hand, print their results beside the published ones, and write one report.
+"""Run many scenarios, and compare them in a table and an HTML report.
 
-With no NAME this runs the paper's eleven experiments, or `regular` under a --sweep. Given again, the command skips
-finished runs and resumes unfinished ones. Each run goes to DIR/NAME/seed-N, and is audited as it finishes:
-the exit status is 1 if an audit finds a fault.
+If you name no scenario, the command runs the eleven experiments of Birner,
+Mazzoli, Priori and Terna (2024), and prints the published results beside its
+own. If you give --sweep and name no scenario, it sweeps the experiment
+"regular".
+
+Each run is saved in DIR/NAME/seed-N, and is audited as soon as it finishes.
+The exit status is 1 if an audit finds a fault. If you give the same command
+again, it skips the runs that are finished, and resumes the others.
 
 examples:
   sfc-sim experiments --out runs/paper
@@ -31,24 +36,29 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="an experiment, or a scenario file")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a folder for the runs and the report")
-    parser.add_argument("--seeds", type=options.count, default=1, metavar="N", help="runs of each (default: 1)")
+    parser.add_argument(
+        "--seeds", type=options.count, default=1, metavar="N", help="run each scenario with N seeds (default: 1)"
+    )
     parser.add_argument(
         "--sweep",
         action="append",
         default=[],
         type=options.assignment,
         metavar="KEY=A,B,...",
-        help="run each value of a setting; several sweeps make a grid",
+        help="run each scenario with each of these values of a setting; with several sweeps, run every combination",
     )
     parser.add_argument(
         "--keep",
         choices=("all", "first", "none"),
         default="all",
-        help="the seeds whose books are kept; the others leave only their monthly series (default: all)",
+        help="keep the full books of all seeds, of the first, or of none; for the other runs, keep only the "
+        "monthly series (default: all)",
     )
-    parser.add_argument("--jobs", type=options.count, metavar="N", help="runs at a time (default: one a core)")
+    parser.add_argument(
+        "--jobs", type=options.count, metavar="N", help="make N runs at a time (default: one for each processor core)"
+    )
     parser.add_argument("--no-audit", action="store_true", help="do not audit the runs")
-    parser.add_argument("--no-report", action="store_true", help="print the table only")
+    parser.add_argument("--no-report", action="store_true", help="print the table, but write no HTML report")
     options.add_setting_arguments(parser, "the first seed (default: 1)")
 
 
@@ -58,7 +68,9 @@ def run(arguments: argparse.Namespace) -> int:
     from ..study.saved import saved_audit
 
     if Launch.detect().ranks > 1:
-        raise sfc.InputError("experiments gives each run one core by itself. Start it without mpiexec or srun.")
+        raise sfc.InputError(
+            '"sfc-sim experiments" starts its own processes, one for each run. Start it without mpiexec or srun.'
+        )
     members = _members(arguments)
     _run_all(members, arguments.out, arguments.jobs or _cores())
     results = results_of(members)

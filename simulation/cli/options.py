@@ -8,9 +8,12 @@ import sfc_ledger as sfc
 
 def add_setting_arguments(parser: argparse.ArgumentParser, seed_help: str) -> None:
     parser.add_argument(
-        "--firms", type=int, metavar="N", help="the number of firms (default: the paper's 9,988, or 1,000 in a market)"
+        "--firms",
+        type=int,
+        metavar="N",
+        help="the number of firms (default: the paper's 9,988, or 1,000 in the market economy)",
     )
-    parser.add_argument("--months", type=int, metavar="N", help="the length of a run (default: 264)")
+    parser.add_argument("--months", type=int, metavar="N", help="the number of months in a run (default: 264)")
     parser.add_argument("--seed", type=int, metavar="N", help=seed_help)
     parser.add_argument(
         "--set",
@@ -18,7 +21,7 @@ def add_setting_arguments(parser: argparse.ArgumentParser, seed_help: str) -> No
         default=[],
         type=assignment,
         metavar="KEY=VALUE",
-        help="change any setting; repeatable",
+        help="change a setting, as in failure_rate=0.08; may be repeated",
     )
     sfc.CsvFormat.add_arguments(parser)
 

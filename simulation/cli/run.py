@@ -1,7 +1,11 @@
-"""Run one experiment or scenario, journal every transaction, and print the yearly national accounts.
+"""Run a bundled economy, save its books, and print its national accounts.
 
-the paper's experiments:
-  zero, total, random, regular (the default), regular-long, pro-consumption, pro-consumption-long,
+Name an experiment from the lists below, or a scenario file with settings of
+your own. You can stop a run with Ctrl-C, and continue it later with --resume.
+
+the planned economy of Birner, Mazzoli, Priori and Terna (2024):
+  zero, total, random, regular (the default), regular-long,
+  pro-consumption, pro-consumption-long,
   pro-industry, pro-industry-long, pro-industry-risky, pro-industry-long-risky
 
 the market economy, with households, industries, banks and a government:
@@ -24,11 +28,13 @@ from . import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("experiment", nargs="?", metavar="EXPERIMENT | SCENARIO.toml")
+    parser.add_argument(
+        "experiment", nargs="?", metavar="EXPERIMENT | SCENARIO.toml", help="what to run (default: regular)"
+    )
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a new folder for the run")
-    parser.add_argument("--ranks", type=options.count, metavar="N", help="start this many MPI ranks")
+    parser.add_argument("--ranks", type=options.count, metavar="N", help="run in parallel, on N processes (MPI ranks)")
     parser.add_argument("--resume", action="store_true", help="continue the unfinished run in DIR")
-    options.add_setting_arguments(parser, "the seed of every draw (default: 1)")
+    options.add_setting_arguments(parser, "the seed of all random numbers (default: 1)")
 
 
 def run(arguments: argparse.Namespace) -> int:
