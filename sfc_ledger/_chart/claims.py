@@ -36,12 +36,15 @@ def movement_faults(kind: Kind, accounts: Mapping[str, Account]) -> Iterator[str
     """A kind's row must be able to stand for one position."""
     for name, times in _moves(kind, accounts, "agent").items():
         if accounts[name].positions and abs(times) > 1:
-            yield f'it moves "{name}" by {abs(times)} times the amount. A position moves by the amount itself.'
+            yield (
+                f'it changes "{name}" by {abs(times)} times the amount. That account is kept by position, so a kind '
+                "may debit or credit it only once."
+            )
     for name in _moves(kind, accounts, "counterparty"):
         if accounts[name].positions and accounts[name].type == "real":
             yield (
-                f'it moves the counterparty\'s "{name}", whose positions only their holder can move, as the agent. '
-                "Write the counterparty's part as a kind of its own."
+                f'it changes the counterparty\'s "{name}". That real account is kept by position, so a kind may '
+                "change it only for its agent. Write the counterparty's part as a kind of its own."
             )
 
 
@@ -52,13 +55,18 @@ def clearing_faults(
     account = accounts[name]
     if account.cleared_by is None:
         if account.cleared_at is not None:
-            yield "cleared_at goes with cleared_by, the kind that moves reserves between banks."
+            yield (
+                "it has cleared_at, but no cleared_by. Add cleared_by, with the kind that moves reserves between banks."
+            )
         return
     centre = central_sector(account)
     if account.type != "financial":
         yield f"only a financial account is cleared, and this one is {account.type}."
     elif account.positions:
-        yield "a cleared account has no positions: each holder has one balance, at one bank. Leave one of the two out."
+        yield (
+            "it has both cleared_by and positions. In a cleared account each holder has one balance, at one bank, "
+            "so it cannot have positions. Leave one of the two out."
+        )
     elif centre not in sectors:
         yield (
             f'it is cleared at "{centre}", which is not a sector. Name the central bank\'s sector with cleared_at. '
@@ -74,10 +82,16 @@ def clearing_faults(
 def _clearing_kind_faults(name: str, centre: str, kind: Kind, accounts: Mapping[str, Account]) -> Iterator[str]:
     own = _moves(kind, accounts, "agent")
     if kind.counterparty is None or abs(own.get(name, 0)) != 1:
-        yield f'must move "{name}" by the amount, between a bank, its agent, and the central bank, its counterparty.'
+        yield (
+            f'must debit or credit "{name}" exactly once on the agent\'s side. Its agent must be a bank, and its '
+            "counterparty the central bank."
+        )
         return
     if centre not in sectors_of(kind.counterparty, (centre,)):
-        yield f'does not admit "{centre}" as its counterparty. The bank is its agent, and the central bank the other.'
+        yield (
+            f'does not admit "{centre}" as its counterparty. The agent of that kind must be a bank, and its '
+            "counterparty the central bank."
+        )
     for other in own | _moves(kind, accounts, "counterparty"):
         if other != name and (accounts[other].positions or accounts[other].cleared_by):
             yield f'moves "{other}". Reserves must be a plain account, neither cleared nor kept by position.'

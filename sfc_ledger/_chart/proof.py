@@ -55,7 +55,7 @@ class Proof:
 
     def _sector_faults(self) -> Iterator[str]:
         if not self.sectors:
-            yield "sectors: there is none. List at least one."
+            yield "sectors: the list is empty. List at least one sector."
         for name, count in Counter(self.sectors).items():
             yield from (f'sector "{name}": {fault}' for fault in _name_faults(name))
             if count > 1:

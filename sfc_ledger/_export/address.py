@@ -44,7 +44,7 @@ def parse(text: str | URL) -> URL | Path:
     except (ArgumentError, ValueError):
         url = None
     if url is None and re.fullmatch(r"[\w./-]+\.(duckdb|db)", str(text)):
-        raise InputError(f"a file is given as a URL: duckdb:///{text}")
+        raise InputError(f"write the file's name as a URL: duckdb:///{text}")
     if url is None or "@" in (url.host or ""):
         raise InputError(f"the URL cannot be read. {_FORMS}")
     if url.get_backend_name() in ("postgresql", "postgres"):

@@ -57,7 +57,10 @@ def _require_replaceable(file: Path) -> None:
         raise InputError(f"{file} is open in another program, or is no DuckDB file. It was left as it is.") from None
     others = [name for name, comment in contents if not (comment or "").endswith(mark(name))]
     if others:
-        raise InputError(f"{file} holds what no export made, such as {others[0]}. Choose another name.")
+        raise InputError(
+            f"{file} holds something that no export created, such as {others[0]}, so it was not replaced. Choose "
+            "another name."
+        )
 
 
 def _fill(connection: duckdb.DuckDBPyConnection, books: Books, tables: list[Table]) -> dict[str, str]:

@@ -58,7 +58,9 @@ def export(
 def refuse_url(folder: object) -> None:
     """The errors about a folder quote its name, and this one may hold a password."""
     if re.search(r":/.*[@=]|://|:.*@", str(folder)) and not os.path.exists(str(folder)):  # noqa: PTH110  # never raises
-        raise InputError("a URL stands in place of the run. The run's folder comes first, and then the URL.")
+        raise InputError(
+            "a URL was given where the run's folder should be. Give the run's folder first, and then the URL."
+        )
 
 
 def _one_run(books: object) -> Books:
@@ -66,7 +68,9 @@ def _one_run(books: object) -> Books:
         refuse_url(books)
         return open_books(books)
     if not isinstance(books, Books):
-        raise InputError("give one run, as a folder or as its books. Several runs take an export each.")
+        raise InputError(
+            "give one run, as a folder or as its books. To export several runs, export each one separately."
+        )
     return books
 
 
@@ -76,7 +80,7 @@ def schema_of(books: Books, chosen: str | None) -> str:
             raise InputError("a schema's name is up to 63 letters, digits, underscores and hyphens.")
         return chosen
     if books.path is None:
-        raise InputError("a run in memory has no folder to name its schema. Give schema=.")
+        raise InputError("this run is in memory, so it has no folder to name the schema after. Give schema=.")
     words = f"{books.path.name} {books._reading}"  # so that a region's export does not replace the whole run's
     plain = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode().lower()
     name = "_".join(re.findall("[a-z0-9]+", plain)) or "run"

@@ -55,7 +55,9 @@ class Vetting:
                 raise
             return f"PostgreSQL says: {error.diag.message_primary}."
         if any(re.fullmatch("int[248]+div", function) for function in functions):
-            self.doubts[name] = "may differ: it divides whole numbers, and PostgreSQL drops the remainder."
+            self.doubts[name] = (
+                "may give other results on PostgreSQL: it divides whole numbers, and PostgreSQL drops the remainder."
+            )
         return None
 
     def _require_harmless(self, name: str) -> list[str]:

@@ -103,7 +103,10 @@ class Columns:
             return False
         if ours in optional:
             return True
-        raise InputError(f"the column {quoted(self[rival])} is given as the {rival}, so add --column {ours}=HEADING.")
+        raise InputError(
+            f"the file's column {quoted(self[rival])} is being read as the {rival}, so it cannot also be the "
+            f"{ours}. Name the column that holds the {ours} with --column {ours}=HEADING."
+        )
 
     def _explain(self, error: MissingColumnsError, missing: list[str], suspect: str | None = None) -> str:
         lines = [f"there is no column {quoted(self[ours])}.{offer(self[ours], error.spare)}" for ours in missing]
@@ -133,7 +136,11 @@ def _open(
 def _refuse_unusable(ours: object, theirs: object) -> None:
     known = [*TRANSACTIONS, *AGENTS]
     if ours not in known:
-        way = f"Ours comes first: --column {theirs}={ours}" if theirs in known else suggest(ours, known)
+        way = (
+            f"Write the import's name first, and your file's heading second: --column {theirs}={ours}"
+            if theirs in known
+            else suggest(ours, known)
+        )
         raise InputError(f"--column {ours}={theirs}: an import has no column {quoted(ours)}. {way}")
     if not isinstance(theirs, str) or not (theirs.strip() or ours in DISPENSABLE):
         raise InputError(f"--column {ours}= needs the file's heading for it, but has {theirs!r:.60}.")

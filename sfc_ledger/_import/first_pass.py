@@ -83,7 +83,7 @@ class Reader:
         if heading:
             written = codes_of(rows.cells[heading], kinds)
             self._overruled += int((written == UNKNOWN).sum())
-            fault = f"is another kind of the chart than --kind {self._kind}, which is for all rows. Leave --kind out."
+            fault = f"is a kind in the chart, but --kind {self._kind} gives every row another kind. Leave --kind out."
             self._table.refuse(
                 rows, heading, ~np.isin(written, [code, UNKNOWN]), lambda cell: f"{quoted(cell)} {fault}"
             )
@@ -108,7 +108,10 @@ class Reader:
         if (nameless := needed & (records[side] == NOBODY) & mask(cells.is_valid())).any():
             empty = mask(pc.equal(cells, ""))
             self._table.refuse(rows, heading, nameless & empty, lambda _: "the cell is empty, and needs a name.")
-            fault = "marks a missing value, and a name is needed. If it is one, list it in the --agents file."
+            fault = (
+                "marks a missing value, and a name is needed. If an agent really has this name, list it in the "
+                "--agents file."
+            )
             self._table.refuse(rows, heading, nameless & ~empty, lambda cell: f"{quoted(cell)} {fault}")
 
     def _read_figures(self, rows: Rows, records: Records) -> None:

@@ -82,9 +82,15 @@ class Parties:
                 bad_rows.add(lines[agent], f"the bank {quoted(name)} has no row of its own in this file.", heading)
             elif not able[self.sectors[bank]]:
                 sector = self._chart.sectors[self.sectors[bank]]
-                bad_rows.add(lines[agent], f"{quoted(name)} is in {sector}, which cannot clear as a bank.", heading)
+                bad_rows.add(
+                    lines[agent],
+                    f"{quoted(name)} is in {sector}, and the chart does not let that sector act as a bank.",
+                    heading,
+                )
             elif bank != agent and (self.names[agent] in in_use or (able[self.sectors[agent]] and not able.all())):
-                bad_rows.add(lines[agent], "a bank needs no bank. Leave the cell empty.", heading)
+                bad_rows.add(
+                    lines[agent], "this agent is itself a bank, and so needs no bank. Leave the cell empty.", heading
+                )
             else:
                 self.banks[agent] = bank
         bad_rows.raise_if_any()
@@ -138,8 +144,14 @@ class Parties:
     def _misfit(self, agent: int, kind: int, side: int, unit: str) -> str:
         name, sectors = quoted(self.names[agent]), self._chart.sectors
         if self.sectors[agent] == UNKNOWN:
-            where = "Add it to the --agents file" if self.listed else "List it in a file of name, sector for --agents"
-            return f"nothing tells the sector of {name}. {where}, or give this kind's side one sector in the chart."
+            where = (
+                "Add it to the --agents file"
+                if self.listed
+                else "List it in a file with the columns name and sector, and pass that as --agents"
+            )
+            return (
+                f"the sector of {name} is unknown. {where}, or limit this side of the kind to one sector in the chart."
+            )
         source = "the --agents file" if agent < self.listed else f"{unit} {self._witnesses[agent]}"
         admitted = " or ".join(sectors[code] for code in np.flatnonzero(self._admits[kind, side]))
         return (

@@ -118,12 +118,15 @@ def _late_start(first: int, per_year: int) -> Iterator[str]:
 
 def _closed_gaps(numbers: list[int]) -> Iterator[str]:
     if _unpacked(numbers, MONTHS):
-        yield "The periods look like months, but are only counted. With --periods-per-year 12 they follow the calendar."
+        yield (
+            "The periods look like months, but were read as plain numbers. To read them as months of the calendar, "
+            "add --periods-per-year 12."
+        )
     elif len({later - earlier for earlier, later in pairwise(numbers)}) > 1:
         earlier, later = max(pairwise(numbers), key=lambda pair: pair[1] - pair[0])
         yield (
-            f"The file's periods are unevenly spaced, and --renumber leaves no idle ones: {later} comes right after "
-            f"{earlier}."
+            f"The file's periods are unevenly spaced, and --renumber closes the gaps between them: {later} comes "
+            f"right after {earlier}."
         )
 
 

@@ -118,7 +118,10 @@ class Import:
             _store_calendar(Folder(folder), timeline)
             written = sum(file.rows for file in Folder(folder).manifest().files_of("journal"))
         if cleared := written - (spool.count - reader.empty):
-            notes.append(f"The journal has {cleared:,} more rows than the file, in which reserves follow its payments.")
+            notes.append(
+                f"The journal has {cleared:,} more rows than the file. The ledger added them to move reserves "
+                "between banks when their customers paid each other."
+            )
         notes += [*reader.notes(), *parties.notes(), *timeline.notes]
         counts = spool.count - reader.empty, len(parties.names), len(timeline.periods)
         return Summary(*counts, tuple(notes), timeline.calendar)

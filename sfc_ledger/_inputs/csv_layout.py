@@ -223,7 +223,7 @@ class Opening:
         wanted = quoted(", ".join(required or [name for name in names if name != ROW_NAMES]), 200)
         fault = f"{self._path} has no header with {'the' if required else 'any of the'} columns {wanted}"
         if other := self._other_header():
-            message = f"{fault}. Those on line {other.line} are {quoted(', '.join(other.cells), 300)}."
+            message = f"{fault}. The columns on line {other.line} are {quoted(', '.join(other.cells), 300)}."
             return MissingColumnsError(message, f"{self._path}, line {other.line}", other.cells, required, other.cells)
         return InputError(
             f"{fault} in its first {MAX_HEADER_LINE} lines. It starts with {quoted(start, 100)}. "

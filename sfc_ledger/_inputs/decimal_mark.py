@@ -61,7 +61,10 @@ def find_decimal_mark(pieces: Iterable[Rows], columns: Sequence[str], delimiter:
         mark = max(witnesses, key=lambda mark: int(witnesses[mark].sum()))
         if witnesses[mark].any():
             first = int(witnesses[mark].argmax())
-            reason = f"line {rows.lines[marked[first] % len(rows.lines)]} has in {quoted(cells[first].as_py())}"
+            reason = (
+                f"is the mark that line {rows.lines[marked[first] % len(rows.lines)]} has in "
+                f"{quoted(cells[first].as_py())}"
+            )
             return DecimalMark(mark, reason, doubted="." if mark == delimiter else "")
         commas |= bool((with_comma & mask(pc.match_substring(cells, ","))).any())
     return DecimalMark(".", "is the default", doubted="" if delimiter == "," and not commas else ".,")

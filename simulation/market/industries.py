@@ -62,7 +62,8 @@ def _checked(table: "pd.DataFrame", path: str) -> Industries:
     for name, total in zip(buyers, sums, strict=False):
         if total >= 1:
             refuse(
-                f'the column "{name}" sums to {total:g}. It must sum to less than 1, or its inputs cost all it makes.'
+                f'the column "{name}" sums to {total:g}. It must sum to less than 1, or that industry\'s inputs '
+                "would cost at least as much as its output is worth."
             )
     for name, total in zip(_SHARES, sums[-2:], strict=True):
         if abs(total - 1) > 0.011:

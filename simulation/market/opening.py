@@ -110,8 +110,8 @@ def _require_steady(
         "investment and government_share leave nothing of GDP to consume": consumption <= 0,
         f"there would be {households:,} households": not 0 < households <= _MOST_HOUSEHOLDS,
         "households would have no savings. Raise opening_debt, or lower target_capital": savings <= 0,
-        "households would have to spend less, the more they have. Lower spend_income or inflation_target": from_wealth
-        <= 0,
+        "households would need a negative propensity to consume out of wealth. Lower spend_income or "
+        "inflation_target": from_wealth <= 0,
         "households would have no income": min(income, income + taxes) <= 0,
     }
     for fault in filter(faults.get, faults):

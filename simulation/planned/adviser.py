@@ -80,8 +80,9 @@ class Adviser:
             if not (isinstance(name, str) and self._can_be_saved(value)):
                 raise self._fault(
                     now,
-                    f"put into memory[{name!r}] what cannot be saved. Under a text key, keep a numpy array of one "
-                    "number for each firm, or a number, text, or a list or dict of these",
+                    f"put into memory[{name!r}] a value that cannot be saved. The key must be text. The value must "
+                    "be a numpy array with one number for each firm, or else a number, text, or a list or dict of "
+                    "numbers and text",
                 )
         return _to_json(shared).encode()
 

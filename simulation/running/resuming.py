@@ -21,7 +21,7 @@ def resumed_settings(stored: Mapping[str, Any], chosen: Mapping[str, Any], exper
     if "policy" not in chosen and names_own_code(stored.get("policy", "")):
         flag = command_line(f"policy={stored['policy']}")
         raise sfc.InputError(
-            f'this run has the policy "{stored["policy"]}". A run folder is never trusted to name code to run, '
+            f'this run has the policy "{stored["policy"]}". For safety, no code is run just because a folder names it, '
             f"so give the policy again: --set {flag} (in Python, the argument `policy`)."
         )
     return {key: value for key, value in stored.items() if key != "inputs"} | dict(chosen)

@@ -70,6 +70,7 @@ class MarketScenario(Scenario):
             raise ValueError("periods_per_year must be 12 in the market economy, whose rules are monthly")
         if self.max_leverage < self.target_leverage:
             raise ValueError(
-                "max_leverage must be at least target_leverage, to which a bankrupt's debt is written down"
+                "max_leverage must be at least target_leverage, because a bankrupt firm's debt is written down to "
+                "target_leverage"
             )
         return self

@@ -79,7 +79,8 @@ def _import(name: str, built_in: Iterable[str]) -> object:
     module_name, _, attribute = name.partition(":")
     if not attribute:
         raise sfc.InputError(
-            f'there is no policy "{name}". {suggest(name, built_in)} One of your own is named as module:name.'
+            f'there is no policy "{name}". {suggest(name, built_in)} To use a policy of your own, write it as '
+            "module:name."
         )
     module_name = module_name.removesuffix(".py")
     if str(Path.cwd()) not in sys.path:

@@ -49,9 +49,9 @@ def variants(
 ) -> dict[str, Scenario]:
     """Each source under each combination of the swept values, by a name that is safe for a folder."""
     if "seed" in sweeps:
-        raise sfc.InputError("seeds are not swept: --seeds N runs N of them, counting from --seed.")
+        raise sfc.InputError("the seed cannot be swept. To run N seeds, pass --seeds N; they count up from --seed.")
     if both := set(sweeps) & set(changes):
-        raise sfc.InputError(f"{min(both)} is both set and swept.")
+        raise sfc.InputError(f"{min(both)} is both set and swept. Give it one value or a --sweep, but not both.")
     found: dict[str, Scenario] = {}
     for source, values in product(sources, product(*sweeps.values())):
         point = dict(zip(sweeps, values, strict=True))

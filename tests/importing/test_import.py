@@ -177,7 +177,7 @@ def test_every_bad_row_is_reported_with_its_line(imported):
         "0,wages,Acme,NA,1": "marks a missing value",
         "0,make,Acme,Ann,1": "has no counterparty",
         "0,make,Ann,,1": '"Ann" is in households (by line 2)',
-        "0,purchase,Bob,Acme,1": 'nothing tells the sector of "Bob"',
+        "0,purchase,Bob,Acme,1": 'the sector of "Bob" is unknown',
         "0,wages,Acme,Ann,1e16": "below 1e16",
         "x,wages,Acme,Ann,1": "not a number",
         "0,wages,Acme,Ann": "4 cells",

@@ -139,11 +139,11 @@ def test_python_takes_the_same_options(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ("--column payer=agent", "Ours comes first: --column agent=payer"),
+        ("--column payer=agent", "heading second: --column agent=payer"),
         ("--column agent", "OURS=THEIRS"),
         ("--column ref=invoice", 'no column "invoice"'),
         ("--column agent=a --column agent=b", "two headings"),
-        ("--column counterparty=agent", "add --column agent="),
+        ("--column counterparty=agent", "with --column agent="),
         ("--column sector=group", "--agents"),
         ("--kind paymnt", 'Did you mean "payment"'),
     ],

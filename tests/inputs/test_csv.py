@@ -137,7 +137,7 @@ def test_the_last_block_can_settle_the_decimal_mark(read, monkeypatch):
         (CLEAN + "2,A\n", "line 5.*2 cells"),
         (CLEAN + '2,"A,1\n3,B,1\n', "line 5: a quote is never closed"),
         (CLEAN + '2,",1\n3,",1\n', "line 5: a quote opens here"),
-        (CLEAN + '2,A,"12,5"\n', "line 5.*decimal point, which line 2 has"),
+        (CLEAN + '2,A,"12,5"\n', "line 5.*decimal point, which is the mark that line 2 has"),
         (CLEAN + '2,A,"1,23,4"\n', "not a number"),
         (CLEAN + "2.5,A,1\n", '"2.5" is not a whole number'),
         (CLEAN + "0x10,A,1\n", "not a number"),
