@@ -64,7 +64,11 @@ def test_a_log_that_clears_for_itself_gains_no_row(imported):
             '"Ann" .* holds deposits in period 0, and has no bank',
         ),
         (LOG, AGENTS.replace("firms,North", "firms,Nord"), 'line 5, column "bank": the bank "Nord" has no row'),
-        (LOG, AGENTS.replace("firms,North", "firms,Ann"), '"Ann" is in households, .*not let that sector act as a bank'),
+        (
+            LOG,
+            AGENTS.replace("firms,North", "firms,Ann"),
+            '"Ann" is in households, .*not let that sector act as a bank',
+        ),
         (LOG, AGENTS.replace("banks,NA", "banks,South"), "line 3.*itself a bank, and so needs no bank"),
         (LOG, AGENTS.replace("CB,central_bank,\n", ""), "cannot clear the payments of period 0.*there is none"),
     ],
