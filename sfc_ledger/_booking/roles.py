@@ -20,9 +20,10 @@ def require_roles(accounts: Accounts, source: str) -> None:
             raise InputError(f"{place}: {quoted(role)} is no role of a line. {hint}")
         known, noun = (real, "real asset") if role in STOCK_ROLES else (list(accounts.transactions), "transaction")
         if name not in known:
-            raise InputError(
-                f"{place}: {quoted(role)} is the role of a {noun}, and this is none. {suggest(name, known)}"
-            )
+            hint = suggest(name, known)
+            if role in STOCK_ROLES and name in accounts.stocks:
+                hint = 'If it is nobody\'s liability, give its line of [balance_sheet] a total, such as Sum = "K".'
+            raise InputError(f"{place}: {quoted(role)} is the role of a {noun}, and this is none. {hint}")
     for line in accounts.written.payers:
         _require_payers(accounts, line, f"{source}: [payers], {quoted(line)}")
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._formula.arrays import Floats, evaluate
 from .._formula.derivative import KINK_SIDE, gradient
-from .._formula.tree import Formula, Read, total
+from .._formula.tree import Formula, Read, spelled, total
 from .._inputs.bad_rows import quoted
 from .._inputs.dates import Calendar
 from .._model.baseline import Baseline
@@ -176,7 +176,7 @@ class Fitting:
         if bad.any():
             row = int(bad.argmax())
             reads = [(read, self._data[read]) for read in formula.reads if read in self._data]
-            inputs = [f"{read[0]} = {value[row]:.6g}" for read, value in reads if not isinstance(value, float)]
+            inputs = [f"{spelled(read)} = {value[row]:.6g}" for read, value in reads if not isinstance(value, float)]
             raise InputError(
                 f"{what} has no value for {self._calendar.label(int(self._periods[row]))}: it divides by zero, or "
                 f"takes a logarithm or a power that has no real value. The data are {', '.join(inputs[:20])}."

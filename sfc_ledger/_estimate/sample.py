@@ -35,7 +35,10 @@ def choose_sample(regression: Regression, baseline: Baseline, calendar: Calendar
         name, lag = next((read for read, rows in holes.items() if rows[row]), (regression.equation.name, 0))
         name, date = observed_variable(name) or name, calendar.date(period - lag)
         why = baseline.observations.why_missing(name, date) if baseline.observations else ""
-        return f"{quoted(name)} has no figure for {date}, which is read for {calendar.label(period)}. {why}"
+        if baseline.observations and name not in baseline.observations:
+            return why  # no date is to blame
+        read_for = f", which is read for {calendar.label(period)}" if lag else ""
+        return f"{quoted(name)} has no figure for {date}{read_for}. {why}"
 
     def is_usable(period: int) -> bool:
         return periods[0] <= period <= periods[-1] and bool(is_complete[period + baseline.origin])

@@ -85,6 +85,10 @@ class Observations:
         known = np.flatnonzero(~np.isnan(self.series(name)))
         return len(known) > 0 and self.first.shifted(int(known[-1])) < date
 
+    def last_date_of(self, name: str) -> Date:
+        """Of a series that has figures."""
+        return self.first.shifted(int(np.flatnonzero(~np.isnan(self.series(name)))[-1]))
+
     def why_missing(self, name: str, date: Date) -> str:
         """A sentence on a figure that the data lack."""
         if name not in self:
@@ -95,14 +99,16 @@ class Observations:
         first, last = self.first.shifted(int(known[0])), self.first.shifted(int(known[-1]))
         if date < first:
             return f"Its first figure is for {first}."
-        if date > last:
-            return f"Its last figure is for {last}."
         formula = self._formula(name)
+        if date > last and (formula is None or date > self.last):
+            return f"Its last figure is for {last}."
         if formula is None:
             return f"It has a hole there, in {self._data.source_of(self._heading(name))}."
         for (read, lag), rows in lacking(formula, self._read).items():
             if rows[date.number - self.first.number]:
-                return f"[series] derives it from {quoted(read)}, which has no figure for {date.shifted(-lag)}."
+                then = date.shifted(-lag)
+                further = f" {self.why_missing(read, then)}" if self._formula(read) else ""
+                return f"[series] derives it from {quoted(read)}, which has no figure for {then}.{further}"
         return "Its formula in [series] divides by zero there, or has no real value."
 
     def _formula(self, name: str) -> Formula | None:

@@ -81,7 +81,8 @@ class Timing:
                 raise InputError(f"{key}: {error}") from None
         known = {key: per_year for key, per_year in shown.items() if per_year}
         if len(set(known.values())) > 1:
-            listing = ", and ".join(f"{key} shows {per_year}" for key, per_year in known.items())
+            dates = {"start": f'start, "{self.start}",', "end": f'end, "{self.end}",'}
+            listing = ", and ".join(f"{dates.get(key, key)} shows {per_year}" for key, per_year in known.items())
             raise InputError(f"the model must have one number of periods a year, but {listing}.")
         return next(iter(known.values()), None)
 

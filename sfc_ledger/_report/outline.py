@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from .._database.run_dates import RunDates
+from .._errors import listed
 from .dates import common_dates
 from .drawing import Drawing
 from .overlays import Ensembles, compared_cards, own_cards
@@ -55,6 +56,14 @@ class Contents:
         warm_ups = {(run.manifest.warm_up if run.manifest else 0, self.dates and run.dates) for run in self.runs}
         warm_up = warm_ups.pop()[0] if len(warm_ups) == 1 else 0
         return [Drawing(card.figure, plot, warm_up, self.dates) for plot in card.plots]
+
+    def notes(self) -> list[str]:
+        """What was assumed in solving the runs. A note that is not about all of them names its own."""
+        runs_with: dict[str, list[str]] = {}
+        for run in self.runs:
+            for note in run.leak_test.notes if run.leak_test else []:
+                runs_with.setdefault(note, []).append(run.name)
+        return [note if len(runs) == len(self.runs) else f"{listed(runs)}: {note}" for note, runs in runs_with.items()]
 
     def omissions(self) -> Iterator[str]:
         """What could not be drawn."""

@@ -14,7 +14,7 @@ from .._database.reading import AS_POSTED, Reading
 from .._database.run_dates import RunDates, dates_of
 from .._errors import DamagedRunError, InputError, QueryError
 from .._run.figure import Figure
-from .._run.manifest import Manifest
+from .._run.manifest import LeakTest, Manifest
 from .given_runs import Views
 from .period_matrices import Matrices, read_matrices
 from .plots import Card, card_of
@@ -36,9 +36,14 @@ class RunFacts:
         return dates_of(self.manifest) if self.manifest else None
 
     @property
+    def leak_test(self) -> LeakTest | None:
+        """Only the run of a solved model has one."""
+        return self.manifest.leak_test if self.manifest else None
+
+    @property
     def has_only_series(self) -> bool:
         """A solved model without matrices books nothing, so it has no statements and nothing to audit."""
-        return bool(self.manifest and self.manifest.leak_test and not self.manifest.rows_of("journal"))
+        return bool(self.manifest and self.leak_test and not self.manifest.rows_of("journal"))
 
 
 def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: bool, matrices: bool) -> RunFacts:

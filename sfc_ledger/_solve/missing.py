@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from .._formula.tree import observed_variable
 from .._inputs.bad_rows import quoted
+from .._inputs.dates import Date
 from .._model.baseline import Baseline
 from .._model.span import Span
 from .exogenous import Exogenous
@@ -32,7 +33,8 @@ class Missing:
             date = calendar.date(period)
             why = observations.why_missing(name, date)
             if observations.ends_before(name, date):
-                return f"{why} {self.not_extended.get(name) or self._offer_to_extend(name, is_variable and period > 0)}"
+                last = observations.last_date_of(name)
+                return f"{why} {self.not_extended.get(name) or self._advice_after(last, name, period)}"
             if is_variable and period <= 0:
                 return f"{why} Start later, derive it under [series], or give its past as a list in [initial]."
             return why
@@ -40,6 +42,9 @@ class Missing:
             return "Lengthen its list in [initial]."
         return f"Its list of figures begins with {self.span.named(0)}."
 
-    @staticmethod
-    def _offer_to_extend(name: str, is_solved: bool) -> str:
-        return "End earlier." if is_solved else f'Continue it under [extend], as in {name} = "hold".'
+    def _advice_after(self, last: Date, name: str, period: int) -> str:
+        """For a series that ends too soon. A variable's equation continues it better than [extend] does."""
+        extending = f'under [extend], as in {name} = "hold".'
+        if name not in self.baseline.model.equations:
+            return f"Continue it {extending}"
+        return "End earlier." if period > 0 else f"Start in {last.shifted(1)} or earlier, or continue it {extending}"

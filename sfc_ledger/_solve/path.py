@@ -100,8 +100,10 @@ def solve_path(job: Job, on_failure: Callable[[Path], None] | None = None) -> Pa
         table[: given.origin + 1, : len(given.equations)] = stationary_state(solver, table)
     try:
         solver.run(table, given.shocks.regimes, static=job.static)
-    except SolveError:
+    except SolveError as error:
         if on_failure:
             on_failure(Path(solver, table[: given.origin + solver.periods_solved + 1]))
+        if job.estimates is not None and job.estimates._notes:  # an estimate on a short span may be the cause
+            error.args = ("\nNote: ".join([str(error), *job.estimates._notes]),)
         raise
     return Path(solver, table)

@@ -114,6 +114,8 @@ def test_runs_that_start_at_different_dates_are_compared_by_date(browser, foreca
     expected = [forecast.series.Y["2009Q2"], early.series.Y["2009Q2"], spending.data().Y["2009Q2"]]
     assert [float(row[name]) for name in ("more", "baseline", "data")] == expected
     assert row["90% of replications low"]
+    assert browser.texts(".leak-test h2") == ["✓ The test for leaks found none in any of the 2 runs"]
+    assert browser.texts(".leak-test li") == [f"more: {note}" for note in forecast.check.notes]
     assert list(browser.table(EQUATION)) == ["a", "b"]
 
 
