@@ -1,6 +1,7 @@
 """Running the audits: first the files against the manifest, and then the queries."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 
 from .._database.catalog import Catalog, Entry
@@ -94,13 +95,22 @@ def _verdict(results: list[Result], descriptions: dict[str, str], manifest: Mani
             counts[name] = sum(result.total for result in own)
             findings += [finding for result in own for finding in result.findings][:KEPT]
     return Audit(
-        findings=findings,
+        findings=[_with_date(finding, manifest) for finding in findings],
         counts=counts,
         descriptions=descriptions,
         skipped=[name for name in descriptions if name not in counts],
         periods=manifest.periods,
         finished=manifest.finished,
     )
+
+
+def _with_date(finding: Finding, manifest: Manifest) -> Finding:
+    """In a run with a calendar, the detail begins with the period's date."""
+    calendar = manifest.calendar
+    if calendar is None or not isinstance(finding.period, int):
+        return finding
+    words = [f"date {calendar.label(finding.period)}", finding.detail]
+    return replace(finding, detail=", ".join(filter(None, words)))
 
 
 def _until_failure(results: list[Result]) -> list[Result]:
