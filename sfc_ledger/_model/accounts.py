@@ -69,6 +69,10 @@ def read_accounts(reader: Reader) -> Accounts:
     return accounts
 
 
+def no_accounts() -> Accounts:
+    return draw_up(Matrices({"balance_sheet": {}, "transactions": {}, "revaluations": {}}), [])
+
+
 def draw_up(written: Matrices, faults: list[str]) -> Accounts:
     """Adds to `faults` whatever is wrong."""
     converted = {name: _converted(matrix, written) for name, matrix in written.cells.items()}

@@ -17,6 +17,7 @@ from .._errors import InputError
 from .._estimate.estimates import Estimates
 from .._formula.arrays import Floats
 from .._inputs.csv_format import CsvFormat
+from .._model.accounts import no_accounts
 from .._model.model_file import Source
 from .._model.observations import DataSources
 from .._printing import printable
@@ -75,7 +76,8 @@ class Solution:
         if job.scenarios:
             with suppress(InputError):  # the scenario stands without its baseline
                 baseline = solve_path(replace(job, scenarios=[])).frame()
-        plan = plan_books(job.model.accounts, path.cell_from_0, job.model.source)
+        accounts = job.model.accounts if self._can_book else no_accounts()  # stocks without flows would never move
+        plan = plan_books(accounts, path.cell_from_0, job.model.source)
         return book(plan, run_of(job, path, self.check, baseline, self.bands), self._out)
 
     @cached_property

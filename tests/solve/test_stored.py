@@ -77,8 +77,9 @@ def test_the_manifest_keeps_the_test_for_leaks(solution):
     assert stored["notes"] == list(solution.check.notes) != []
 
 
-def test_a_model_without_matrices_gets_a_sound_run_of_series(tmp_path):
-    books = sfc.solve(spending.model(matrices=False), data=spending.data(), out=tmp_path / "run").books
+@pytest.mark.parametrize("stocks", [{}, {"balance_sheet": spending.MATRICES["balance_sheet"]}])
+def test_a_model_without_transactions_gets_a_run_of_series_and_no_books(tmp_path, stocks):
+    books = sfc.solve(spending.model(matrices=False, **stocks), data=spending.data(), out=tmp_path / "run").books
     assert books.audit().ok
     assert books.sql("from journal").empty
     assert len(books.sql("from observed_variables")) == 4 * 5
