@@ -1,7 +1,7 @@
 """Writing an indexed formula out for given members of its sets: `X[i]` becomes the variable `X[farming]`."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -9,7 +9,7 @@ from math import prod
 
 from .._errors import InputError, suggest
 from .._inputs.bad_rows import quoted
-from .tree import Formula, observed, observed_variable, total, variable
+from .tree import Formula, Read, observed, observed_variable, total, variable
 
 MAX_EXPANDED = 3_000_000  # the nodes that all of a file's indexed formulas may come to
 
@@ -45,7 +45,7 @@ class Sets:
     members: dict[str, list[str]] = field(default_factory=dict)
     families: set[str] = field(default_factory=set)  # the names that formulas have so far given a subscript
     matrix_entries: set[str] = field(default_factory=set)  # the names so far that have two subscripts or more
-    _variables: dict[tuple[object, ...], Formula] = field(default_factory=dict)  # by family, lag and members
+    _variables: dict[Read, dict[tuple[str, ...], Formula]] = field(default_factory=dict)  # by family, then by members
 
     @cached_property
     def all_members(self) -> dict[str, None]:
@@ -85,34 +85,51 @@ class Sets:
 
     def bind(self, formula: Formula, binding: Binding) -> Formula:
         """The formula with members in the place of its indices, and with its sums written out."""
-        action, parts = formula.action, formula.parts
-        if action == "indexed":
-            return self._variable(formula, binding)
-        if action == "sum over":
-            index = formula.name
-            self.require_index(index)
-            if index in binding:
-                raise InputError(f"binds the index {quoted(index)} twice. Sum over a second index, such as j.")
-            return total([self.bind(parts[0], {**binding, index: one}) for one in self.members[index]])
-        if not parts:
+        if not self.members:
+            self._refuse_indices(formula)
             return formula
-        bound = tuple([self.bind(part, binding) for part in parts])
-        return Formula(action, bound) if self.members else formula
+        return self.bind_each(formula, [binding])[0]
 
-    def _variable(self, indexed: Formula, binding: Binding) -> Formula:
+    def bind_each(self, formula: Formula, bindings: Sequence[Binding]) -> list[Formula]:
+        """As `bind`, for many bindings of the same indices. It walks the formula once for all of them."""
+        if formula.action == "indexed":
+            return self._variables_of(formula, bindings)
+        if formula.action == "sum over":
+            return [self._sum_over(formula.name, formula.parts[0], binding) for binding in bindings]
+        if not formula.parts:
+            return [formula] * len(bindings)
+        parts = [self.bind_each(part, bindings) for part in formula.parts]
+        return [Formula(formula.action, own) for own in zip(*parts, strict=True)]
+
+    def _refuse_indices(self, formula: Formula) -> None:
+        for part in formula.parts:
+            self._refuse_indices(part)
+        if formula.action in ("index", "member"):
+            self._named_member(formula)
+        elif formula.action == "sum over":
+            self.require_index(formula.name)
+
+    def _sum_over(self, index: str, term: Formula, binding: Binding) -> Formula:
+        self.require_index(index)
+        if index in binding:
+            raise InputError(f"binds the index {quoted(index)} twice. Sum over a second index, such as j.")
+        return total(self.bind_each(term, [{**binding, index: member} for member in self.members[index]]))
+
+    def _variables_of(self, indexed: Formula, bindings: Sequence[Binding]) -> list[Formula]:
         """All formulas share one node for each member's variable, since a table's may be read thousands of times."""
-        members = [
-            binding[one.name] if one.action == "index" and one.name in binding else self._named_member(one)
+        subscripts = [
+            [binding[one.name] for binding in bindings]
+            if one.action == "index" and one.name in bindings[0]
+            else [self._named_member(one)] * len(bindings)
             for one in indexed.parts
         ]
-        key = (indexed.name, indexed.lag, *members)
-        node = self._variables.get(key)
-        if node is None:
-            node = self._variables[key] = variable(member_name(indexed.name, members), indexed.lag)
-            self.families.add(observed_variable(indexed.name) or indexed.name)
-            if len(members) > 1:
-                self.matrix_entries.add(node.name)
-        return node
+        wanted, nodes = list(zip(*subscripts, strict=True)), self._variables.setdefault((indexed.name, indexed.lag), {})
+        new = {members: member_name(indexed.name, members) for members in wanted if members not in nodes}
+        nodes |= {members: variable(name, indexed.lag) for members, name in new.items()}
+        self.families.add(observed_variable(indexed.name) or indexed.name)
+        if len(subscripts) > 1:
+            self.matrix_entries.update(new.values())
+        return [nodes[members] for members in wanted]
 
     def indices_in(self, name: str) -> list[str]:
         """The `i` of a name such as "Inputs from {i}". In a model without sets, braces are plain text."""

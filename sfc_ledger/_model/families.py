@@ -36,18 +36,18 @@ class FamilyTable:
                 f"no column of {table.name} is headed by a member of a set. "
                 f'To read one column as a vector, add column = "NAME". {suggest("", table.columns)}'
             )
+        is_matrix_of_one_column = len(table.columns) == 1 and columns[0] in members
         for row, figures in zip(rows, table.figures(rows, columns).tolist(), strict=True):
             for column, figure in zip(columns, figures, strict=True):
-                if not math.isnan(figure):
-                    yield from ((labels, figure) for labels in self._labels(row, column))
-
-    def _labels(self, row: str, column: str) -> list[Labels]:
-        if self.row is not None:
-            return [(column,)]
-        if self.column is None:
-            return [(row, column)]
-        is_also_matrix = len(self.table.columns) == 1 and column in self.sets.all_members  # over a set of one member
-        return [(row,), (row, column)] if is_also_matrix else [(row,)]
+                if math.isnan(figure):
+                    continue
+                if self.row is not None:
+                    yield (column,), figure
+                    continue
+                if self.column is not None:
+                    yield (row,), figure
+                if self.column is None or is_matrix_of_one_column:
+                    yield (row, column), figure
 
     def why_absent(self, name: str) -> str:
         """A sentence on a name of this family that got no value."""

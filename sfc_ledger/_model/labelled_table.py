@@ -77,7 +77,7 @@ class LabelledTable:
                 return (
                     f"{self.name} has no {noun} {quoted(label)}. Labels are matched as text. {suggest(label, places)}"
                 )
-        return f"Its cell in {self.name} is blank. If that means 0, write 0."
+        return f"Its cell in {self.name} holds no figure. If that means 0, write 0."
 
     def _is_headed_by_figures(self) -> bool:
         """Numbers may head columns as years do, or as the codes that the rows have too."""
@@ -112,7 +112,9 @@ def _sheet_of_csv(path: Path, format: CsvFormat) -> Sheet:
     header = records[place]
     if place and _lacks_only_the_corner(rows[place - 1], rows[place:]):
         header = replace(records[place - 1], cells=["", *rows[place - 1]])
-    return sheet_of_layout(text, opening.all_columns(header, header.next_line), format)
+    sheet = sheet_of_layout(text, opening.all_columns(header, header.next_line), format)
+    first_column = int((sheet.cells != "").any(axis=0).argmax())  # a saved sheet need not start in column A
+    return sheet.part(np.arange(len(sheet)), list(range(first_column, len(sheet.headings))))
 
 
 def _cut(by_delimiter: Sequence[list[Record]]) -> list[Record]:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -126,17 +126,15 @@ def _parsed_cell(reader: Reader, written: object) -> list[Formula]:
 
 def _written_out(
     reader: Reader, line: str, column: str, formulas: list[Formula]
-) -> Iterator[tuple[str, str, list[Formula]]]:
+) -> Iterator[tuple[str, str, Sequence[Formula]]]:
     """The line, the column and the formulas of a cell, for each member of the indices that those two names bind."""
     sets = reader.sets
     indices = dict.fromkeys([*sets.indices_in(line), *sets.indices_in(column)])
     try:
-        for binding in sets.bindings(indices, formulas) if formulas else ():
-            yield (
-                sets.filled(line, binding),
-                sets.filled(column, binding),
-                [sets.bind(one, binding) for one in formulas],
-            )
+        bindings = list(sets.bindings(indices, formulas))
+        bound = [sets.bind_each(formula, bindings) for formula in formulas]
+        for binding, parts in zip(bindings, zip(*bound, strict=True), strict=False):  # none for an empty cell
+            yield sets.filled(line, binding), sets.filled(column, binding), parts
     except InputError as error:
         raise InputError(f"the cell {error}") from None
 

@@ -108,9 +108,9 @@ def _indexed(reader: Reader, key: Key, written: object) -> dict[str, Value]:
         series = _value(reader, written)
         return {name: series for name, _ in key.expanded()}
     formula = reader.parse(written)
-    names = list(key.expanded([formula]))
+    bindings = dict(key.expanded([formula]))
     with about(written):
-        return {name: reader.sets.bind(formula, binding) for name, binding in names}
+        return dict(zip(bindings, reader.sets.bind_each(formula, list(bindings.values())), strict=True))
 
 
 def _listed_members(reader: Reader, table: Mapping[str, Any], labels: Labels = ()) -> Iterator[tuple[Labels, Value]]:

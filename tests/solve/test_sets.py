@@ -232,6 +232,7 @@ def test_a_matrix_may_be_a_table_of_tables_or_come_from_pandas(value):
     "text",
     [
         ",milling,farming\nmilling,0.05,0.2\nfarming,0.3,0.1\n",
+        ",,farming,milling\n,farming,0.1,0.3\n,milling,0.2,0.05\n",
         "product,name,farming,milling,Total\nfarming,Farms,0.1,0.3,x\nmilling,Mills,0.2,0.05,\nTotal,,n/a,1,1\n",
         "Table 1; inputs, by product\n\nproduct;farming;milling\nfarming;0,1;0,3\nmilling;0,2;0,05\n",
         '"farming"\t"milling"\n"farming"\t0.1\t0.3\n"milling"\t0.2\t0.05\n',
@@ -286,7 +287,7 @@ def test_a_member_may_have_commas_and_spaces():
     ("text", "words"),
     [
         ("product,v\nfarming,1\nmiling,2\n", r'v\[milling\]" has no value. t.csv has no row "milling".*"miling"'),
-        ("product,v\nfarming,1\nmilling,\n", "Its cell in t.csv is blank"),
+        ("product,v\nfarming,1\nmilling,\n", "Its cell in t.csv holds no figure"),
         ("product,v\nfarming,1\nmilling,two\n", '"two" is not a number'),
         ("product,v\nfarming,1\nmilling,2\nmilling,3\n", '2 rows called "milling"'),
         ("product,v,w\nfarming,1,1\nmilling,2,2\n", 'add column = "NAME"'),
