@@ -1,4 +1,4 @@
-"""Benchmarks of the library: posting, growth, positions, solving and reading."""
+"""Benchmarks of the library: posting, growth, positions, solving, reconciling and reading."""
 
 import sys
 from collections.abc import Iterator
@@ -104,6 +104,17 @@ def solving(bench: Bench) -> Iterator[Line]:
     yield "the same with a line for each seller", f"{checked:.2f} s, and its books {booked:.2f} s"
 
 
+def reconciling(bench: Bench) -> Iterator[Line]:
+    for years in (56, 560):
+        data = bench.scratch / f"statistics_{years}"
+        script("reconciling", "write", data, years).run()
+        work = script("reconciling", "reconcile", data, f"{FOLDER}/run")
+        (seconds,) = printed_medians(bench.repeats, work)
+        (whole,) = medians(bench.repeats, sfc_ledger("reconcile", "US", "--data", data, "--out", f"{FOLDER}/run"))
+        measured = f"{seconds:.1f} s; the whole command {whole.cpu_seconds:.1f} s, {whole.megabytes:,.0f} MB"
+        yield f"reading, reconciling and booking {years} years", measured
+
+
 def reading(bench: Bench) -> Iterator[Line]:
     works = {
         "gdp": "`gdp` of the full run",
@@ -156,6 +167,7 @@ GROUPS = [
     growth,
     positions,
     solving,
+    reconciling,
     reading,
     audit,
     report,

@@ -50,6 +50,8 @@ if TYPE_CHECKING:  # the one list of public names: type checkers follow these im
     from ._ledger.draws import Draws as Draws
     from ._ledger.ledger import Ledger as Ledger
     from ._ledger.positions import Positions as Positions
+    from ._reconcile.reconciliation import Reconciliation as Reconciliation
+    from ._reconcile.reconciliation import reconcile as reconcile
     from ._report.writing import report as report
     from ._run.figure import Figure as Figure
     from ._solve.solution import Solution as Solution

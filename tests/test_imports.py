@@ -20,6 +20,7 @@ LAYERS = [
     ["_ledger"],
     ["_booking", "_check", "_estimate", "_import", "_export", "_report", "testing"],
     ["_solve"],
+    ["_reconcile"],
     ["_cli"],
     ["__init__", "__main__", "commands"],
 ]

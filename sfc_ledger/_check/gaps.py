@@ -33,6 +33,9 @@ class Total:
     def allowing(self, more: Floats | float) -> "Total":
         return replace(self, allowed=self.allowed + more)
 
+    def only_where(self, rows: Mask) -> "Total":
+        return replace(self, tested=self.tested & rows)
+
 
 def require_tolerance(tolerance: float | None) -> None:
     if tolerance is not None and not 0 <= tolerance < math.inf:

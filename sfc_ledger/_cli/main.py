@@ -10,6 +10,7 @@ COMMANDS = {
     "report": ("report", "write an HTML report on one run or several"),
     "import": ("import_run", "turn a file of transactions into a run"),
     "check": ("check", "test a model's series against its matrices"),
+    "reconcile": ("reconcile", "make published statistics add up, and book them"),
     "solve": ("solve", "solve a model's equations, test its accounts, and book it"),
     "estimate": ("estimate", "estimate a model's coefficients on data"),
     "export": ("export", "copy a run into PostgreSQL or a DuckDB file"),

@@ -16,6 +16,8 @@ from .equation_text import split_equations
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
+_SHIPPED_MATRICES = Path(__file__).with_name("national_accounts")  # for published statistics, without equations
+
 
 class WrittenEquation(NamedTuple):
     text: str
@@ -36,6 +38,16 @@ class ModelFile:
     @property
     def folder(self) -> Path:
         return self.path.parent if self.path else Path()
+
+    @property
+    def is_shipped_matrices(self) -> bool:
+        return self.folder == _SHIPPED_MATRICES
+
+    def named_data(self) -> list[Path]:
+        """The paths under its key `data`."""
+        written = self.tables.get("data")
+        sources = written if isinstance(written, list | tuple) else [written]
+        return [self.folder / source for source in sources if isinstance(source, str | os.PathLike)]
 
     def equations(self) -> list[WrittenEquation]:
         """With their lines in the file, or for a dict their lines in its text."""
@@ -63,7 +75,7 @@ def locate(model: str | os.PathLike[str]) -> Path:
     name = os.fspath(model)
     if Path(model).is_file() or not re.fullmatch(r"\w+", name):
         return Path(model)
-    shipped = shipped_models()
+    shipped = shipped_models() | {file.stem: file for file in _SHIPPED_MATRICES.glob("*.toml")}
     if name.upper() not in shipped:
         raise InputError(
             f"there is no file {quoted(name)}, and no shipped model of that name. {suggest(name, shipped)}"

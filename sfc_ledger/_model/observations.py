@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._data.data import Data
 from .._data.reading import DataSource
-from .._errors import InputError, suggest
+from .._errors import InputError, listed, suggest
 from .._formula.arrays import Floats, evaluate, lacking, shifted
 from .._formula.calendar_terms import calendar_series, is_calendar_term
 from .._formula.tree import Formula, Read, observed_variable
@@ -28,12 +29,31 @@ def data_sources(file: ModelFile, given: DataSources | None) -> list[DataSource]
     written = file.tables.get("data") if given is None else given
     if written is None:
         return []
+    if given is None and file.is_shipped_matrices:
+        raise InputError(
+            f"{file.source} comes without its data. Download {listed(path.name for path in file.named_data())}, "
+            "and give their folder with --data. The matrices say where from: --copy FILE.toml saves them."
+        )
     sources: list[DataSource] = []
     for source in written if isinstance(written, list | tuple) else [written]:
-        if not isinstance(source, str | os.PathLike | pd.DataFrame):
+        if isinstance(source, pd.DataFrame):
+            sources.append(source)
+        elif not isinstance(source, str | os.PathLike):
             raise InputError(f"data must be a file, a DataFrame or a list of these; found {source!r:.60}.")
-        sources.append(source if given is not None or isinstance(source, pd.DataFrame) else file.folder / source)
+        else:
+            path = file.folder / source if given is None else source
+            sources += _files_in(Path(path), file) if os.fspath(source) and Path(path).is_dir() else [path]
     return sources
+
+
+def _files_in(folder: Path, file: ModelFile) -> list[Path]:
+    """The files that the model names under `data`, or if it names none, all CSV files and workbooks."""
+    if named := [folder / path.name for path in file.named_data() if not path.is_dir()]:
+        return named
+    found = sorted(path for path in folder.glob("[!.~]*") if path.suffix.lower() in (".csv", ".xlsx"))
+    if not found:
+        raise InputError(f"the folder {folder} has no .csv or .xlsx file.")
+    return found
 
 
 class Observations:
@@ -61,6 +81,9 @@ class Observations:
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns or name in self._derived or name in self._other_spellings
+
+    def has_column(self, name: str) -> bool:
+        return name in self._columns
 
     def series(self, name: str) -> Floats:
         if name not in self._series:

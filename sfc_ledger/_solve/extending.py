@@ -56,6 +56,7 @@ def _rules(baseline: Baseline) -> dict[str, Formula]:
     _require_series(baseline, in_data)
     rules = {name: _for(name, rule) for name in in_data if isinstance(rule := extensions.get(name), Formula)}
     derived = {name: one for name in in_data if isinstance(one := model.derived.get(name), Formula)}
+    derived = {name: one for name, one in derived.items() if _can_be_worked_out(one, baseline)}
     while following := [
         name for name, one in derived.items() if name not in rules and any(read in rules for read, _ in one.reads)
     ]:
@@ -65,6 +66,11 @@ def _rules(baseline: Baseline) -> dict[str, Formula]:
         read_by_rules = {read for one in rules.values() for read, _ in one.reads}
         rules |= {name: _for(name, rule) for name in others if name in baseline.values or name in read_by_rules}
     return rules
+
+
+def _can_be_worked_out(formula: Formula, baseline: Baseline) -> bool:
+    """Derived series that were saved as data, as by reconcile, come without the columns that they were made from."""
+    return all(baseline.knows(observed_variable(name) or name) for name, _ in formula.reads)
 
 
 def _require_series(baseline: Baseline, in_data: Iterable[str]) -> None:
