@@ -63,6 +63,7 @@ class Compiler:
 
     def __init__(self, place_of: Callable[[Read], int], place_of_number: Callable[[float], int]) -> None:
         self._place_of, self._place_of_number = place_of, place_of_number
+        self._compiled: dict[int, tuple[Formula, _Operand]] = {}  # by id. Holding the formula keeps its id its own
 
     def function(self, formula: Formula) -> Function:
         """The function raises one of the `ARITHMETIC_FAULTS` where the formula has no value."""
@@ -85,11 +86,16 @@ class Compiler:
         return lambda v: map(operator.mul, left(v), right(v))
 
     def _operand(self, formula: Formula) -> _Operand:
-        action, parts = formula.action, formula.parts
-        if action == "variable":
+        if formula.action == "variable":
             return self._place_of((formula.name, formula.lag))
-        if action == "number":
+        if formula.action == "number":
             return self._place_of_number(formula.number)
+        if id(formula) not in self._compiled:  # an equation, its terms and its slopes share most of their parts
+            self._compiled[id(formula)] = formula, self._node(formula)
+        return self._compiled[id(formula)][1]
+
+    def _node(self, formula: Formula) -> _Operand:
+        action, parts = formula.action, formula.parts
         if action in _OPERATORS:
             return _operation(action, self._operand(parts[0]), self._operand(parts[1]))
         if action == "sum" and len(parts) <= _LONGEST_CHAIN:

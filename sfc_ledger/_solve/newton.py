@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -23,25 +22,24 @@ _COLLAPSED = 1e-12  # the share of its former size below which a guess that find
 class Simultaneous:
     """`solve` leaves the solution in the slots.
 
-    Newton's method takes the slopes of a small block from differences, which see across a nearby kink. It takes exact
-    slopes where that fails, for a large block, and for an equation without a formula, which has no scale for a step.
+    Newton's method takes a block's slopes from differences or from their formulas, and the other way if that fails.
+    Differences come first in a small block of a model without data, whose digests depend on their last digits.
     """
 
-    def __init__(self, guessed: list[Equation], computed: list[Equation], slots: Slots) -> None:
+    def __init__(self, guessed: list[Equation], computed: list[Equation], slots: Slots, has_data: bool) -> None:
         self.residuals, self.jacobian = Residuals(guessed, computed, slots), Jacobian(guessed, computed, slots)
         self.can_sweep = all(equation.explicit is not None for equation in guessed)
         self._values = slots.values
         self._inverse: Inverse | None = None  # the latest one, which serves for as long as it converges fast
         self._computed_before: Values = []
-        by_differences = self.can_sweep and len(guessed) <= _MOST_BY_DIFFERENCES
-        self._is_exact = not by_differences
-        starts: list[Callable[[Values], bool]] = [self._newton, self._from_ones, self._from_others]
-        sweeps: list[Callable[[Values], bool]] = [
-            partial(self._gauss_seidel, share=share) for share in (1.0, 0.5) if self.can_sweep
+        allows_differences = self.can_sweep and len(guessed) <= _MOST_BY_DIFFERENCES
+        self._is_exact = has_data or not allows_differences
+        first, *others = starts = [self._newton, self._from_ones, self._from_others]
+        sweeps = [self._gauss_seidel, self._damped] if self.can_sweep else []
+        self._attempts: list[tuple[Callable[[Values], bool], bool]] = [
+            *((attempt, self._is_exact) for attempt in (first, *sweeps, *others)),
+            *((attempt, not self._is_exact) for attempt in starts if allows_differences),
         ]
-        self._attempts = [(attempt, not by_differences) for attempt in (starts[0], *sweeps, *starts[1:])]
-        if by_differences:
-            self._attempts += [(attempt, True) for attempt in starts]
 
     def solve(self) -> bool:
         start = self.residuals.guesses()
@@ -144,7 +142,10 @@ class Simultaneous:
                     values[place] = values[place] or float(function(values))
         return self._newton([guess or 1.0 for guess in self.residuals.guesses()])
 
-    def _gauss_seidel(self, start: Values, share: float) -> bool:
+    def _damped(self, start: Values) -> bool:
+        return self._gauss_seidel(start, 0.5)
+
+    def _gauss_seidel(self, start: Values, share: float = 1.0) -> bool:
         guesses = before = start
         for guesses in self.sweeps(start, share):
             has_settled = all(abs(now - then) <= _SETTLED * abs(now) for now, then in zip(guesses, before, strict=True))

@@ -30,8 +30,10 @@ class PeriodSolver:
     """`unread` are the variables that no equation or cell reads. One that divides by zero is left without a value."""
 
     @collector_paused()
-    def __init__(self, equations: Mapping[str, Equation], slots: Slots, unread: Collection[str]) -> None:
-        self.equations, self.unread, self._slots = equations, unread, slots
+    def __init__(
+        self, equations: Mapping[str, Equation], slots: Slots, unread: Collection[str], has_data: bool
+    ) -> None:
+        self.equations, self.unread, self._slots, self._has_data = equations, unread, slots, has_data
         self.stages = [(block, self._stage(block)) for block in order_blocks(equations)]
         self.places = [slots.columns[name] for name in equations]
 
@@ -83,4 +85,4 @@ class PeriodSolver:
                 f"the block of {guessed[0]} needs {len(guessed):,} guesses, and the limit without SciPy is "
                 f'{MAX_DENSE_GUESSES:,}. Install it with: pip install "sfc-ledger[data]"'
             )
-        return Simultaneous(guessed, computed, self._slots)
+        return Simultaneous(guessed, computed, self._slots, self._has_data)

@@ -35,7 +35,7 @@ class Solver:
             equations = regime.applied_to(self.given.equations)
             unread = self.given.unread.difference(target for target, _ in regime.targets)
             try:
-                self._by_regime[regime] = PeriodSolver(equations, self.slots, unread)
+                self._by_regime[regime] = PeriodSolver(equations, self.slots, unread, self.given.has_data)
             except InputError as error:
                 raise InputError(f"{self.given.model.source}: {error}") from None
         return self._by_regime[regime]
