@@ -1,6 +1,7 @@
 """Finding the guesses of one simultaneous block, in one period."""
 
 import math
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -94,7 +95,8 @@ class Simultaneous:
             moved = self.residuals.at([*guesses[:place], guesses[place] + step, *guesses[place + 1 :]])
             return np.asarray((np.array(moved) - residuals) / step)
 
-        matrix = np.linalg.inv(np.array([slopes_in(place, 1e-7 * scale) for place, scale in enumerate(scales)]).T)
+        steps = [max(1e-7 * scale, sys.float_info.min) for scale in scales]
+        matrix = np.linalg.inv(np.array([slopes_in(place, step) for place, step in enumerate(steps)]).T)
         return lambda residuals: matrix @ residuals
 
     def _descent(

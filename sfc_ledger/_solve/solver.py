@@ -45,7 +45,7 @@ class Solver:
         origin, usual = self.given.origin, Regime()
         past = table.copy() if static else table
         count = len(self.given.equations)
-        has_gaps = self.given.has_data or bool(np.isnan(table[:, count:]).any())
+        has_gaps = self.given.has_data or bool(np.isnan(table[:, count:]).any() or np.isnan(table[:origin]).any())
         for row in range(origin + 1, len(table)):
             self.periods_solved = row - origin - 1
             solver = self.of(regimes.get(row - origin, usual))

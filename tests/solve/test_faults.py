@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import sfc_ledger as sfc
-from sfc_ledger._cli.main import main
 from sfc_ledger._model.model_file import shipped_models
 
 SIM, LP, BMW = (shipped_models()[name].read_text() for name in ("SIM", "LP", "BMW"))
@@ -17,19 +16,6 @@ def line_of(text):
 
 def bare(equations):
     return f'equations = """\n{equations}\n"""\n'
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def command(words, model=None):
-        if model is not None:
-            (tmp_path / "m.toml").write_bytes(model if isinstance(model, bytes) else model.encode())
-        status = main(["solve", *words.split()])
-        return status, "".join(capsys.readouterr())
-
-    return command
 
 
 @pytest.mark.parametrize(
