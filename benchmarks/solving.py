@@ -4,6 +4,7 @@ Usage: python solving.py ours MODEL FILE, which leaves the model and its solutio
        python solving.py checked MODEL
        python solving.py regions EQUATIONS PERIODS
        python solving.py industries COUNT solve|check|book, which prints CPU seconds
+       python solving.py guesses COUNT, and undetermined COUNT, which do too
 """
 
 import json
@@ -147,12 +148,38 @@ def industries(count: str, work: str) -> float:
     return time.process_time() - start
 
 
+def _ring(count: int, own_share: float) -> dict[str, Any]:
+    """Each equation reads its own variable and the next, so all of them must be guessed."""
+    lines = [
+        f"x{n} = {own_share} * x{n} + 0.5 * x{(n + 1) % count} + (1 + 0.1 * tanh(x{n}[-1])) * {(-1) ** n} * period"
+        for n in range(count)
+    ]
+    return {"equations": lines, "periods": 20}
+
+
+def guesses(count: str) -> float:
+    """CPU time, with any import of SciPy."""
+    from sfc_ledger import solve
+
+    start = time.process_time()
+    solve(_ring(int(count), 0.25))
+    return time.process_time() - start
+
+
+def undetermined(count: str) -> float:
+    """CPU time until the refusal."""
+    from sfc_ledger import SolveError, solve
+
+    start = time.process_time()
+    try:
+        solve(_ring(int(count), 0.5))
+    except SolveError:
+        return time.process_time() - start
+    raise SystemExit("the block was not refused.")
+
+
 if __name__ == "__main__":
     jobs: dict[str, Any] = {
-        "ours": ours,
-        "checked": checked,
-        "pysolve": pysolve,
-        "regions": regions,
-        "industries": industries,
+        job.__name__: job for job in (ours, checked, pysolve, regions, industries, guesses, undetermined)
     }
     print(jobs[sys.argv[1]](*sys.argv[2:]))

@@ -48,11 +48,18 @@ def value_of(formula: Formula, read: Reader) -> Floats | float:
         return read((formula.name, formula.lag))
     if action == "number":
         return formula.number
+    if action == "sum":
+        total = value_of(formula.parts[0], read)
+        for part in formula.parts[1:]:
+            total = total - value_of(part.parts[0], read) if part.action == "negate" else total + value_of(part, read)
+        return total
+    if action == "*":
+        return value_of(formula.parts[0], read) * value_of(formula.parts[1], read)
     parts = [value_of(part, read) for part in formula.parts]
-    if action in ARITHMETIC:
-        return reduce(ARITHMETIC[action], parts)
-    if action == "negate":
-        return -parts[0]
+    if action == "/":
+        return np.divide(parts[0], parts[1])
+    if action in ("negate", "log", "sqrt", "abs"):  # these keep what has no value so
+        return FUNCTIONS[action](parts[0])
     if action == "if":
         condition, yes, no = parts
         return np.where(np.isfinite(condition), np.where(condition, yes, no), np.nan)

@@ -11,6 +11,7 @@ import numpy as np
 from .._formula.arrays import Floats
 from .._formula.derivative import KINK_SIDE, slopes
 from .._formula.scalars import ARITHMETIC_FAULTS, Values
+from .._formula.tree import COMPARISONS
 from .._model.equations import Equation
 from .slots import Slots
 
@@ -47,12 +48,18 @@ class Jacobian:
         self._functions = [slots.function(slope) for _, _, slope in entries]
         read_by_slopes = {name for _, _, slope in entries for name, _ in slope.reads}
         self._kink_side = slots.place((KINK_SIDE, 0)) if KINK_SIDE in read_by_slopes else None
+        self._equations = equations
         self._is_constant = read_by_slopes.isdisjoint(slots.columns)
         self._nudges = [1 + _NUDGE * math.sin(1 + place * place) for place in range(len(entries))]
         self._sound_slopes: Values | None = None  # the latest that were found to settle the block
         most_dense = _MOST_DENSE_ONCE if self._is_constant else _MOST_DENSE
         self._is_small = self._size <= most_dense
         self._is_sparse = not self._is_small and self._guesses > 1 and has_scipy()
+
+    @cached_property
+    def has_branches(self) -> bool:
+        actions = {node.action for equation in self._equations for node in equation.formula.nodes()}
+        return not actions.isdisjoint([*COMPARISONS, "if", "min", "max", "abs", "sign"])
 
     def inverse(self) -> Inverse:
         """At the values in the slots. Raises `ValueError` if there is none."""

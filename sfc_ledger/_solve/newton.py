@@ -71,7 +71,7 @@ class Simultaneous:
         for _ in range(_NEWTON_STEPS):
             scales = [scale or 1.0 for scale in self.residuals.scales()]
             size = _size(residuals, scales)
-            if size < 2e-16:
+            if size < (2e-16 * math.sqrt(len(scales)) if self._is_exact else 2e-16):
                 return True
             is_fresh = self._inverse is None
             self._inverse = self._inverse or self._fresh_inverse(guesses, scales, residuals)
