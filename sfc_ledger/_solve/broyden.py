@@ -46,7 +46,7 @@ class BlockOfArrays:
     def solve(self, read: Reader, is_alive: Mask) -> tuple[dict[Read, Floats | float], Mask]:
         """The block's variables, and where they are a solution. The slots must hold the central solution."""
         try:
-            central = self._central()
+            central = self._central(len(is_alive))
         except ARITHMETIC_FAULTS:
             return {}, np.zeros_like(is_alive)
         self._values = {name: value_of(part, read) for name, part in self._known_parts.items()}
@@ -70,13 +70,13 @@ class BlockOfArrays:
             parts = [total(known), *(part for part in parts if not self._unknowns.isdisjoint(part.reads))]
         return Formula(formula.action, tuple(map(self._folded, parts))) if parts else formula
 
-    def _central(self) -> _Central:
+    def _central(self, count: int) -> _Central:
         residuals = self._system.residuals
         noise = np.array(residuals.noise(list(range(len(self._guessed)))))[:, None]
         scales = np.maximum(np.array(residuals.scales())[:, None], noise / ACCEPTED)
         sizes = np.where(self._has_formula, scales, abs(np.array(residuals.guesses()))[:, None])
         return _Central(
-            self._system.jacobian.inverse(), noise, np.where(scales, scales, 1.0), np.where(sizes, sizes, 1.0)
+            self._system.jacobian.inverse(count), noise, np.where(scales, scales, 1.0), np.where(sizes, sizes, 1.0)
         )
 
     def _is_determined(self, central: _Central, guesses: Floats, is_alive: Mask) -> Mask:

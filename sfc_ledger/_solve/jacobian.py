@@ -61,8 +61,8 @@ class Jacobian:
         actions = {node.action for equation in self._equations for node in equation.formula.nodes()}
         return not actions.isdisjoint([*COMPARISONS, "if", "min", "max", "abs", "sign"])
 
-    def inverse(self) -> Inverse:
-        """At the values in the slots. Raises `ValueError` if there is none."""
+    def inverse(self, columns: int = 1) -> Inverse:
+        """At the values in the slots, for residuals in so many `columns`. Raises `ValueError` if there is none."""
         count, found = self._guesses, self._slopes()
         if not self._is_sparse:
             matrix = np.linalg.inv(self._whole(found) if self._is_small else self._reduced(found))[:count, :count]
@@ -73,7 +73,10 @@ class Jacobian:
             of_computed = np.zeros((self._size - count, *residuals.shape[1:]))
             return np.asarray(factors.solve(np.concatenate([residuals, of_computed]))[:count], np.float64)
 
-        return solved
+        if columns < count or count > _MOST_DENSE:
+            return solved
+        matrix = solved(np.eye(count))
+        return lambda residuals: matrix @ residuals
 
     def is_singular(self) -> bool:
         """Whether the guesses could move from the values in the slots with no effect, to either side of any kink."""
