@@ -50,16 +50,18 @@ def value_of(formula: Formula, read: Reader) -> Floats | float:
         return formula.number
     if action == "sum":
         total = value_of(formula.parts[0], read)
-        for part in formula.parts[1:]:
-            total = total - value_of(part.parts[0], read) if part.action == "negate" else total + value_of(part, read)
+        for term in formula.parts[1:]:
+            total = total - value_of(term.parts[0], read) if term.action == "negate" else total + value_of(term, read)
         return total
     if action == "*":
         return value_of(formula.parts[0], read) * value_of(formula.parts[1], read)
     parts = [value_of(part, read) for part in formula.parts]
     if action == "/":
-        return np.divide(parts[0], parts[1])
+        quotient: Floats = np.divide(parts[0], parts[1])
+        return quotient
     if action in ("negate", "log", "sqrt", "abs"):  # these keep what has no value so
-        return FUNCTIONS[action](parts[0])
+        applied: Floats = FUNCTIONS[action](parts[0])
+        return applied
     if action == "if":
         condition, yes, no = parts
         return np.where(np.isfinite(condition), np.where(condition, yes, no), np.nan)

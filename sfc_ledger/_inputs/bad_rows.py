@@ -109,7 +109,10 @@ def _subject(fault: str) -> str:
     return f" ({match[0]})" if (match := re.search(_QUOTED, fault)) else ""
 
 
+_AS_JSON = json.JSONEncoder(ensure_ascii=False)
+
+
 def quoted(cell: object, width: int = 60) -> str:
     """A user's text for a message: in quotes, cut short, and with control characters spelled out."""
     text = str(cell)
-    return json.dumps(text if len(text) <= width else f"{text[:width]}…", ensure_ascii=False)
+    return _AS_JSON.encode(text if len(text) <= width else f"{text[:width]}…")
