@@ -1,4 +1,4 @@
-"""Benchmarks of the library: posting, growth, positions, solving, reconciling and reading."""
+"""Benchmarks of the library: posting, growth, positions, reconciling and reading."""
 
 import sys
 from collections.abc import Iterator
@@ -79,40 +79,6 @@ def positions(bench: Bench) -> Iterator[Line]:
         yield f"one post to one of {count:,} positions", f"{figures}: {max(old, new) / plain:.1f} times"
     (few,), (many,) = measured("clearing", count=100_000), measured("clearing")
     yield "clearing among a million customers", f"{1e3 * many:.1f} ms; 100,000 customers {1e3 * few:.1f} ms"
-
-
-def solving(bench: Bench) -> Iterator[Line]:
-    for model in ("GROWTH", "INSOUT"):
-        ours = script("solving", "ours", model, bench.scratch / "model.json")
-        theirs = script("solving", "pysolve", bench.scratch / "model.json", python=bench.peers_python)
-        fast, slow, checked = printed_medians(bench.repeats, ours, theirs, script("solving", "checked", model))
-        measured = (
-            f"{fast:.3f} s; pysolve3 {slow:.2f} s: {slow / fast:.0f} times. With the test for leaks {checked:.3f} s"
-        )
-        yield f"solving {model}, 60 periods", measured
-    (whole,) = medians(bench.repeats, sfc_ledger("solve", "GROWTH", "--out", f"{FOLDER}/run"))
-    yield "`sfc-ledger solve GROWTH --out DIR`", str(whole)
-    sizes = ((1_000, 100), (1_000, 1_000), (100, 100))
-    base, longer, small = printed_medians(bench.repeats, *(script("solving", "regions", *size) for size in sizes))
-    measured = f"{base:.2f} s; 1,000 periods {longer:.2f} s; 100 equations {small:.3f} s"
-    yield "1,000 equations, 750 of them simultaneous, 100 periods", measured
-    works = ((127, "solve"), (400, "solve"), (127, "check"), (127, "book"))
-    usual, larger, checked, booked = printed_medians(
-        bench.repeats, *(script("solving", "industries", *one) for one in works)
-    )
-    yield "127 industries, 20 periods, in CPU time", f"{usual:.2f} s; 400 industries {larger:.1f} s"
-    yield "the same with a line for each seller", f"{checked:.2f} s, and its books {booked:.2f} s"
-
-
-def reconciling(bench: Bench) -> Iterator[Line]:
-    for years in (56, 560):
-        data = bench.scratch / f"statistics_{years}"
-        script("reconciling", "write", data, years).run()
-        work = script("reconciling", "reconcile", data, f"{FOLDER}/run")
-        (seconds,) = printed_medians(bench.repeats, work)
-        (whole,) = medians(bench.repeats, sfc_ledger("reconcile", "US", "--data", data, "--out", f"{FOLDER}/run"))
-        measured = f"{seconds:.1f} s; the whole command {whole.cpu_seconds:.1f} s, {whole.megabytes:,.0f} MB"
-        yield f"reading, reconciling and booking {years} years", measured
 
 
 def reading(bench: Bench) -> Iterator[Line]:

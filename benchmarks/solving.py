@@ -151,7 +151,7 @@ def industries(count: str, work: str) -> float:
 def _ring(count: int, own_share: float) -> dict[str, Any]:
     """Each equation reads its own variable and the next, so all of them must be guessed."""
     lines = [
-        f"x{n} = {own_share} * x{n} + 0.5 * x{(n + 1) % count} + (1 + 0.1 * tanh(x{n}[-1])) * {(-1) ** n} * period"
+        f"x{n} = {own_share} * x{n} + 0.5 * x{(n + 1) % count} + (1 + 0.1 * min(x{n}[-1], 1)) * {(-1) ** n} * period"
         for n in range(count)
     ]
     return {"equations": lines, "periods": 20}
