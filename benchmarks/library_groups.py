@@ -1,4 +1,4 @@
-"""Benchmarks of the library: posting, growth, positions, reconciling and reading."""
+"""Benchmarks of the library: posting, growth, positions and reading."""
 
 import sys
 from collections.abc import Iterator
@@ -132,8 +132,6 @@ GROUPS = [
     without_a_compiler,
     growth,
     positions,
-    solving,
-    reconciling,
     reading,
     audit,
     report,
