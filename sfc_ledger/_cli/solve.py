@@ -147,7 +147,7 @@ def _solve(job: "Job", arguments: argparse.Namespace) -> int:
 
     def keep_what_is_solved(path: "SolvedPath") -> None:
         try:
-            _write(path.frame().reset_index(), arguments.series, job, arguments)
+            _write(path.frame().reset_index(allow_duplicates=True), arguments.series, job, arguments)
             print(f"The periods that were solved are in {arguments.series}.", file=sys.stderr)
         except (InputError, OSError) as error:  # the failure of the period is still to be told
             print(f"The periods that were solved are not saved: {error}", file=sys.stderr)
@@ -155,7 +155,7 @@ def _solve(job: "Job", arguments: argparse.Namespace) -> int:
     require_bookable(job, arguments.out)
     path = solve_path(job, keep_what_is_solved if arguments.series else None)
     if arguments.series:
-        _write(path.frame().reset_index(), arguments.series, job, arguments)
+        _write(path.frame().reset_index(allow_duplicates=True), arguments.series, job, arguments)
     solution = Solution(job, path, arguments.out)
     if arguments.bands and solution.bands is not None:
         _write(solution.bands, arguments.bands, job, arguments)

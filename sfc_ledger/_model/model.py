@@ -88,11 +88,24 @@ class Model:
         names = [*self.equations, *self.given_names, *(observed_variable(name) or name for name in read)]
         return [name for name in dict.fromkeys(names) if not is_internal(name)]
 
+    def read_only_by(self, values: Values, name: str) -> str | None:
+        """An entry of this table that reads the name, if no equation, cell or other table does."""
+        if name in self.reaches:
+            return None
+        tables = (self.parameters, self.initial, self.derived, self.extensions)
+        readers = [(table, entry) for table in tables for entry in table if _reads(table.get(entry), name)]
+        others = [entry for table, entry in readers if table is not values and entry != name]
+        return None if others else next((entry for table, entry in readers if table is values), None)
+
     def read_by_values(self) -> Iterator[str]:
         for values in (self.parameters, self.initial, self.derived, self.extensions):
             for value in [*values.named.values(), *values.members.values()]:
                 if isinstance(value, Formula) and value.action != "number":
                     yield from (name for name, _ in value.reads)
+
+
+def _reads(value: object, name: str) -> bool:
+    return isinstance(value, Formula) and any(read == name for read, _ in value.reads)
 
 
 @collector_paused()

@@ -132,6 +132,8 @@ def _faults_of_settings(baseline: Baseline) -> Iterator[str]:
     for name in baseline.settings:
         if name in model.equations:
             yield f"--set names {quoted(name)}, which is no parameter, but is defined on {model.equations[name]}."
+        elif derived := model.read_only_by(model.derived, name):
+            yield f"--set names {quoted(name)}, which only [series] reads, to derive data. Set {quoted(derived)}."
         elif name not in known and (
             name not in baseline.settings.members or family_of(name) not in baseline.settings.tables
         ):
@@ -186,7 +188,7 @@ def _values(job: Job, baseline: Baseline, shocks: Shocks) -> dict[str, Floats | 
         values = again.values
     if model.opens_as_sfcr:
         for name in model.given_names:
-            if name not in model.reader.sets.matrix_entries and not baseline.is_in_data(name):
+            if not (name in model.reader.sets.matrix_entries or baseline.is_in_data(name) or name in shocked_at_0):
                 values[name] = np.where(baseline.periods > 0, values[name], baseline.opening_of_parameter(name))
     names = dict.fromkeys([*model.equations, *model.given_names, *model.reaches, *shocks.series])
     return {name: values[name] for name in names}

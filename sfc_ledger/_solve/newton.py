@@ -17,6 +17,7 @@ from .slots import Slots
 _NEWTON_STEPS, _HALVINGS, _SWEEPS = 60, 30, 1_000
 _MOST_BY_DIFFERENCES = 64  # guesses. Each takes one more pass through the whole block
 _SETTLED = 1e-6  # the change in a sweep below which its guesses are worth testing
+_FAR = 1e6  # times its first guess
 _COLLAPSED = 1e-12  # the share of its former size below which a guess that finds no rest is tried at 0
 
 
@@ -48,7 +49,7 @@ class Simultaneous:
         for attempt, is_exact in self._attempts:
             self._is_exact = is_exact
             with suppress(*ARITHMETIC_FAULTS):
-                if attempt(start):
+                if attempt(start) and (self.can_sweep or not self._has_run_away(start)):
                     return True
             self._inverse = None
         self.residuals.put(start)
@@ -127,6 +128,15 @@ class Simultaneous:
             for place in dust:
                 guesses[place] = 0.0
         return True
+
+    def _has_run_away(self, start: Values) -> bool:
+        """`P: 100 / P + 10 = 10` holds as closely as one likes for a large P, and has no solution all the same."""
+        guesses = np.abs(self.residuals.guesses())
+        is_far = guesses > _FAR * np.maximum(np.abs(start), 1)
+        if not is_far.any():
+            return False
+        leeway = self.jacobian.inverse()(ACCEPTED * np.array(self.residuals.scales()))
+        return bool((is_far & (abs(leeway) > guesses / _FAR**0.5)).any())
 
     def _from_ones(self, start: Values) -> bool:
         return 0 in start and self._newton([guess or 1.0 for guess in start])

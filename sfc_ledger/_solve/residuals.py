@@ -9,7 +9,8 @@ from .magnitudes import Magnitudes
 from .slots import Slots
 
 ACCEPTED = 1e-10  # the largest residual of a solution, as a share of the largest term of its own equation
-_ROUNDING = 2e-15  # what floats may leave in a residual, as a share of the figures that it was made from
+_MOST_CANCELLED = 1_000  # how many times its variable a term may count for
+_ROUNDING = 4e-15  # what floats may leave in a residual, as a share of the figures that it was made from
 
 
 class Step(NamedTuple):
@@ -63,12 +64,18 @@ class Residuals:
 
     def too_large(self, residuals: Values, scales: Values) -> list[int]:
         """The guesses whose equations do not hold, each judged on its own scale. The slots must be at those guesses."""
-        failing = [place for place, scale in enumerate(scales) if abs(residuals[place]) > ACCEPTED * scale]
+        failing = [place for place, scale in enumerate(scales) if abs(residuals[place]) > self._allowed(place, scale)]
         if not failing:
             return []
         return [
             place for place, noise in zip(failing, self.noise(failing), strict=True) if abs(residuals[place]) > noise
         ]
+
+    def _allowed(self, place: int, scale: float) -> float:
+        """Large terms that cancel do not excuse a small variable."""
+        if self._guessed_equations[place].explicit is not None:
+            scale = min(scale, _MOST_CANCELLED * abs(self.values[self._subtracted[place]]))
+        return ACCEPTED * scale
 
     def noise(self, places: list[int]) -> Values:
         """What rounding may leave in these residuals, where their terms are small differences of large figures."""

@@ -119,6 +119,13 @@ class Shocking:
         first, last = count_of(shock.first), count_of(shock.last)
         if not is_chosen and first is not None and last is not None and last < first:
             yield f'{shock.place}: "to" cannot come first: the shock is from {first} to {last}.'
+        if is_chosen and shock.name not in model.equations:
+            for table in (model.derived, model.parameters):
+                if reader := model.read_only_by(table, shock.name):
+                    yield (
+                        f"{shock.place} would have no effect: only {table.place} reads it, and that is worked out "
+                        f"before any scenario. Shock {quoted(reader)}, or make that an equation."
+                    )
         for one in self._spread(shock):
             for name in (observed_variable(name) or name for formula in one.path for name, _ in formula.reads):
                 if not baseline.knows(name):

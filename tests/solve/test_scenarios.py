@@ -90,3 +90,15 @@ def test_meddling_with_an_identity_is_a_leak_that_names_its_cause(shock, cause):
     assert solution.books is None and solution.check.findings[0].period == 3
     assert cause in str(solution.check)
     assert shocked(SIM, Cd={"from": 1, "add": 2}).check.ok
+
+
+def test_a_change_that_could_have_no_effect_is_refused():
+    model = MULTIPLIER | {"parameters": {"G": "2 * half", "half": 5, "X": 0}}
+    with pytest.raises(sfc.InputError, match=r'no effect.*Shock "G"'):
+        shocked(model, half={"from": 2, "value": 6})
+    data = pd.DataFrame({"year": [2000, 2001], "raw": [1, 2]})
+    derived = {"equations": "Y = G", "series": {"G": "2 * raw"}, "extend": {"raw": "raw[-1]"}, "start": 2001}
+    with pytest.raises(sfc.InputError, match=r'no effect.*Shock "G"'):
+        shocked(derived, {"data": data}, raw={"from": 2001, "value": 6})
+    with pytest.raises(sfc.InputError, match='Set "G"'):
+        sfc.solve(derived, data=data, parameters={"raw": 6})

@@ -107,6 +107,16 @@ def test_a_block_that_becomes_undetermined_is_refused(equations, unit):
         sfc.solve(model, periods=5)
 
 
+@pytest.mark.parametrize("equation", ["r = B - B + 0.03 + 12 * r^2", "P: 100 / P + 10 = 10", "x = x + 1 / (1 + x^2)"])
+def test_what_only_comes_close_is_no_solution(equation):
+    with pytest.raises(sfc.SolveError):
+        sfc.solve({"equations": equation, "parameters": {"B": 1e11}})
+
+
+def test_a_solution_far_from_its_first_guess_is_found():
+    assert sfc.solve({"equations": "P: P + 10 = 1e15"}).series.P[1] == 1e15 - 10
+
+
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e15])
 def test_a_solution_of_zero_is_found(unit):
     equations = "x = 0.3 * x + 0.1 * y + G * (period < 2)\ny = 0.2 * y + 0.7 * x\nz = 0.1 * z + 0.3 * x + G"
