@@ -32,6 +32,7 @@ from .amounts import (
     to_units,
     whole_numbers,
 )
+from .book.arguments import read_post
 from .lifecycle import restoring, starting
 from .lifecycle.recording import NewAgents
 from .lifecycle.session import Session
@@ -44,6 +45,8 @@ from .positions import Positions, shown_positions
 if TYPE_CHECKING:
     from .._books.books import Books
     from .._database.held_rows import KeptRows
+
+_POST_INTERRUPTED = "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
 
 
 class Ledger:
@@ -118,7 +121,10 @@ class Ledger:
         self._rules = session.book.rules
         self._registry = session.book.registry
         self._scale = float(10**self._rules.decimals)
-        self._post_if_plain, self._units_if_plain, self._balance_if_plain = session.book.shortcuts()
+        shortcuts = session.book.shortcuts()
+        self._post_if_plain, self._try_post_if_plain = shortcuts.post, shortcuts.try_post
+        self._units_if_plain, self._balance_if_plain = shortcuts.units, shortcuts.balance
+        self._available_units_if_plain = shortcuts.available_units
 
     def __reduce__(self) -> tuple[object, ...]:
         """For `pickle` and `copy.deepcopy`. The shortcuts are bound to one book, so a copy takes its own."""
@@ -243,11 +249,46 @@ class Ledger:
         except LedgerError as error:
             raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
-            session.stopped = (
-                "a post was interrupted, so the open period may be half done. Close and reopen the ledger."
-            )
+            session.stopped = _POST_INTERRUPTED
             raise
         session.compact_journal_if_large()
+
+    def try_post(
+        self,
+        kind: str,
+        agent: Ids,
+        counterparty: Ids | None,
+        amount: Amounts | None = None,
+        *,
+        units: Ids | None = None,
+        quantity: Amounts | None = None,
+        ref: Ids | None = None,
+        terms: OwnColumns | None = None,
+    ) -> bool | Mask:
+        """Post, in order, each row that the limits allow. Returns whether it did: a bool, or an array with one a row.
+
+        It takes the arguments of `post`. A row that `post` would meet with an `OverdraftError` is passed over, terms
+        and all, and does not spoil the period. Any other fault raises as in `post`, and then no row is posted.
+
+        With `comm` or `deferred`, only the agent's side is judged here. A counterparty that pays is judged at `settle`.
+        """
+        session = self._session
+        if session.stopped:
+            session.require_running()
+        try:
+            is_posted = self._try_post_if_plain(kind, agent, counterparty, amount, units, quantity, ref, terms)
+            if is_posted is not None:
+                return is_posted
+            rule = self._rules.kind(kind)
+            post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
+            is_posted = self._book.try_post(rule, post, terms)
+        except LedgerError as error:
+            raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
+        except (KeyboardInterrupt, MemoryError):
+            session.stopped = _POST_INTERRUPTED
+            raise
+        session.compact_journal_if_large()
+        return is_posted
 
     def revalue(
         self,
@@ -371,6 +412,31 @@ class Ledger:
         """
         balance = self._balance_if_plain(agents, account)
         return self._read_units(agents, account) / self._scale if balance is None else balance
+
+    @overload
+    def available_units(self, agents: Id, account: str) -> int: ...
+    @overload
+    def available_units(self, agents: ManyIds, account: str) -> Integers: ...
+    def available_units(self, agents: Ids, account: str) -> int | Integers:
+        """`available` in exact minor units: an int for one id, an int64 array for several."""
+        units = self._available_units_if_plain(agents, account)
+        if units is not None:
+            return units
+        index = self._rules.account(account)
+        found = self._book.available_units(self._registry.own_ids(agents), index)
+        return found if found.ndim else int(found)
+
+    @overload
+    def available(self, agents: Id, account: str) -> float: ...
+    @overload
+    def available(self, agents: ManyIds, account: str) -> Floats: ...
+    def available(self, agents: Ids, account: str) -> float | Floats:
+        """This rank's agents' balances at the last settlement, with the agent's side of each post since, as floats.
+
+        What is still on its way to them as counterparties is left out. So this never raises `UnsettledError`, and is
+        the same on any number of ranks. Without `comm` or `deferred` it is `balance`.
+        """
+        return self.available_units(agents, account) / self._scale
 
     @overload
     def net_worth(self, agents: Id) -> float: ...

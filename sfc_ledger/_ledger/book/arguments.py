@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import AgentError, InputError
-from ..amounts import Amounts, Array, Ids, Integers, given_units, rounded, to_units, whole_numbers
+from ..amounts import Amounts, Array, Ids, Integers, Mask, given_units, rounded, to_units, whole_numbers
 from ..rules import KindRule
 from .terms import GivenTerms
 
@@ -38,19 +38,20 @@ class Post(NamedTuple):
         is_written = self.units != 0
         if self.quantity is not None and not is_written.all():
             is_written |= self.quantity != 0
-        if is_written.all():
-            return self
-        rows = is_written.nonzero()[0]
+        return self if is_written.all() else self.only(is_written)
 
-        def written(column: Integers) -> Integers:
+    def only(self, is_kept: Mask) -> "Post":
+        rows = is_kept.nonzero()[0]
+
+        def kept(column: Integers) -> Integers:
             return column.take(rows) if column.ndim else column
 
         return self._replace(
-            agent=written(self.agent),
-            counterparty=None if self.counterparty is None else written(self.counterparty),
-            units=written(self.units),
-            quantity=None if self.quantity is None else written(self.quantity),
-            ref=None if self.ref is None else written(self.ref),
+            agent=kept(self.agent),
+            counterparty=None if self.counterparty is None else kept(self.counterparty),
+            units=kept(self.units),
+            quantity=None if self.quantity is None else kept(self.quantity),
+            ref=None if self.ref is None else kept(self.ref),
         )
 
 
@@ -118,6 +119,12 @@ def aligned(post: Post, terms: GivenTerms) -> tuple[Post, GivenTerms]:
     if terms.columns:
         terms = terms._replace(columns={name: _scalar_if_single(one) for name, one in terms.columns.items()})
     return post, terms
+
+
+def is_one_row_of_scalars(post: Post, terms: GivenTerms) -> bool:
+    """Before `aligned`, which makes an array of the amount."""
+    columns = [post.agent, post.counterparty, post.units, post.quantity, post.ref, *terms.columns.values()]
+    return not any(column.ndim for column in columns if column is not None)
 
 
 def _scalar_if_single(column: Array) -> Array:

@@ -11,11 +11,11 @@ from ..._errors import InputError, LedgerError, OverdraftError, UnsettledError, 
 from ..._run.manifest import ColumnTypes
 from ..agents.banks import BankRegister
 from ..agents.registry import Admitted, AgentRegistry
-from ..amounts import Amounts, AnyIntegers, Ids, Integers, peak
+from ..amounts import Amounts, AnyIntegers, Ids, Integers, Mask, peak
 from ..own_tables import OwnColumns
 from ..rules import KindRule, Rules, SideRule
 from ..splitting import Exact
-from .arguments import MinorUnits, Post, aligned, read_post
+from .arguments import MinorUnits, Post, aligned, is_one_row_of_scalars, read_post
 from .balances import Balances
 from .batches import JournalBatch
 from .columns import Column, LimitedColumn, Rows, column_of, key_rows
@@ -47,6 +47,8 @@ class Shortcuts(NamedTuple):
     post: Callable[[object, object, object, object, object, object, object, object], bool]
     units: Callable[[object, object], int | None]
     balance: Callable[[object, object], float | None]
+    try_post: Callable[[object, object, object, object, object, object, object, object], bool | Mask | None]
+    available_units: Callable[[object, object], int | None]
 
 
 class Book:
@@ -82,7 +84,8 @@ class Book:
         return self._is_deferred
 
     def shortcuts(self) -> Shortcuts:
-        return Shortcuts(self._plain_calls.post, self._plain_calls.units, self._plain_calls.balance)
+        calls = self._plain_calls
+        return Shortcuts(calls.post, calls.units, calls.balance, calls.try_post, calls.available_units)
 
     def wording(self, account: int) -> Wording:
         return Wording(self._rules, self._registry, account)
@@ -105,6 +108,39 @@ class Book:
         """Post the rows, or raise with nothing changed. `is_over_claims` vouches that each row services a claim."""
         post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
         given = _NO_TERMS if terms is None else read_terms(terms)
+        post, given, parties = self._checked(rule, post, given, is_over_claims)
+        written = post.without_empty_rows()
+        self._apply(self._kind(rule), post if given.columns else written, given)  # a row of 0 may still bring terms
+        self._record(rule, written, parties, has_terms=bool(given.columns and post.size))
+
+    def try_post(self, rule: KindRule, post: Post, terms: OwnColumns | None) -> bool | Mask:
+        """Post, in order, each row that overdraws nothing, and say which. Any other fault changes nothing."""
+        given = _NO_TERMS if terms is None else read_terms(terms)
+        is_scalar = is_one_row_of_scalars(post, given)
+        post, given, parties = self._checked(rule, post, given, is_over_claims=False)
+        if post.quantity is not None:  # the loop sets those of some rows to 0
+            post = post._replace(quantity=np.full(post.size, post.quantity))
+
+        kind, rows, flags = self._kind(rule), self._rows_of(post), bytearray(post.size)
+        if breaches := self._poster.post_each(kind, rows, post.size, flags):
+            raise self._refusal(kind, rows, breaches)
+        is_posted = np.frombuffer(flags, bool)
+        if is_posted.all():
+            self._describe(kind, rows, given)
+        elif given.columns:  # post just the others, so that the rows passed over give no terms
+            self._poster.undo(kind, rows, 0, post.size)
+            post, given = aligned(post.only(is_posted), given.only(is_posted))
+            self._apply(kind, post, given)
+        else:
+            self._describe(kind, rows, given)
+            post = post.only(is_posted)
+        self._record(rule, post.without_empty_rows(), parties, has_terms=bool(given.columns and post.size))
+        return bool(is_posted[0]) if is_scalar else is_posted
+
+    def _checked(
+        self, rule: KindRule, post: Post, given: GivenTerms, is_over_claims: bool
+    ) -> tuple[Post, GivenTerms, tuple[Admitted, Admitted]]:
+        """The rows and their terms, aligned, once their parties have been admitted."""
         if given.columns and not rule.positions:
             raise InputError(
                 "terms are kept with a position, and this kind moves no account that has positions. "
@@ -114,12 +150,13 @@ class Book:
         post, given = aligned(post, given)
         if (agents.has_heirs or counterparties.has_heirs) and (rule.positions or not is_over_claims):
             require_servicing(self._registry, self._positions.tables, rule, self._rows_of(post))
+        return post, given, (agents, counterparties)
 
-        written = post.without_empty_rows()
-        self._apply(self._kind(rule), post if given.columns else written, given)  # a row of 0 may still bring terms
+    def _record(self, rule: KindRule, written: Post, parties: tuple[Admitted, Admitted], has_terms: bool) -> None:
+        agents, counterparties = parties
         if written.size:
             self._journal.append(_batch_of(rule, written), agents.sector, counterparties.sector)
-        if given.columns and post.size:
+        if has_terms:
             self._journal.is_amended = True
         if self._is_deferred and rule.counterparty:  # also after an empty post, since other ranks' may not be empty
             self._journal.unsettled_kinds[rule.code] = rule
@@ -137,10 +174,15 @@ class Book:
         rows = self._rows_of(post)
         if breaches := self._poster.post(kind, rows, 0, post.size):
             raise self._refusal(kind, rows, breaches)
+        self._describe(kind, rows, terms)
+
+    def _describe(self, kind: Kind, rows: Rows, terms: GivenTerms) -> None:
+        """Give the rows that have just been posted their terms, or take them back."""
+        count = len(rows.units.array)
         try:
-            self._positions.describe(kind.rule, post.size, terms)
+            self._positions.describe(kind.rule, count, terms)
         except LedgerError:
-            self._poster.undo(kind, rows, 0, post.size)
+            self._poster.undo(kind, rows, 0, count)
             raise
 
     def _kind(self, rule: KindRule) -> Kind:
@@ -303,6 +345,10 @@ class Book:
         if self._unsettled_kinds_in(account):
             sectors = self._registry.sectors_of(ids.ravel())
             self.require_settled(account, set(np.flatnonzero(np.bincount(sectors)).tolist()))
+        return self.available_units(ids, account)
+
+    def available_units(self, ids: Integers, account: int) -> Integers:
+        """The balances of agents that this rank owns, without the legs that they wait for as counterparties."""
         if not ids.ndim:  # so that the next such call can take the shortcut
             self._plain_calls.accounts[self._rules.accounts[account]] = self._balances.column(account)
         return self._balances.read(account, self._registry.slots(ids))

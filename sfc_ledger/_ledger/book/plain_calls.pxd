@@ -8,7 +8,7 @@ from sfc_ledger._ledger.book.row_buffer cimport RowBuffer
 
 cdef int64_t LIMIT, _NOT_PLAIN
 cdef Py_ssize_t _MOST_ROWS
-cdef object _LOWEST_WHOLE, _HIGHEST_WHOLE, _FLOAT64, _NDARRAY
+cdef object _LOWEST_WHOLE, _HIGHEST_WHOLE, _FLOAT64, _NDARRAY, _BOOL, _frombuffer
 
 
 @cython.final
@@ -20,7 +20,8 @@ cdef class PlainCalls:
     cdef Rows _rows
     cdef dict _unsettled
     cdef object _journal, _undo_log
-    cdef bint _is_deferred
+    cdef bint _is_deferred, _has_lists
+    cdef bytearray _is_posted
     cdef int64_t _scale
     cdef double _float_scale
     cdef Py_ssize_t _count
@@ -31,14 +32,23 @@ cdef class PlainCalls:
     @cython.locals(units=int64_t)
     cpdef balance(self, agent, account)
 
+    @cython.locals(units=int64_t)
+    cpdef available_units(self, agent, account)
+
     @cython.locals(balances=LimitedColumn, slot=int64_t)
     cdef int64_t _units(self, agent, account) except? -1
 
-    @cython.locals(kind=Kind, leg=PositionLeg)
+    @cython.locals(kind=Kind)
     cpdef bint post(self, name, agent, counterparty, amount, units, quantity, ref, terms) except -1
 
-    @cython.locals(rows=Rows)
-    cdef bint _read_rows(self, Kind kind, agent, counterparty, amount, units, quantity, ref) except -1
+    @cython.locals(kind=Kind)
+    cpdef try_post(self, name, agent, counterparty, amount, units, quantity, ref, terms)
+
+    @cython.locals(leg=PositionLeg)
+    cdef _record(self, Kind kind, bint has_ref, terms)
+
+    @cython.locals(kind=Kind, rows=Rows, is_plain=bint)
+    cdef Kind _read_post(self, name, agent, counterparty, amount, units, quantity, ref, terms)
 
     @cython.locals(number=int64_t, row=Py_ssize_t)
     cdef bint _read(self, given, Column column, bint is_currency) except -1

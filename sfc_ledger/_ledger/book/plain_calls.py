@@ -7,7 +7,7 @@ Compiled with `plain_calls.pxd`. It can only accept. Whatever is unusual or refu
 import numpy as np
 
 from ..agents.registry import AgentRegistry
-from ..amounts import INTEGER_TYPES, LIMIT
+from ..amounts import INTEGER_TYPES, LIMIT, Mask
 from .columns import Column, LimitedColumn, Rows, zeros
 from .journal import OpenJournal
 from .posting import IS_COMPILED, Kind, Poster
@@ -18,6 +18,7 @@ _MOST_ROWS = 128 if IS_COMPILED else 8  # beyond which numpy reads them faster
 _NOT_PLAIN = LIMIT  # stands for a value that is left to `Book.post`
 _LOWEST_WHOLE, _HIGHEST_WHOLE = 1 - LIMIT, LIMIT - 1
 _FLOAT64, _NDARRAY = np.float64, np.ndarray
+_BOOL, _frombuffer = np.dtype(bool), np.frombuffer
 
 
 class PlainCalls:
@@ -45,25 +46,34 @@ class PlainCalls:
         self._float_scale = float(self._scale)
         self._rows = Rows(*[zeros(_MOST_ROWS) for _ in range(6)])
         self._count = 1  # of the rows that are being read
+        self._has_lists = False  # whether any of their arguments is more than a scalar
+        self._is_posted = bytearray(_MOST_ROWS)
 
     # Reading balances
 
     def units(self, agent: object, account: object) -> int | None:
         """One agent's balance in minor units, or None where that is left to `Book.units`."""
-        units = self._units(agent, account)
+        units = _NOT_PLAIN if self._unsettled else self._units(agent, account)
         if units == _NOT_PLAIN:
             return None
         return units
 
     def balance(self, agent: object, account: object) -> float | None:
         """The same in currency units."""
-        units = self._units(agent, account)
+        units = _NOT_PLAIN if self._unsettled else self._units(agent, account)
         if units == _NOT_PLAIN:
             return None
         return units / self._float_scale
 
+    def available_units(self, agent: object, account: object) -> int | None:
+        """As `units`, without what unsettled posts will bring."""
+        units = self._units(agent, account)
+        if units == _NOT_PLAIN:
+            return None
+        return units
+
     def _units(self, agent: object, account: object) -> int:
-        if type(account) is not str or self._unsettled:
+        if type(account) is not str:
             return _NOT_PLAIN
         balances = self.accounts.get(account)
         slot = self._registry.own_slot(_whole_number(agent))
@@ -85,47 +95,75 @@ class PlainCalls:
         terms: object,
     ) -> bool:
         """Whether the rows have been posted."""
-        kind = self.kinds.get(name) if type(name) is str else None
-        if kind is None or (self._buffer.is_full() and not self._undo_log.is_recording):
+        kind = self._read_post(name, agent, counterparty, amount, units, quantity, ref, terms)
+        if kind is None or self._poster.post(kind, self._rows, 0, self._count) is not None:
             return False
-        if not self._read_rows(kind, agent, counterparty, amount, units, quantity, ref):
-            return False
-        if not self._admit_parties(kind) or (terms is not None and not self._are_plain_terms(kind, terms)):
-            return False
-        if self._poster.post(kind, self._rows, 0, self._count) is not None:
-            return False
-
-        for leg in kind.position_legs:
-            leg.table.describe(0, self._count, terms, self._undo_log)  # type: ignore[arg-type]  # checked above
-        if terms:
-            self._journal.is_amended = True
-        self._buffer.append(kind.code, self._rows, self._count, ref is not None)
-        if self._is_deferred and not kind.is_internal:
-            self._unsettled[kind.code] = kind.rule
+        self._record(kind, ref is not None, terms)
         return True
 
-    def _read_rows(
+    def try_post(
         self,
-        kind: Kind,
+        name: object,
         agent: object,
         counterparty: object,
         amount: object,
         units: object,
         quantity: object,
         ref: object,
-    ) -> bool:
+        terms: object,
+    ) -> bool | Mask | None:
+        """Whether each row has been posted, or None where that is left to `Book.try_post`."""
+        kind = self._read_post(name, agent, counterparty, amount, units, quantity, ref, terms)
+        if kind is None or (terms is not None and self._count > 1):
+            return None
+        if self._poster.post_each(kind, self._rows, self._count, self._is_posted) is not None:
+            return None
+        self._record(kind, ref is not None, terms if self._is_posted[0] else None)
+        if self._has_lists:
+            return _frombuffer(self._is_posted[: self._count], _BOOL)
+        return self._is_posted[0] == 1
+
+    def _record(self, kind: Kind, has_ref: bool, terms: object) -> None:
+        """Give the rows that have just been posted their terms, and their place in the journal."""
+        for leg in kind.position_legs:
+            leg.table.describe(0, self._count, terms, self._undo_log)  # type: ignore[arg-type]  # checked above
+        if terms:
+            self._journal.is_amended = True
+        self._buffer.append(kind.code, self._rows, self._count, has_ref)
+        if self._is_deferred and not kind.is_internal:
+            self._unsettled[kind.code] = kind.rule
+
+    def _read_post(
+        self,
+        name: object,
+        agent: object,
+        counterparty: object,
+        amount: object,
+        units: object,
+        quantity: object,
+        ref: object,
+        terms: object,
+    ) -> Kind | None:
+        """Fill the rows. Returns their kind, if all is plain and the parties are admitted."""
+        kind = self.kinds.get(name) if type(name) is str else None
+        if kind is None or (self._buffer.is_full() and not self._undo_log.is_recording):
+            return None
         if (amount is None) == (units is None) or (counterparty is None) != kind.is_internal:
-            return False
+            return None
         rows = self._rows
         rows.has_quantity = quantity is not None
         self._count = 1
-        return (
+        self._has_lists = False
+        is_plain = (
             self._read(agent, rows.agent, False)
             and (counterparty is None or self._read(counterparty, rows.counterparty, False))
             and self._read(amount if units is None else units, rows.units, units is None)
             and (quantity is None or self._read(quantity, rows.quantity, True))
             and self._read(ref if ref is not None else 0, rows.ref, False)
+            and self._admit_parties(kind)
+            and (terms is None or self._are_plain_terms(kind, terms))
         )
+        return kind if is_plain else None
 
     def _read(self, given: object, column: Column, is_currency: bool) -> bool:
         """Fill a column from one value for all rows, or from one for each."""
@@ -134,6 +172,7 @@ class PlainCalls:
                 return False
             given = given.tolist()
         if type(given) is list:
+            self._has_lists = True
             if len(given) != 1:
                 return self._read_each(given, column, is_currency)
             given = given[0]

@@ -23,7 +23,7 @@ cdef class PositionTable:
     cdef readonly LimitedColumn units, quantities
     cdef readonly object terms
     cdef bytearray _marks
-    cdef Column _found
+    cdef readonly Column found
     cdef list _found_closed
     cdef Chains _by_key, _by_agent
     cdef int64_t _indexed, _latest, _count_when_sorted
@@ -40,7 +40,7 @@ cdef class PositionTable:
     cdef int64_t _append(self, int64_t agent, int64_t counterparty, int64_t ref) except -1
 
     @cython.locals(row=Py_ssize_t, agent=int64_t, counterparty=int64_t, ref=int64_t, found=int64_t, has_terms=bint)
-    cpdef Column locate(self, Rows rows, Py_ssize_t start, Py_ssize_t end)
+    cpdef locate(self, Rows rows, Py_ssize_t start, Py_ssize_t end)
 
     @cython.locals(row=Py_ssize_t, count=Py_ssize_t, counterparty=int64_t, found=Column)
     cpdef find(self, Rows rows)

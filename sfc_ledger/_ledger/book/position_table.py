@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ..._run.manifest import ColumnTypes
 from ..amounts import Integers, Mask, among
 from . import keys
-from .columns import Column, LimitedColumn, Rows, zeros
+from .columns import LimitedColumn, Rows, zeros
 from .keys import NOBODY
 from .records import PositionChanges, PositionRows
 from .terms import TermColumns, TermValues
@@ -68,7 +68,7 @@ class PositionTable:
         self.terms.load(positions.terms, types)
         self.count = self._count_when_sorted = len(positions.agent)
         self._marks: bytearray = bytearray(self.count)
-        self._found = zeros(0)  # for each row of the latest post, the row of its position
+        self.found = zeros(0)  # for each row of the latest post, the row of its position
         self._found_closed: list[int] = []  # those that were closed before it, if there are terms
         self._grow(self.count + max(SMALLEST_CAPACITY, self.count // 8))
 
@@ -115,10 +115,10 @@ class PositionTable:
         self.count = row + 1
         return row
 
-    def locate(self, rows: Rows, start: int, end: int) -> Column:
-        """For each row of a post, the row of its position, which is made if need be."""
-        if len(self._found.at) < end:
-            self._found = zeros(end)
+    def locate(self, rows: Rows, start: int, end: int) -> None:
+        """Put in `found`, for each row of a post, the row of its position, which is made if need be."""
+        if len(self.found.at) < end:
+            self.found = zeros(end)
         if self._found_closed:
             self._found_closed = []
         has_terms = bool(self.terms.columns)
@@ -130,12 +130,11 @@ class PositionTable:
                 found = self._append(agent, counterparty, ref)
             if has_terms and not self._is_open(found):
                 self._found_closed.append(found)
-            self._found.at[row] = found
-        return self._found
+            self.found.at[row] = found
 
     def located(self, start: int, end: int) -> Integers:
-        """What `locate` last returned."""
-        return self._found.array[start:end]
+        """What `locate` last found."""
+        return self.found.array[start:end]
 
     def find(self, rows: Rows) -> Integers:
         """For each row, the row of its position, or ABSENT."""
@@ -202,7 +201,7 @@ class PositionTable:
     def mark_moved(self, rows: Rows, start: int, end: int) -> None:
         for row in range(start, end):
             if rows.units.at[row] != 0 or (rows.has_quantity and rows.quantity.at[row] != 0):
-                self._marks[self._found.at[row]] |= _MOVED
+                self._marks[self.found.at[row]] |= _MOVED
 
     def describe(self, start: int, end: int, given: TermValues | None, undo_log: UndoLog) -> None:
         """A position that the latest post has opened begins without terms. Then all that it named take the given."""
@@ -212,9 +211,9 @@ class PositionTable:
                 self._marks[found] |= _DESCRIBED
         if given:
             is_one_row = end - start == 1  # numpy sets one item much faster than a list of one
-            self.terms.write(self._found.at[start] if is_one_row else self.located(start, end).copy(), given, undo_log)
+            self.terms.write(self.found.at[start] if is_one_row else self.located(start, end).copy(), given, undo_log)
             for row in range(start, end):
-                self._marks[self._found.at[row]] |= _DESCRIBED
+                self._marks[self.found.at[row]] |= _DESCRIBED
 
     # Between periods
 

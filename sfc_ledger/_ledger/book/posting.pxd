@@ -7,6 +7,7 @@ from sfc_ledger._ledger.book.position_table cimport PositionTable
 
 cdef int64_t LIMIT, _SLOW_UNCOMPILED
 cdef bint _IS_INTERPRETED
+cdef list _NO_POSITIONS
 
 
 @cython.final
@@ -25,7 +26,7 @@ cdef class PositionLeg:
 @cython.final
 cdef class Kind:
     cdef readonly object rule
-    cdef readonly list legs, position_legs
+    cdef readonly list legs, position_legs, limited_legs, unlimited_legs
     cdef readonly int64_t code
     cdef readonly bint is_internal
     cdef readonly bytes admits_agent, admits_counterparty
@@ -35,24 +36,37 @@ cdef class Kind:
 cdef class Poster:
     cdef AgentRegistry _registry
     cdef dict _doubts
+    cdef bint _overdraft_is_final, _is_overdrawn
     cdef public bint allows_overdrafts
 
     @cython.locals(leg=PositionLeg)
     cpdef list post(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
 
+    @cython.locals(leg=PositionLeg, row=Py_ssize_t, has_failed=bint)
+    cpdef list post_each(self, Kind kind, Rows rows, Py_ssize_t count, bytearray is_posted)
+
+    @cython.locals(fits=bint)
+    cdef inline bint _try_row(self, Kind kind, Rows rows, Py_ssize_t row) except -1
+
+    @cython.locals(leg=PositionLeg)
+    cdef list _judge(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
+
+    @cython.locals(leg=PositionLeg)
     cpdef undo(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
 
     @cython.locals(leg=Leg, rows=Rows)
     cdef _add_legs(self, list legs, int64_t sign)
 
-    @cython.locals(position_leg=PositionLeg, table=PositionTable, direction=int64_t, found=Column, leg=Leg)
-    cdef _move(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end, int64_t sign)
+    @cython.locals(position_leg=PositionLeg, table=PositionTable, direction=int64_t, leg=Leg)
+    cdef inline _move(
+        self, list position_legs, list legs, Rows rows, Py_ssize_t start, Py_ssize_t end, int64_t sign
+    )
 
     @cython.locals(
         registry=AgentRegistry, row=Py_ssize_t, item=int64_t, highest_item=int64_t, after=int64_t, is_too_large=bint,
-        may_be_negative=bint,
+        may_be_negative=bint, is_overdraft=bint,
     )
-    cdef _add(
+    cdef inline _add(
         self, LimitedColumn column, Column items, Column owners, Column amounts, int64_t sign, Py_ssize_t start,
         Py_ssize_t end,
     )

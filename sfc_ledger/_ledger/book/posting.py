@@ -2,6 +2,7 @@
 
 A post is judged by its net effect. So the loop adds every row, and notes each item that passes a limit on the way.
 If one still stands beyond its limit at the end, the same loop runs with the other sign, which undoes the post.
+`post_each` does that for one row at a time.
 
 C integers wrap where Python's do not. Every amount and every stored item is below 10^18 in size, so the sum of two
 fits 64 bits. What would take an item beyond that is carried in a Python integer until the post ends.
@@ -47,6 +48,9 @@ class PositionLeg:
         self.sign = sign
 
 
+_NO_POSITIONS: list[PositionLeg] = []
+
+
 class Kind:
     """A kind of transaction, bound to the columns that it changes at once. Deferred legs are not among them."""
 
@@ -54,6 +58,8 @@ class Kind:
         self.rule = rule
         self.legs = legs
         self.position_legs = position_legs
+        self.limited_legs = [leg for leg in legs if not all(leg.balances.may_be_negative)]
+        self.unlimited_legs = [leg for leg in legs if all(leg.balances.may_be_negative)]
         self.code = rule.code
         self.is_internal = rule.counterparty is None
         self.admits_agent = bytes(rule.agent.admits)
@@ -72,11 +78,51 @@ class Poster:
     def __init__(self, registry: AgentRegistry) -> None:
         self._registry = registry
         self._doubts: dict[tuple[LimitedColumn, int], _Doubt] = {}
+        self._overdraft_is_final = False  # no later leg can make it good, so it needs no note
+        self._is_overdrawn = False  # whether the row that is being tried has met one
         self.allows_overdrafts = False
 
     def post(self, kind: Kind, rows: Rows, start: int, end: int) -> list[Breach] | None:
         """Post the rows from `start` up to `end`, or change nothing and return the breaches that forbid it."""
-        self._move(kind, rows, start, end, 1)
+        for leg in kind.position_legs:
+            leg.table.locate(rows, start, end)
+        self._move(kind.position_legs, kind.legs, rows, start, end, 1)
+        return self._judge(kind, rows, start, end)
+
+    def post_each(self, kind: Kind, rows: Rows, count: int, is_posted: bytearray) -> list[Breach] | None:
+        """As `post`, but in order, passing over each row that would overdraw. Its amount and quantity become 0."""
+        for leg in kind.position_legs:
+            leg.table.locate(rows, 0, count)
+        has_failed = False
+        for row in range(count):
+            is_posted[row] = not has_failed and self._try_row(kind, rows, row)
+            if not is_posted[row]:
+                rows.units.at[row] = 0
+                if rows.has_quantity:
+                    rows.quantity.at[row] = 0
+            elif self._doubts:  # an item is too large
+                has_failed = True
+        self._move(_NO_POSITIONS, kind.unlimited_legs, rows, 0, count, 1)
+        return self._judge(kind, rows, 0, count)
+
+    def _try_row(self, kind: Kind, rows: Rows, row: int) -> bool:
+        """Add those legs of a row that have a sign limit, unless they overdraw."""
+        self._overdraft_is_final = rows.agent.at[row] != rows.counterparty.at[row]
+        self._is_overdrawn = False
+        self._move(kind.position_legs, kind.limited_legs, rows, row, row + 1, 1)
+        fits = not self._is_overdrawn
+        if self._doubts:
+            for breach in self._resolve_doubts():
+                fits = fits and not breach.is_overdraft
+        if not fits:
+            self._move(kind.position_legs, kind.limited_legs, rows, row, row + 1, -1)
+            if self._doubts:
+                self._resolve_doubts()
+        self._overdraft_is_final = False
+        return fits
+
+    def _judge(self, kind: Kind, rows: Rows, start: int, end: int) -> list[Breach] | None:
+        """Let rows that have been added stand, or take them back."""
         if self._doubts:
             breaches = self._resolve_doubts()
             if breaches:
@@ -88,7 +134,9 @@ class Poster:
 
     def undo(self, kind: Kind, rows: Rows, start: int, end: int) -> None:
         """Take back rows that were posted. Several posts may be taken back in any order."""
-        self._move(kind, rows, start, end, -1)
+        for leg in kind.position_legs:
+            leg.table.locate(rows, start, end)
+        self._move(kind.position_legs, kind.legs, rows, start, end, -1)
         self._resolve_doubts()
 
     def post_legs(self, legs: list[tuple[Leg, Rows]]) -> list[Breach] | None:
@@ -104,15 +152,17 @@ class Poster:
         for leg, rows in legs:
             self._add(leg.balances, rows.slot, rows.agent, rows.units, sign * leg.sign, 0, len(rows.units.array))
 
-    def _move(self, kind: Kind, rows: Rows, start: int, end: int, sign: int) -> None:
-        for position_leg in kind.position_legs:
+    def _move(
+        self, position_legs: list[PositionLeg], legs: list[Leg], rows: Rows, start: int, end: int, sign: int
+    ) -> None:
+        """The rows' positions have been located."""
+        for position_leg in position_legs:
             table = position_leg.table
             direction = sign * position_leg.sign
-            found = table.locate(rows, start, end)
-            self._add(table.units, found, rows.agent, rows.units, direction, start, end)
+            self._add(table.units, table.found, rows.agent, rows.units, direction, start, end)
             if rows.has_quantity:
-                self._add(table.quantities, found, rows.agent, rows.quantity, direction, start, end)
-        for leg in kind.legs:
+                self._add(table.quantities, table.found, rows.agent, rows.quantity, direction, start, end)
+        for leg in legs:
             if leg.is_counterpartys:  # which is not deferred, so there is one rank, and an id is a slot
                 self._add(leg.balances, rows.counterparty, rows.counterparty, rows.units, sign * leg.sign, start, end)
             else:
@@ -135,7 +185,10 @@ class Poster:
             is_too_large = after >= LIMIT or after <= -LIMIT
             if is_too_large or after < 0:
                 may_be_negative = column.may_be_negative[registry.status_of[owners.at[row]]] == 1
-                if is_too_large or not (may_be_negative or self.allows_overdrafts):
+                is_overdraft = after < 0 and not (may_be_negative or self.allows_overdrafts)
+                if is_overdraft and self._overdraft_is_final and not is_too_large:
+                    self._is_overdrawn = True
+                elif is_overdraft or is_too_large:
                     after = self._note_doubt(column, item, after, may_be_negative)
             column.at[item] = after
             if item > highest_item:

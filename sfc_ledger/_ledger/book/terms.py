@@ -30,6 +30,13 @@ class GivenTerms(NamedTuple):
     columns: dict[str, Array]
     types: ColumnTypes
 
+    def only(self, is_kept: Mask) -> "GivenTerms":
+        """Those of some of the rows. Where no row is kept, not even the terms' names are."""
+        if not is_kept.any():
+            return GivenTerms({}, {})
+        columns = {name: one[is_kept] if one.ndim else one for name, one in self.columns.items()}
+        return self._replace(columns=columns)
+
 
 class TermColumns:
     """One account's terms, with an item for each row of its table. A term that has had no value yet has no column."""
