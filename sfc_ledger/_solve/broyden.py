@@ -42,6 +42,7 @@ class BlockOfArrays:
         self._formulas = [self._folded(equation.formula) for equation in guessed]
         self._has_formula = np.array([[equation.explicit is not None] for equation in guessed])
         self._values: dict[Read, Floats | float] = {}
+        self._minds_rounding = not self._has_formula.all()  # which is slow to bound, and seldom matters
 
     def solve(self, read: Reader, is_alive: Mask) -> tuple[dict[Read, Floats | float], Mask]:
         """The block's variables, and where they are a solution. The slots must hold the central solution."""
@@ -56,7 +57,11 @@ class BlockOfArrays:
         residuals = self._residuals(guesses)
         found = {name: self._values[name] for name in self._unknowns}
         largest = self._largest_terms(lambda name: found[name] if name in found else read(name), len(is_alive))
-        return found, is_solved & (abs(residuals) <= ACCEPTED * largest + central.noise).all(axis=0)
+        is_solved = is_solved & (abs(residuals) <= ACCEPTED * largest + central.noise).all(axis=0)
+        if not self._minds_rounding and (is_alive & ~is_solved).any():
+            self._minds_rounding = True
+            return self.solve(read, is_alive)
+        return found, is_solved
 
     def _folded(self, formula: Formula) -> Formula:
         """With a name for each part that reads nothing of the block, so that it is worked out once a period."""
@@ -72,7 +77,9 @@ class BlockOfArrays:
 
     def _central(self, count: int) -> _Central:
         residuals = self._system.residuals
-        noise = np.array(residuals.noise(list(range(len(self._guessed)))))[:, None]
+        noise = np.zeros((len(self._guessed), 1))
+        if self._minds_rounding:
+            noise[:, 0] = residuals.noise(list(range(len(noise))))
         scales = np.maximum(np.array(residuals.scales())[:, None], noise / ACCEPTED)
         sizes = np.where(self._has_formula, scales, abs(np.array(residuals.guesses()))[:, None])
         return _Central(
