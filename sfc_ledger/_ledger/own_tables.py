@@ -71,7 +71,11 @@ def _own_column(name: object, values: object, reserved: Collection[str]) -> tupl
 
 
 def _from_objects(name: str, array: Array) -> tuple[Array, str]:
-    items = [None if type(item).__name__ in ("NAType", "NaTType") else item for item in array.ravel().tolist()]
+    items = array.ravel().tolist()
+    is_all_text = set(map(type, items)) == {str}
+    if is_all_text and "".join(items).isprintable():  # the usual case, without a test of each item
+        return array.astype(object), "text"
+    items = [None if type(item).__name__ in ("NAType", "NaTType") else item for item in items]
     known = [item for item in items if item is not None and not _is_nan(item)]
     if not known:
         return array, "null"

@@ -23,7 +23,6 @@ def run_of(
     order = np.argsort(periods, kind="stable")
     bounds = np.searchsorted(periods[order], np.arange(span.last + 2))
     columns = {name: adjustments[name].to_numpy()[order] for name in adjustments.columns if name != "date"}
-    columns["variable"] = columns["variable"].astype(str)
     gaps = _largest_gaps(statistics)
 
     def records(period: int) -> Iterator[tuple[str, Mapping[str, ArrayLike]]]:
