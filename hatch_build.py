@@ -56,14 +56,18 @@ def compile_modules(scratch: Path) -> dict[Path, Path]:
 
 
 def remove_from_checkout() -> None:
-    for file in [*ROOT.glob("sfc_ledger/**/*.so"), *ROOT.glob("sfc_ledger/**/*.pyd")]:
-        file.unlink()
+    for suffix in ("so", "pyd", "compiled"):
+        for file in ROOT.glob(f"sfc_ledger/**/*.{suffix}"):
+            file.unlink()
 
 
 def put_in_checkout(compiled: dict[Path, Path]) -> None:
     remove_from_checkout()
     for file, place in compiled.items():
         shutil.copy(file, ROOT / place)
+    for source in sources() if compiled else ():  # by these copies, the package notices a later edit
+        for file in (ROOT / source, ROOT / source.with_suffix(".pxd")):
+            shutil.copy(file, f"{file}.compiled")
 
 
 class CompilingHook(BuildHookInterface):
