@@ -16,4 +16,5 @@ COMMANDS = {
     "export": ("export", "copy a run into PostgreSQL or a DuckDB file"),
 }
 
-main = Program("sfc-ledger", "Query, audit and publish the books of a run.", "sfc_ledger._cli", COMMANDS).main
+PROGRAM = Program("sfc-ledger", "Query, audit and publish the books of a run.", "sfc_ledger._cli", COMMANDS)
+main = PROGRAM.main

@@ -17,16 +17,11 @@ from .._inputs.bad_rows import MAX_REPORTED, quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.csv_text import tidy
 from .expansion import require_within_limit
+from .file_keys import KEYS
 from .labelled_table import LabelledTable
 from .model_file import ModelFile
 
 MATRICES = ("balance_sheet", "transactions", "revaluations")
-KEYS = (
-    *MATRICES,
-    *("sum_together", "hidden", "stocks", "sectors", "foreign", "exchange_rates", "roles", "payers"),
-    *("equations", "sets", "parameters", "initial", "opening", "scenarios", "seed"),
-    *("periods", "start", "end", "periods_per_year", "data", "series", "extend", "estimate", "reliability"),
-)
 _TOP_KEYS = ("sum_together", "hidden", "equations")
 _FUNCTIONS_BEFORE_DATES = ("exp", "log", "sqrt", "abs")  # in a model without a start, exp(-1) has always been a call
 

@@ -10,10 +10,9 @@ from .._formula.indices import family_of
 from .._formula.tree import Formula, total, variable
 from .._inputs.bad_rows import quoted
 from .equations import Equation
+from .file_keys import ESTIMATE_KEYS
 from .keys import Key, widest_first
 from .reader import Reader, about, count_of, finite, name_of
-
-_KEYS = ("coefficients", "from", "to", "restrictions", "instruments", "ar")
 
 
 @dataclass(frozen=True)
@@ -93,8 +92,8 @@ def _regression(reader: Reader, equation: Equation, table: Any) -> Regression:
     if not isinstance(table, Mapping) or not table.get("coefficients"):
         raise InputError('list what is to be estimated, as in coefficients = ["a1", "a2"].')
     for key in table:
-        if key not in _KEYS:
-            raise InputError(f"the key {quoted(key)} is unknown. {suggest(key, _KEYS)}")
+        if key not in ESTIMATE_KEYS:
+            raise InputError(f"the key {quoted(key)} is unknown. {suggest(key, ESTIMATE_KEYS)}")
     place, written = f"[estimate.{equation.name}]", table["coefficients"]
     first_guesses = (
         {name_of(name): finite(one) for name, one in written.items()} if isinstance(written, Mapping) else {}

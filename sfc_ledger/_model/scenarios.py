@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, suggest
 from .._formula.tree import Formula
 from .._inputs.bad_rows import quoted
+from .file_keys import SHOCK_KEYS
 from .keys import Key, widest_first
 from .reader import Reader, about, name_of
 
@@ -52,6 +53,9 @@ def read_scenarios(reader: Reader) -> dict[str, list[Shock]]:
 
 def _shocks(reader: Reader, scenario: str, key: Key, written: object) -> Iterator[Shock]:
     keys = set(written) - {"to"} if isinstance(written, Mapping) else set()
+    unknown = sorted(map(str, keys - set(SHOCK_KEYS)))
+    if unknown and "from" in keys:  # without "from", the example below is of more help
+        raise InputError(f"the key {quoted(unknown[0])} is unknown. {suggest(unknown[0], SHOCK_KEYS)}")
     if not isinstance(written, Mapping) or keys not in ({"from", "value"}, {"from", "add"}, {"from", "value", "by"}):
         raise InputError(
             f'write {_EXAMPLE}, or a list of these. "to" may be left out. '
