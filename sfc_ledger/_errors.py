@@ -52,7 +52,8 @@ class OverdraftError(LedgerError):
     account: str
     agents: "NDArray[np.int64]"
     balances: "NDArray[np.int64]"
-    others: "tuple[OverdraftError, ...]" = ()  # of further accounts, where several were judged together
+    others: "tuple[OverdraftError, ...]" = ()
+    """If several accounts were checked together, an error like this for each further one that fails."""
 
 
 class UnsettledError(LedgerError):

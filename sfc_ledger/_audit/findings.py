@@ -16,17 +16,26 @@ SHOWN = 5  # findings of each audit in the printed verdict
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """One fault and its place. What does not apply is None, and `gap` is `found` − `expected`."""
+    """One fault that an audit found, and where it is. A field that does not apply to the fault is None."""
 
     audit: str
+    """The name of the audit, or of the file of your own rule."""
     period: int | None = None
+    """The period in which the fault is."""
     agent: int | None = None
+    """The id of the agent that it concerns."""
     rank: int | None = None
+    """The process of a parallel run that wrote the faulty rows."""
     account: str | None = None
+    """The account that it concerns."""
     expected: Any = None
+    """The value that should be there."""
     found: Any = None
+    """The value that is there."""
     gap: Any = None
+    """The size of the fault: `found` less `expected`."""
     detail: str = ""
+    """Anything else that the audit says about the fault, in words."""
 
     def __str__(self) -> str:
         place = self._phrases("period", "agent", "rank", "account")
@@ -77,23 +86,31 @@ class Result(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Audit:
-    """The verdict on a run. `counts` has every audit that ran; `findings` has the earliest 1,000 of each."""
+    """The result of `books.audit()`. Test it with `ok`, or print it to read the first faults."""
 
     findings: list[Finding]
+    """The faults, but only the earliest 1,000 that each audit found."""
     counts: dict[str, int]
+    """For every audit that ran, how many faults it found."""
     descriptions: dict[str, str]
-    skipped: list[str]  # audits that could not run, because files cannot be read
+    """For each audit, a sentence on what it looks for."""
+    skipped: list[str]
+    """The audits that could not run, because files cannot be read."""
     periods: int
+    """How many periods the run has."""
     finished: bool
+    """False if the run is still being written, or stopped early."""
 
     @property
     def ok(self) -> bool:
+        """True if no audit found a fault."""
         return not self.findings
 
     def __bool__(self) -> bool:
         return self.ok
 
     def to_frame(self) -> "pd.DataFrame":
+        """The findings as a pandas DataFrame, with a column for each field of `Finding`."""
         import pandas as pd
 
         frame = pd.DataFrame(map(asdict, self.findings), columns=[field.name for field in fields(Finding)])

@@ -32,11 +32,24 @@ if TYPE_CHECKING:
 
 
 class Books(Queryable):
-    """A run's committed periods as they were when it was opened, from `sfc.open` or `ledger.books()`.
+    """A run that is open for reading: its statements, its SQL views and its audit.
 
-    The statements take a `period`: a number (negative from the end), a `range`, or a pair of the first and the last.
-    In a run with dates it may be a label such as "2006Q2", a pair of labels, or "2007" for all of that year's periods.
-    Flows are summed over it, and stocks are those at its end. `exact` gives Decimals in place of floats.
+    You get the books from `sfc.open(path)` or `ledger.books()`. They hold the periods that had been saved by then.
+
+    >>> with sfc.Ledger(sfc.Chart.standard()) as ledger:
+    ...     firm, ann = ledger.add_agent("firms"), ledger.add_agent("households")
+    ...     ledger.post("opening_deposits", ann, ledger.add_agent("banks"), 100)
+    ...     for spending in (30, 40):
+    ...         ledger.post("consumption", ann, firm, spending)
+    ...         ledger.close_period()
+    >>> books = ledger.books()
+    >>> books.gdp()["gdp"].tolist(), books.audit().ok
+    ([30.0, 40.0], True)
+
+    Each statement is a pandas DataFrame. Its argument `period` may be a number (negative from the end), a `range`, a
+    pair of the first and the last period, or None for the whole run. In a run with dates it may also be a label such as
+    "2006Q2", a pair of labels, or "2007" for all of that year's periods. Over several periods, a statement adds up the
+    flows, and shows the stocks at the end. With `exact=True` it holds Decimals in place of floats.
     """
 
     _kept: KeptRows | None = None  # shared by all the books of one ledger
@@ -69,6 +82,7 @@ class Books(Queryable):
 
     @property
     def path(self) -> Path | None:
+        """The run's folder, or None if the run is in memory."""
         return self._store.path
 
     @property
@@ -78,6 +92,7 @@ class Books(Queryable):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The dict of settings that the model saved with the run."""
         return self._manifest.settings
 
     @property
@@ -124,15 +139,21 @@ class Books(Queryable):
         return BetweenAgents(self._database, self._manifest_as_read, self._reading, first, last, exact)
 
     def balance_sheet_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
-        """Accounts by sectors. Net worth has its sign reversed, so that each sector sums to 0."""
+        """The balance-sheet matrix, with a row for each account and a column for each sector.
+
+        Assets are positive and liabilities negative. Net worth has its sign reversed, so that each sector sums to 0.
+        """
         return self._layouts(period, exact).balance_sheet_matrix()
 
     def transactions_flow_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
-        """Sources (+) and uses (−) of funds, by each sector's current and capital side."""
+        """The transactions-flow matrix, with a current and a capital column for each sector.
+
+        Sources of funds are positive, and uses are negative. Every row and every column sums to 0.
+        """
         return self._layouts(period, exact).transactions_flow_matrix()
 
     def revaluation_matrix(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
-        """Holding gains, defaults and other changes: accounts and kinds by sectors."""
+        """Each sector's holding gains, defaults and other changes, with a row for each account and kind."""
         return self._layouts(period, exact).revaluation_matrix()
 
     def stock_flow(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
@@ -157,7 +178,10 @@ class Books(Queryable):
         return self._between_agents(period, exact).exposures(account, by)
 
     def input_output(self, period: Periods = -1, by: str = "sector", *, exact: bool = False) -> "pd.DataFrame":
-        """Sellers by buyers, with final uses to the right and imports and value added below. See `exposures`."""
+        """An input-output table: what the sellers of each row sold to the buyers of each column.
+
+        Final uses stand to the right, and imports and value added below. `by` groups the agents, as in `exposures`.
+        """
         return self._between_agents(period, exact).input_output(by)
 
     def balance_sheet(

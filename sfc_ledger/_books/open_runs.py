@@ -22,6 +22,11 @@ def open(path: Any) -> Books | Runs:
     """The books of the run in a folder, up to its last commit. Nothing in the folder is run or changed.
 
     A list of folders, or a dict of them by name, opens them together: every view then starts with a `run` column.
+
+    >>> with sfc.Ledger(sfc.Chart.standard(), "runs/empty") as ledger:
+    ...     ledger.close_period()
+    >>> sfc.open("runs/empty").periods
+    1
     """
     if isinstance(path, str | bytes | os.PathLike) or not isinstance(path, Iterable):
         return _open_one(path)

@@ -15,10 +15,25 @@ from .proof import Proof
 
 
 class Chart(Part):
-    """Sectors, accounts, and each kind of transaction with both parties' debits and credits.
+    """The chart of accounts: a model's `sectors`, its `accounts`, and its `kinds` of transaction.
 
-    Building one proves it, so the identities hold for any amounts. A faulty chart raises one `ChartError` that lists
-    every fault.
+    `foreign` names the sectors that are abroad. `decimals` is the number of decimal places of every amount.
+
+    >>> chart = sfc.Chart(
+    ...     sectors=["households"],
+    ...     accounts={"cash": {"type": "financial"}, "gifts": {"type": "expense"}, "presents": {"type": "income"}},
+    ...     kinds={
+    ...         "gift": {
+    ...             "agent": {"debit": "gifts", "credit": "cash"},
+    ...             "counterparty": {"debit": "cash", "credit": "presents"},
+    ...         }
+    ...     },
+    ... )
+    >>> chart.kinds["gift"].agent.credit
+    'cash'
+
+    When you make a chart, the library proves that no amounts can make money appear or vanish. If the chart is faulty,
+    it raises one `ChartError` that lists every fault.
     """
 
     decimals: int = Field(default=6, ge=0, le=9, strict=True)

@@ -35,7 +35,11 @@ class Account(Part):
     """
 
     type: str
+    """"financial" or "real" for a stock, "income" or "expense" for a flow, and "revaluation" or "net_worth" for the
+    other half of a holding gain or an opening balance.
+    """
     role: str | None = None
+    """Where the account counts in GDP, such as "output", "consumption" or "wages"."""
     overdraft: StrictBool | tuple[str, ...] | None = None
     positions: str | None = None
     cleared_by: str | None = None
@@ -57,7 +61,7 @@ class Account(Part):
 
 
 class Pair(Part):
-    """One debit and one credit, both of a transaction's amount."""
+    """The account to `debit` and the account to `credit`. Each takes the whole amount of the transaction."""
 
     debit: str
     credit: str
@@ -80,7 +84,17 @@ class Side(Part):
 
 
 class Kind(Part):
-    """A kind of transaction. Without a `counterparty` it is internal to the agent."""
+    """A kind of transaction. Without a `counterparty` it is internal to the agent.
+
+    `agent` holds the entries of the first party that you give to `ledger.post`, and `counterparty` those of the second.
+
+    >>> wages = sfc.Kind(
+    ...     agent=sfc.Side(debit="wages", credit="deposits", sector="firms"),
+    ...     counterparty=sfc.Side(debit="deposits", credit="wage_income", sector="households"),
+    ... )
+    >>> "bonus" in sfc.Chart.standard().extend(kinds={"bonus": wages}).kinds
+    True
+    """
 
     agent: Side
     counterparty: Side | None = None

@@ -50,6 +50,12 @@ def check(
     enters a sum is a fault.
 
     The result has `ok` and `findings`, and prints as a report. Raises `InputError` if either input cannot be read.
+
+    >>> matrices = {"transactions": {"Wages": {"Firms": "-W", "Households": "W"},
+    ...                              "Consumption": {"Firms": "C", "Households": "-C"}}}
+    >>> result = sfc.check(matrices, pd.DataFrame({"period": [1, 2], "W": [80.25, 90.75], "C": [80.25, 85.5]}))
+    >>> [(gap.sector, gap.period, gap.gap) for gap in result.findings]
+    [('Firms', 2, -5.25), ('Households', 2, 5.25)]
     """
     require_tolerance(tolerance)
     reader = Reader(load(matrices, "matrices"), format)

@@ -26,6 +26,7 @@ class Gap:
     line: str | None
     sector: str | None
     period: Label
+    """The first period in which the sum fails."""
     gap: float
     allowed: float
     periods: tuple[Label, ...]
@@ -81,6 +82,7 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """True if every sum came to zero, within what was allowed."""
         return not self.findings
 
     def __bool__(self) -> bool:

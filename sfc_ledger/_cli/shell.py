@@ -25,8 +25,11 @@ class Program:
     """
 
     name: str
+    """The command as a user types it, which also begins each error message."""
     description: str
+    """What the command is for, as its `--help` says."""
     package: str
+    """The package that holds the subcommands' modules."""
     commands: Mapping[str, tuple[str, str]]
     """For each subcommand, its module in `package` and one line of help."""
     if_out_of_memory: str = ""

@@ -29,9 +29,15 @@ class Queryable:
         return self._connect()
 
     def sql(self, query: str, params: Parameters = None, *, exact: bool = False) -> "pd.DataFrame":
-        """The result of one SELECT. Money is float64, or Decimal with `exact`.
+        """Run one SELECT statement, and return its result as a pandas DataFrame.
 
-        `params` is a list for `?` in the query, or a dict for `$name`.
+        Money comes as floats, or as Decimals with `exact=True`. To put values into the query, write `?` for each and
+        give a list as `params`, or write `$name` and give a dict.
+
+        >>> books = sfc.solve("SIM", periods=10).books
+        >>> books.sql("select period, round(gdp, 2) as gdp from gdp where period = ?", [10])
+           period    gdp
+        0      10  86.32
         """
         with self._database.result(query, params) as result:
             frame: pd.DataFrame = _exact_frame(result.to_arrow_table()) if exact else result.df()
@@ -48,7 +54,7 @@ class Queryable:
             yield from result.to_arrow_reader(rows)
 
     def views(self) -> "pd.DataFrame":
-        """What SQL can read: each `view` with its `group`, `columns` and `description`."""
+        """A DataFrame of all that SQL can query: each `view`, with its `group`, `columns` and `description`."""
         import pandas as pd
 
         entries = sorted(self._database.catalog.entries.items(), key=_place_in_list)

@@ -29,6 +29,11 @@ def estimate(model: Source, data: DataSources | None = None, *, format: CsvForma
 
     `model` is a TOML file, a file of bimets, or a dict. `data` is a file, a DataFrame or a list of these, and replaces
     the model's own key `data`. Raises `InputError` where an equation cannot be estimated on these data.
+
+    >>> model = {"equations": "C = a + b * Y", "estimate": {"C": {"coefficients": ["a", "b"]}}}
+    >>> data = pd.DataFrame({"year": [2001, 2002, 2003, 2004], "Y": [10, 20, 30, 40], "C": [14, 20, 28, 38]})
+    >>> sfc.estimate(model, data).coefficients["value"].round(2).tolist()
+    [5.0, 0.8]
     """
     read = read_model(model, format)
     if not read.regressions:

@@ -31,6 +31,11 @@ def read_csv(
 
     Every number must be there and be finite. Raises one `InputError` that names the line and column of each bad cell,
     or the option of `format` that settles an ambiguous file.
+
+    >>> from pathlib import Path
+    >>> _ = Path("firms.csv").write_text("Name;Workers;Town\\nMill;12;Leeds\\n")
+    >>> sfc.read_csv("firms.csv", {"name": str, "workers": int}).to_dict("records")
+    [{'name': 'Mill', 'workers': 12}]
     """
     if not columns or any(kind not in _ARROW_TYPES for kind in columns.values()):
         raise InputError(f"columns must map one name or more to int, float or str, but it is {columns!r}.")

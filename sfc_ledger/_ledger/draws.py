@@ -27,10 +27,16 @@ class Streams:
 
 
 class Draws:
-    """Each draw depends on the seed, a purpose, an agent and a period alone, so any rank may make it, at any time.
+    """Random numbers for agents, which are the same on any number of processes and after a restart.
 
-    `purpose` is text, such as "price", or a number from 0 to 15. Asking again gives the same draw, so independent
-    numbers need different purposes. `agents` and `period` are integers, or arrays of them: one of each gives one value.
+    Each draw depends only on the seed, a purpose, an agent and a period. `purpose` is text that you choose, such as
+    "price", or a number from 0 to 15. Asking again gives the same draw, so give each decision its own purpose. `agents`
+    and `period` are integers, or arrays of them. One agent and one period give a single value.
+
+    >>> draws = sfc.Draws(seed=1)
+    >>> luck = draws.uniform("luck", [0, 1, 2], period=5)
+    >>> float(luck[2]) == draws.uniform("luck", 2, period=5)
+    True
     """
 
     def __init__(self, seed: int) -> None:
@@ -73,7 +79,10 @@ class Draws:
         return _shaped(options[np.searchsorted(bounds / bounds[-1], _fractions(words), side="right")], scalar)
 
     def streams(self, agents: Any) -> Streams:
-        """Pass the result, or a part such as `streams[rows]`, as `agents`: the same draws then take half the time."""
+        """Prepare the agents' draws once, to make later draws twice as fast.
+
+        Pass the result, or a part of it such as `streams[rows]`, in place of `agents`. The numbers do not change.
+        """
         ids = whole_numbers(agents, "agent")
         keys: Words = ids.reshape(-1).view(np.uint64) * _GOLDEN_GAMMA + (self._key + _GOLDEN_GAMMA)
         return Streams(self._seed, _mix(keys).reshape(ids.shape))

@@ -50,15 +50,27 @@ _POST_INTERRUPTED = "a post was interrupted, so the open period may be half done
 
 
 class Ledger:
-    """The books of a running model: it posts transactions here, and reads its balances from here.
+    """Records a running model's transactions, and holds every agent's current balances.
 
-    `path` is a new or empty folder; without one the run stays in memory. With `comm`, an mpi4py communicator, each
-    rank keeps its own agents' balances and journal, and the methods marked *collective* must be called by all ranks.
-    `deferred` gives the same rules without MPI. `settings` is kept with the run. The yearly accounts start after
-    `warm_up` periods, and count `periods_per_year` to a year.
+    >>> with sfc.Ledger(sfc.Chart.standard()) as ledger:
+    ...     bank, firm = ledger.add_agent("banks"), ledger.add_agent("firms")
+    ...     workers = ledger.add_agents("households", 3)
+    ...     ledger.post("loan", firm, bank, 100)
+    ...     ledger.post("wages", firm, workers, [10, 20, 30])
+    ...     print(ledger.balance(workers, "deposits"), ledger.balance(firm, "loans"))
+    ...     ledger.close_period()
+    [10. 20. 30.] -100.0
+
+    `path` is a new or empty folder in which to save the run. Without one, the run stays in memory. `settings` is a dict
+    of your own that is saved with the run. The yearly accounts leave out the first `warm_up` periods, and count
+    `periods_per_year` periods to a year.
 
     `start` is the date of period 0: a year, a quarter or a month, such as 2006, "2006Q2" or "2024-01". It sets
-    `periods_per_year`, the years are then the calendar's, and statements take dates as well as periods.
+    `periods_per_year`. The yearly accounts then cover calendar years, and statements accept dates as well as periods.
+
+    To run on several processes, which are called ranks, pass an mpi4py communicator as `comm`. Each rank then keeps the
+    balances of its own agents, and every rank must call the methods that are marked *Collective*, in the same order. On
+    one process you can ignore that mark. `deferred=True` enforces the same rules without MPI.
     """
 
     _kept: "KeptRows | None" = None  # what earlier books have read
@@ -90,7 +102,11 @@ class Ledger:
         deferred: bool = False,
         settings: Settings | None = None,
     ) -> Self:
-        """Continue a run after its last commit, on any number of ranks. `settings` replaces the stored ones."""
+        """Continue the saved run in the folder `path`, from the end of the last period that was committed to disk.
+
+        The agents, balances and positions are restored. Read your model's own arrays back with `state`. The number of
+        ranks may differ from before. `settings`, if you give it, replaces the saved settings.
+        """
         session = Session(comm, deferred)
         session.reopen(path, settings)
         return cls._of(session)
@@ -102,10 +118,19 @@ class Ledger:
         settings: Settings | None = None,
         history: bool = True,
     ) -> Self:
-        """Collective. An independent ledger at the last closed period, in memory or in a new folder.
+        """Collective. A copy of this ledger on which to try something, without changing the original.
 
-        It holds a copy of the run so far, and nothing of the open period. `settings` replaces the stored ones. Without
-        `history` it has only the balances, positions and state, and keeps no journal: a cheap way to ask "what if".
+        The copy is in memory, or in the new folder `path`. It starts after the last closed period, and has nothing of
+        the open one. `settings` replaces the saved settings. With `history=False` it gets only the balances, positions
+        and state, and keeps no journal. That is quicker for a large run, but the copy then has no books.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> bank, firm = ledger.add_agent("banks"), ledger.add_agent("firms")
+        >>> ledger.close_period()
+        >>> what_if = ledger.branch()
+        >>> what_if.post("loan", firm, bank, 100)
+        >>> what_if.balance(firm, "deposits"), ledger.balance(firm, "deposits")
+        (100.0, 0.0)
         """
         return self._of(self._session.branch(path, settings, history))
 
@@ -137,28 +162,32 @@ class Ledger:
 
     @property
     def chart(self) -> Chart:
+        """The chart of accounts, which says what may be posted."""
         return self._session.manifest.chart
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The dict of settings that is saved with the run."""
         return self._session.manifest.settings
 
     @property
     def path(self) -> Path | None:
+        """The run's folder, or None if the run is in memory."""
         return self._session.store.path
 
     @property
     def period(self) -> int:
-        """The open period, which is also the number of closed ones."""
+        """The number of the open period. Periods count from 0, so this is also how many have been closed."""
         return self._session.period
 
     @property
     def rank(self) -> int:
+        """The number of this process in a parallel run, counted from 0. It is 0 in a run on one process."""
         return self._registry.rank
 
     @property
     def size(self) -> int:
-        """The number of ranks."""
+        """The number of processes, or ranks, that share the run."""
         return self._registry.size
 
     # Agents
@@ -313,7 +342,20 @@ class Ledger:
         self.post(kind, agents, counterparty, units=units, ref=ref)
 
     def atomic(self) -> AbstractContextManager[None]:
-        """A group of posts, each judged at once. Any exception that leaves the block undoes them all."""
+        """Use this in a `with` statement, to record several posts together or none of them.
+
+        Each post is checked when you make it. If any exception leaves the block, all the block's posts are undone.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> bank, firm = ledger.add_agent("banks"), ledger.add_agent("firms")
+        >>> try:
+        ...     with ledger.atomic():
+        ...         ledger.post("loan", firm, bank, 100)
+        ...         ledger.post("depreciation", firm, None, 5)  # but the firm has no capital
+        ... except sfc.OverdraftError:
+        ...     print(ledger.balance(firm, "loans"))
+        0.0
+        """
         self._session.require_running()
         return self._book.atomic()
 
@@ -321,15 +363,22 @@ class Ledger:
         return self._book.judged_together()
 
     def settle(self) -> None:
-        """Collective. Give counterparties their legs, which without `comm` or `deferred` they have, and clear banks."""
+        """Collective. Bring all balances up to date, and move reserves between banks after their customers' payments.
+
+        With `comm` or `deferred`, a counterparty's accounts change only now. Otherwise they changed when you posted.
+        """
         with self._session.collective("settle"):
             self._session.settler.settle("settle")
             self._session.compact_journal_if_large()
 
     def close_period(self, state: Mapping[str, OwnColumns] | None = None) -> None:
-        """Collective. Settle, store the closing balances and open the next period.
+        """Collective. End the open period, and open the next.
 
-        `state` holds tables of the model's own arrays, which `state()` returns after `reopen`.
+        The ledger settles, and saves the closing balances. Financial and real accounts carry over, and all other
+        accounts start again at 0.
+
+        `state` holds any of your model's own arrays that it would need to continue after a crash, as in `{"habits":
+        {"agent": people, "habit": habit}}`. After `reopen`, `state("habits")` gives them back.
         """
         with self._session.collective("close_period"):
             self._session.close_period(state)
@@ -476,10 +525,14 @@ class Ledger:
         return float(sum(parts) / 10**self._rules.decimals)
 
     def sum(self, values: ArrayLike, *, by: Ids | None = None, groups: int | None = None) -> Any:
-        """Collective. The sum of a model's own numbers over all ranks, the same however they are dealt.
+        """Collective. Add up an array of your own over all ranks. The result is the same on any number of ranks.
 
-        Integers give an exact int, and floats the correctly rounded float. With `by`, a label from 0 to `groups` − 1
-        for each value, the result is an array with a sum for each label.
+        Integers give an exact int, and floats give the correctly rounded float. To get a sum for each of several
+        groups, give their number as `groups`, and give each value's group in `by`, counted from 0.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> ledger.sum([0.1] * 10), ledger.sum([1, 2, 4], by=[0, 1, 0], groups=2)
+        (1.0, array([5, 2]))
         """
         sums = totals.combine(self._session.each("sum", lambda: totals.subtotals(values, by, groups), groups))
         if by is None:
@@ -487,16 +540,17 @@ class Ledger:
         return np.array(sums, object if isinstance(sums[0], int) and max(map(abs, sums)) >= 2**63 else None)
 
     def sums(self, arrays: Mapping[str, ArrayLike]) -> dict[str, Any]:
-        """Collective. `sum` of each array, in one exchange between the ranks."""
+        """Collective. The `sum` of each array in a dict, under the same keys. It is quicker than a call for each."""
         parts = self._session.each(
             "sums", lambda: {name: totals.subtotals(one) for name, one in arrays.items()}, set(arrays)
         )
         return {name: totals.combine([part[name] for part in parts])[0] for name in arrays}
 
     def gather(self, agents: Ids, columns: OwnColumns) -> dict[str, Array]:
-        """Collective. Every rank's rows of a dict of arrays, with the column `agent` added, sorted by agent.
+        """Collective. Collect a table from all ranks, and give every rank the whole of it.
 
-        Each rank gives a row for each of some agents that it owns, and may have none.
+        Each rank passes some of the agents that it owns, or none, and a dict of arrays with a value for each of them.
+        The result is a dict of arrays with the column `agent` added, sorted by agent.
         """
         return gathering.joined(
             self._session.each("gather", lambda: gathering.own_rows(self._registry, agents, columns))
@@ -556,10 +610,22 @@ class Ledger:
     # What a model stores beside its transactions
 
     def record(self, table: str, columns: OwnColumns) -> None:
-        """Add rows to a series of the model's own, which SQL sees as `table`, with the `period` added.
+        """Add rows to a table of your own, such as hours or prices, which is saved with the run.
 
-        With a column `agent`, each rank records its own rows. Without one, rank 0's rows stand for all. None, NaN and
-        pandas' NA are stored as NULL.
+        `columns` is a dict of arrays or single values. SQL can query the rows under the name `table`, with the column
+        `period` added. None, NaN and pandas' NA are saved as NULL.
+
+        >>> with sfc.Ledger(sfc.Chart.standard()) as ledger:
+        ...     for price in (1.0, 1.02):
+        ...         ledger.record("prices", {"price": price})
+        ...         ledger.close_period()
+        >>> ledger.books().sql("select period, price from prices order by period")
+           period  price
+        0       0   1.00
+        1       1   1.02
+
+        In a parallel run, each rank records its own rows if the table has a column `agent`. If it has none, only the
+        rows of rank 0 are saved.
         """
         self._session.require_running()
         if self._book.is_in_atomic_group:
@@ -567,35 +633,39 @@ class Ledger:
         self._session.recorder.record_series(table, columns)
 
     def add_view(self, name: str, sql: str) -> None:
-        """Store a SELECT in the run as a view. Its leading `--` comment describes it. It replaces one of its name."""
+        """Save a SELECT statement in the run, so that readers can query its result under the name `name`.
+
+        A `--` comment on its first line becomes its description. It replaces any saved view of the same name.
+        """
         self._session.require_running()
         self._session.recorder.add_view(name, StoredView(sql=sql))
 
     def add_audit(self, name: str, sql: str, *, by_period: bool = False) -> None:
-        """Store a SELECT that returns faults, as a view that every audit of the run includes.
+        """Save a SELECT statement that looks for faults. Every audit of the run reports each row that it returns.
 
-        With `by_period` it promises that its rows for a period depend on that period and the one before alone. It is
-        then run on a few periods at a time, in memory that does not grow with the run.
+        Give `by_period=True` only if the rows for a period depend on nothing but that period and the one before. The
+        audit then runs the query on a few periods at a time, so that a long run needs no more memory.
         """
         self._session.require_running()
         self._session.recorder.add_audit(name, StoredView(sql=sql, by_period=by_period))
 
     def add_figure(self, figure: Figure) -> None:
-        """Store a figure for the run's report. It replaces one of the same title."""
+        """Save a plot in the run, for its report to draw. It replaces any saved plot of the same title."""
         self._session.require_running()
         self._session.recorder.add_figure(figure)
 
     def state(self, table: str) -> dict[str, Array]:
-        """A table that `close_period(state=...)` saved with the last committed period.
+        """Read back a table that `close_period(state=...)` saved with the last committed period, as a dict of arrays.
 
-        With a column `agent`, a rank gets its own agents' rows, in order of agent and then as they were saved.
+        If the table has a column `agent`, a rank gets the rows of its own agents. They are sorted by agent, and one
+        agent's rows keep the order in which they were saved.
         """
         return restoring.read_state(self._session.store, self._session.manifest, self._registry, table)
 
     # Saving
 
     def commit(self) -> None:
-        """Collective. Make the closed periods safe on disk now. `close_period` does so by itself from time to time."""
+        """Collective. Write the closed periods to disk now. `close_period` also does so from time to time."""
         self._session.commit("commit")
 
     def books(self) -> "Books":
@@ -609,7 +679,10 @@ class Ledger:
         return books
 
     def close(self) -> None:
-        """Collective. Close an open period that has postings, save everything and mark the run finished."""
+        """Collective. Save everything, and mark the run as finished. Leaving a `with` block does this for you.
+
+        If the open period has any transactions, it is closed first.
+        """
         try:
             if not self._session.ended:
                 self._session.finish()

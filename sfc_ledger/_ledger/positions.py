@@ -45,10 +45,19 @@ class Position(NamedTuple):
 
 
 class Positions:
-    """Open positions as arrays, sorted by agent, counterparty and ref. They are a copy, which later posts leave alone.
+    """Individual debts or holdings, as `ledger.positions` returns them. Later posts do not change this copy.
 
-    A mask, a slice or an array of row numbers picks some of them, and a column's or a term's name gives that array.
-    The counterparty of a real position is −1.
+    It has the arrays `agent`, `counterparty`, `ref`, `amount`, `units` and `quantity`, sorted by the first three, and a
+    dict of arrays, `terms`. A real asset has −1 as its counterparty. Index it with a mask, a slice or row numbers to
+    select some positions, or with the name of a column or a term to get that array.
+
+    >>> ledger = sfc.Ledger(sfc.Chart.banking())
+    >>> bank, firm = ledger.add_agent("banks"), ledger.add_agent("firms")
+    >>> ledger.set_bank("deposits", firm, bank)
+    >>> ledger.post("loan", firm, bank, [100, 300], ref=[1, 2], terms={"due": [6, 12]})
+    >>> loans = ledger.positions("loans")
+    >>> loans[loans.terms["due"] <= 6].amount
+    array([100.])
     """
 
     def __init__(self, columns: Mapping[str, Array], term_columns: Mapping[str, Array]) -> None:

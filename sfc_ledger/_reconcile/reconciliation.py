@@ -118,7 +118,7 @@ def reconcile(
     >>> matrices = {"transactions": {"Rent": {"Tenants": "-paid", "Owners": "received"},
     ...                              "Wages": {"Tenants": "wages", "Owners": "-wages"}}, "reliability": {"*": 1}}
     >>> data = pd.DataFrame({"year": [2000, 2001], "paid": [9, 10], "received": [9, 13], "wages": [9, 13]})
-    >>> reconcile(matrices, data).series.paid.round(6).tolist()
+    >>> sfc.reconcile(matrices, data).series.paid.round(6).tolist()
     [9.0, 12.0]
     """
     statistics = read_statistics(matrices, data, start, end, format)

@@ -23,6 +23,11 @@ class Figure(BaseModel):
     - `bands` has x, the series' name, the band's name, and its low and high ends. They are drawn as a fan.
     - `notes` has the series' name and a text. Each row is a paragraph above the plot.
     - `table` has the series' name, and then any columns. Its rows are a table above the plot.
+
+    Give it to `sfc.report`, or save it in a run with `ledger.add_figure`. `title` is its heading, and `caption` any
+    text that goes with it. `style` is "lines" or "bars".
+
+    >>> figure = sfc.Figure(title="Demand", sql="select period, consumption, investment from gdp", style="bars")
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)

@@ -164,7 +164,7 @@ def solve(
 
     Raises `InputError` for a faulty model, and `SolveError` for a period that has no solution.
 
-    >>> round(float(solve("SIM", periods=100).series.Y[100]), 3)
+    >>> round(float(sfc.solve("SIM", periods=100).series.Y[100]), 3)
     100.0
     """
     job = job_of(

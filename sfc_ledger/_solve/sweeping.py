@@ -26,6 +26,10 @@ def sweep(model: Source, values: Mapping[str, Iterable[float]], **options: Any) 
     The table has a column for each of those parameters, and then `period` (or `date`), `variable`, `value` and
     `consistent`, which is false for a solution that leaks. A combination that has no solution is left out, with a
     warning.
+
+    >>> table = sfc.sweep("SIM", {"theta": [0.2, 0.25]}, periods=200)
+    >>> table.query("variable == 'Y' and period == 200")["value"].round(2).tolist()
+    [100.0, 80.0]
     """
     if "out" in options:
         raise InputError("a sweep gives one table, and writes no run. To book one of its points, solve that.")

@@ -15,7 +15,11 @@ _SAFELY_BELOW_ONE = 1 - 2.0**-48  # outweighs the roundings of a float product
 
 
 class Plan(NamedTuple):
-    """Investment goods for each firm, in value, and the tilt of orders from next month on. None keeps the tilt."""
+    """What a policy may return, if it also wants to shift the planner's orders.
+
+    `deliveries` is the value of the investment goods that each firm gets. `tilt` shifts the orders towards investment
+    goods from next month on, or away from them if it is negative. None keeps the tilt as it is.
+    """
 
     deliveries: ArrayLike
     tilt: float | None = None
@@ -26,19 +30,27 @@ class FirmView:
     """Read-only arrays with one value for each firm, after this month's production and wear."""
 
     id: Ints
+    """Each firm's id in the ledger."""
     firm_class: Ints
+    """The number of its class, in the table of classes."""
     makes_investment_goods: Mask
+    """True if it makes investment goods, and False if it makes consumption goods."""
     recipe: Floats
+    """The capital that one worker needs."""
     productivity: Floats
+    """The quantity that one worker makes in a month."""
     labour: Ints
+    """How many workers it has."""
     busy_labour: Ints
     """Workers on orders that go on next month."""
     waiting_orders: Ints
+    """How many orders wait in its queue."""
     order_duration: Floats
     """The mean duration of the orders that the firm remembers."""
     capital: Floats
     """Valued at this month's price, as `desired_capital` and the requests are."""
     desired_capital: Floats
+    """The capital that the firm wants to have."""
     substitution: Floats
     """The part of the request that replaces wear. The rest is increment."""
 
@@ -52,8 +64,11 @@ class Situation:
     """
 
     month: int
+    """The number of the current month."""
     firms: FirmView
+    """What the planner can know about each firm."""
     requests: Floats
+    """The investment goods that each firm asks for."""
     requested: float
     """All firms' requests together."""
     store: float
@@ -61,7 +76,9 @@ class Situation:
     bought: float
     """Investment goods that it bought last month."""
     price: float
+    """This month's price of capital."""
     tilt: float
+    """How far orders are now shifted towards investment goods. It is negative for a shift away from them."""
     max_tilt: float
     """A tilt must lie strictly between -1 and this."""
     memory: dict[str, Any]

@@ -37,9 +37,13 @@ def run(
     """Run the model and return its books.
 
     `experiment` is one of the paper's eleven, by default `regular`; `market` or one of its variants; or the path of a
-    scenario file. `settings` such as `firms=500` or `tilt=0.4` change it. `policy` is a built-in name,
-    `module:name`, or a policy itself. The run is written to the folder `out`, or kept in memory. `resume` continues an
-    unfinished run in `out`. With an mpi4py `comm`, every rank makes this call, and the agents are dealt among them.
+    scenario file. `settings` such as `firms=500` or `tilt=0.4` change it. `policy` is a built-in name, `module:name`,
+    or a policy itself. The run is written to the folder `out`, or kept in memory. `resume` continues an unfinished run
+    in `out`. With an mpi4py `comm`, every rank makes this call, and the agents are dealt among them.
+
+    >>> import simulation
+    >>> simulation.run("regular", firms=20, months=3).periods
+    3
     """
     changes = settings if policy is None else settings | {"policy": policy}
     job = Job(experiment, None if out is None else Path(out), changes, resume, csv_format)
