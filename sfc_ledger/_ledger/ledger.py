@@ -1,6 +1,6 @@
 """The ledger as a model sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from datetime import date
 from os import PathLike
@@ -38,7 +38,8 @@ from .lifecycle.recording import NewAgents
 from .lifecycle.session import Session
 from .lifecycle.starting import Settings
 from .mpi.ranks import Comm
-from .operations import distributing, gathering, reconciling, revaluing, totalling
+from .operations import apportioning, distributing, gathering, moving, reconciling, revaluing, totalling
+from .operations.counterparties import positions_of_counterparties
 from .own_tables import OwnColumns, fingerprint
 from .positions import Positions, shown_positions
 
@@ -218,15 +219,58 @@ class Ledger:
         """Collective. Add one agent and return its id."""
         return int(self.add_agents(sector, 1, names=name, attributes=attributes)[0])
 
+    def add_local_agents(
+        self, sector: str, keys: Ids, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None
+    ) -> Integers:
+        """Collective. Add the agents that are born on this rank, and return their ids, in the order of the keys.
+
+        Each rank gives an integer key for each of its births, such as the parent's id, or `[]`. Keys are unique over
+        all ranks, and are not kept. Ids are given in their order, so they do not depend on where anyone is born.
+        `names` and `attributes` follow the keys. All ranks name the same sector. The call does not settle.
+        """
+        with self._session.collective("add_local_agents"):
+            return self._session.add_local_agents(sector, keys, names, attributes)
+
+    def adopt(self, agents: Ids) -> None:
+        """Collective. Settle, and then bring these agents to this rank with their balances, positions and banks.
+
+        Each rank names those that have come to it, or all that it has, or `[]`. An agent that two ranks name is
+        refused, and so is an unknown or retired one. Then nothing moves.
+        """
+        with self._session.collective("adopt"):
+            moving.adopt(self._session.settler, agents)
+            self._session.compact_journal_if_large()
+
     def agents(self, sector: str | None = None) -> Integers:
         """The ids of the agents that have not retired, on all ranks."""
         return self._registry.living(None if sector is None else self._rules.sector(sector))
 
-    def owns(self, agents: Ids) -> Mask:
-        """For each agent, whether this rank keeps its balances."""
+    @overload
+    def sector_of(self, agents: Id) -> str: ...
+    @overload
+    def sector_of(self, agents: ManyIds) -> NDArray[np.object_]: ...
+    def sector_of(self, agents: Ids) -> str | NDArray[np.object_]:
+        """The names of any agents' sectors, on any rank, also once they have retired."""
+        sectors = self._registry.sectors_of(self._known_ids(agents))
+        return np.array(self._rules.sectors, object)[sectors] if sectors.ndim else self._rules.sectors[sectors]
+
+    @overload
+    def rank_of(self, agents: Id) -> int: ...
+    @overload
+    def rank_of(self, agents: ManyIds) -> Integers: ...
+    def rank_of(self, agents: Ids) -> int | Integers:
+        """The ranks that keep any agents' balances: an int for one id. It is not collective."""
+        ranks = self._registry.ranks_of(self._known_ids(agents))
+        return ranks if ranks.ndim else int(ranks)
+
+    def _known_ids(self, agents: Ids) -> Integers:
         ids = whole_numbers(agents, "agent")
         self._registry.require_known(ids)
-        return self._registry.owns(ids)
+        return ids
+
+    def owns(self, agents: Ids) -> Mask:
+        """For each agent, whether this rank keeps its balances."""
+        return self._registry.owns(self._known_ids(agents))
 
     def local(self, agents: Ids) -> Integers:
         """Those of the agents that this rank owns, in their order."""
@@ -385,8 +429,18 @@ class Ledger:
 
     # Who owes whom
 
-    def positions(self, account: str, agents: Ids | None = None) -> Positions:
-        """This rank's open positions in an account, or those of some of its agents, as arrays sorted by key."""
+    def positions(self, account: str, agents: Ids | None = None, *, counterparties: Ids | None = None) -> Positions:
+        """This rank's open positions in an account, or those of some of its `agents`, as arrays sorted by key.
+
+        A position belongs to its kind's agent: a loan to the borrower, and a share to its holder. So for a bank's loan
+        book, or the holders of a firm's shares, ask with `counterparties`. The call is then collective, and looks on
+        all ranks. Each rank names any counterparties, or `[]`, and may narrow the rows to any `agents`.
+        """
+        if counterparties is not None:
+            session = self._session
+            with session.reading("positions"):
+                found = positions_of_counterparties(self._book, session.communicator, account, counterparties, agents)
+            return shown_positions(*found, self._rules.decimals)
         index = self._rules.account(account)
         types = self._book.term_types(index)
         rows = self._book.positions(index, None if agents is None else self._registry.own_ids(agents))
@@ -601,7 +655,26 @@ class Ledger:
         `amount` may hold many amounts. Then `by` gives, for each weight, the number of the amount that it shares in,
         counted from 0. The parts are floats, or Decimals where a float has too few digits.
         """
-        parts = self.split_units(self.to_units(amount), weights, by)
+        return self._as_amounts(self.split_units(self.to_units(amount), weights, by))
+
+    def apportion_units(self, units: Id, agents: Ids, weights: Amounts) -> Integers:
+        """Collective. `apportion` in minor units."""
+        return self._apportion(lambda: given_units(units, self._rules.decimals).values, agents, weights)
+
+    def apportion(self, amount: Amount, agents: Ids, weights: Amounts) -> Floats | NDArray[np.object_]:
+        """Collective. This rank's agents' parts of an amount that is shared over all ranks, exactly, by weight.
+
+        Each rank gives the same amount, and its own agents with their weights, or `[]` for both. The parts come in
+        the order of `agents`, as in `split`. The largest remainders are rounded up, and ties go to the lower id. To
+        post the parts, use a kind whose agent is the sharer.
+        """
+        return self._as_amounts(self._apportion(lambda: to_units(amount, self._rules.decimals), agents, weights))
+
+    def _apportion(self, read_units: Callable[[], Integers], agents: Ids, weights: Amounts) -> Integers:
+        with self._session.reading("apportion"):
+            return apportioning.apportion(self._book, self._session.communicator, read_units, agents, weights)
+
+    def _as_amounts(self, parts: Integers) -> Floats | NDArray[np.object_]:
         floats = parts / self._scale
         if np.array_equal(np.rint(floats * self._scale).astype(np.int64), parts):
             return floats

@@ -10,7 +10,7 @@ Exact = Array  # int64, or Python's integers where that could wrap
 
 def split_units(totals: Integers, weights: Amounts, by: Ids | None) -> Integers:
     """A caller's amounts over its weights. `by` gives each weight's amount."""
-    whole = _whole_weights(weights)
+    whole, _ = scaled_weights(weights)
     if by is None:
         if totals.ndim:
             raise InputError("to split several amounts at once, give by=, the number of each weight's amount.")
@@ -64,16 +64,17 @@ def divide(totals: Integers, weights: Exact, divisors: Exact) -> tuple[Integers,
     return quotients + corrections, remainders
 
 
-def _whole_weights(weights: Amounts) -> Exact:
-    """Integers in exactly the weights' proportions."""
+def scaled_weights(weights: Amounts) -> tuple[Exact, int]:
+    """Integers and an exponent. Each weight is exactly its integer times 2 to that power."""
     array = np.atleast_1d(as_array(weights, "weights"))
     floats = as_floats(array, "weights")
     if not (np.isfinite(floats) & (floats >= 0)).all():
         raise AmountError("weights must be finite and not negative, and at least one must be above 0.")
     if array.dtype.kind in "ib":
-        return array.astype(np.int64)
+        return array.astype(np.int64), 0
     if ((floats < 2**53) & (floats == np.rint(floats))).all():
-        return floats.astype(np.int64)
+        return floats.astype(np.int64), 0
     fractions, exponents = np.frexp(floats)
     shifts = (exponents - exponents.min()).astype(object)
-    return np.asarray((fractions * 2.0**53).astype(np.int64).astype(object) << shifts)
+    whole = (fractions * 2.0**53).astype(np.int64).astype(object) << shifts
+    return np.asarray(whole), int(exponents.min()) - 53

@@ -268,14 +268,18 @@ def state_of_other_ranks_agents_or_with_other_columns_is_not_misread(comm, folde
         ledger.state("own")
 
 
-if __name__ == "__main__":
+def check_all(rules):
     from mpi4py import MPI
 
-    for program in RULES:
+    for program in rules:
         try:
             program(MPI.COMM_WORLD, Path(sys.argv[1], program.__name__))
         except BaseException:
             traceback.print_exc()
             time.sleep(0.2)  # for the launcher to pass it on
             MPI.COMM_WORLD.Abort(1)
-    print(f"{len(RULES)} rules hold")
+    print(f"{len(rules)} rules hold")
+
+
+if __name__ == "__main__":
+    check_all(RULES)

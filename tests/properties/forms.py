@@ -8,8 +8,8 @@ import numpy as np
 FORMS = ("lists", "arrays", "scalars", "units", "series")
 
 
-def post(ledger, kind, rows, form):
-    """One call of `ledger.post`, with the columns in the given form."""
+def post(ledger, kind, rows, form, method="post"):
+    """One call of `ledger.post` or `try_post`, with the columns in the given form."""
     names = rows[0][5] if rows and rows[0][5:] else {}
     terms = {name: shaped([row[5][name] for row in rows], form) for name in names} or None
     columns = [list(column) for column in zip(*(row[:5] for row in rows), strict=True)] or [[], [], [], [None], [None]]
@@ -22,9 +22,13 @@ def post(ledger, kind, rows, form):
         agent = columns[0]  # one column has to say how many rows there are
     if form == "units" and all(type(one) is int and abs(one) < 100 for one in columns[2]):
         units = [one * 10**ledger.chart.decimals for one in columns[2]]
-        ledger.post(kind, agent, counterparty, units=units and shaped(units, form), **more)
-    else:
-        ledger.post(kind, agent, counterparty, amount, **more)
+        return getattr(ledger, method)(kind, agent, counterparty, units=units and shaped(units, form), **more)
+    return getattr(ledger, method)(kind, agent, counterparty, amount, **more)
+
+
+def try_post(ledger, kind, rows, form):
+    """For each row, whether it was posted."""
+    return np.atleast_1d(post(ledger, kind, rows, form, "try_post")).tolist()
 
 
 def shaped(column, form):

@@ -64,14 +64,20 @@ class PlainReference:
     def living(self, sector=None):
         return [a for a, own in enumerate(self.sectors) if a not in self.retired and sector in (None, own)]
 
+    def rise(self, account, debit):
+        return debit if self.accounts[account]["type"] in (*STOCKS, "expense") else -debit
+
+    def may_overdraw(self, sector, account):
+        rule = self.accounts[account]["overdraft"]
+        rule = self.accounts[account]["type"] != "real" if rule is None else rule
+        return rule if isinstance(rule, bool) else sector in rule
+
     def apply(self, legs, faults=()):
         after, faults = self.balances.copy(), set(faults)
         for agent, name, debit, _ in legs:
-            after[agent, name] += debit if self.accounts[name]["type"] in (*STOCKS, "expense") else -debit
+            after[agent, name] += self.rise(name, debit)
         for (agent, name), balance in after.items():
-            rule = self.accounts[name]["overdraft"]
-            rule = self.accounts[name]["type"] != "real" if rule is None else rule
-            if balance < 0 and not (rule if isinstance(rule, bool) else self.sectors[agent] in rule):
+            if balance < 0 and not self.may_overdraw(self.sectors[agent], name):
                 faults.add("OverdraftError")
             if abs(balance) * self.scale >= 10**18:
                 faults.add("AmountError")
@@ -107,6 +113,16 @@ class PlainReference:
     def post(self, kind, rows, over_claims=False):
         """Each row is an agent, a counterparty, an amount, a quantity and a ref, and may end with a dict of terms."""
         terms = [row[5] if row[5:] else {} for row in rows]
+        rows, parties = self.admitted(kind, rows, over_claims)
+        with self.dooming():
+            legs = [leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties)]
+            self.book(kind, rows, legs, terms)
+        self.journal += [row for row in rows if row.amount or row.quantity]
+        if self.deferred and len(parties) == 2:
+            self.pending += [leg for row in rows for leg in self.legs(row, ["counterparty"])]
+            self.unsettled.add(kind)
+
+    def admitted(self, kind, rows, over_claims=False):
         rows = [
             Row(self.period, kind, agent, other, self.rounded(amount), quantity and self.rounded(quantity), ref)
             for agent, other, amount, quantity, ref, *_ in rows
@@ -119,12 +135,7 @@ class PlainReference:
                 if agent not in self.living() or not self.may_take(kind, party, self.sectors[agent]):
                     raise Refused("AgentError")
             self.require_servicing(kind, rows, parties, over_claims)
-            legs = [leg for row in rows for leg in self.legs(row, parties[:1] if self.deferred else parties)]
-            self.book(kind, rows, legs, terms)
-        self.journal += [row for row in rows if row.amount or row.quantity]
-        if self.deferred and len(parties) == 2:
-            self.pending += [leg for row in rows for leg in self.legs(row, ["counterparty"])]
-            self.unsettled.add(kind)
+        return rows, parties
 
     def may_have_changed(self, sector, account):
         return any(
@@ -147,6 +158,19 @@ class PlainReference:
         self.collective()
         self.sectors += [sector] * count
         return list(range(len(self.sectors) - count, len(self.sectors)))
+
+    def add_local_agents(self, sector, keys, _hosts):
+        """Each key's id. No rule depends on where an agent lives, so the reference ignores the hosts."""
+        self.collective()
+        if len(set(keys)) < len(keys):
+            raise Refused("InputError")
+        ids = dict(zip(sorted(keys), self.add_agents(sector, len(keys)), strict=True))
+        return [ids[key] for key in keys]
+
+    def adopt(self, hosts, _names_all):
+        self.settle()
+        if not set(hosts) <= set(self.living()):
+            raise Refused("AgentError")
 
     def deliver(self):
         self.collective()

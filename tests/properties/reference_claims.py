@@ -106,6 +106,42 @@ class Reference(PlainReference):
                 self.terms[key] = {n: v for n, v in (self.terms[key] | {term: value}).items() if v is not None}
         self.sorts, self.amended = sorts, self.amended or bool(given)
 
+    def try_post(self, kind, rows):
+        """For each row, whether it was posted."""
+        checked, parties = self.admitted(kind, rows)
+        held, is_posted = Counter(self.balances), []
+        held.update({(key, part): pair[part] for key, pair in self.positions.items() for part in (0, 1)})
+        for row in checked:
+            after, must_not_be_negative = held.copy(), []
+            for agent, name, debit, _ in self.legs(row, parties[:1] if self.deferred else parties):
+                if not all(self.may_overdraw(sector, name) for sector in self.all_sectors):
+                    after[agent, name] += self.rise(name, debit)
+                if not self.may_overdraw(self.sectors[agent], name):
+                    must_not_be_negative.append((agent, name))
+            for name, direction in self.directions(kind).items():
+                for part, change in enumerate([row.amount, row.quantity or 0]):
+                    must_not_be_negative.append((self.key(name, row.agent, row.counterparty, row.ref), part))
+                    after[must_not_be_negative[-1]] += direction * change
+            is_posted.append(all(after[item] >= 0 for item in must_not_be_negative))
+            held = after if is_posted[-1] else held
+            if any(abs(value) * self.scale >= 10**18 for value in held.values()):
+                with self.dooming():
+                    raise Refused("AmountError")
+        self.post(kind, list(itertools.compress(rows, is_posted)))
+        return is_posted
+
+    def positions_with(self, account, counterparties):
+        self.collective()
+        return [row for row in self.open_positions(account) if row[1] in counterparties]
+
+    def apportion(self, units, weights):
+        """`weights` and the parts are by agent."""
+        self.collective()
+        if not any(weights.values()):
+            raise Refused("AmountError")
+        parts = largest_remainders(abs(units), {agent: Fraction(weight) for agent, weight in weights.items()})
+        return {agent: part if units > 0 else -part for agent, part in parts.items()}
+
     def open_positions(self, account, owns=lambda agent: True):
         """Rows of agent, counterparty, ref, minor units, quantity and terms."""
         return [

@@ -133,5 +133,5 @@ def outcome(chart, posts, deferred):
         for post in posts:
             forms.post(ledger, *post)
         ledger.settle()
-        balances = own_balances(ledger, chart.accounts)
+        balances = own_balances(ledger, range(ledger._registry.count), chart.accounts)
     return balances, ledger.books().digest()

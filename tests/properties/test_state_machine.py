@@ -12,7 +12,7 @@ import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from hypothesis.stateful import run_state_machine_as_test as run_machine
-from properties import draws, draws_claims, forms, statements
+from properties import draws, draws_claims, draws_hosts, forms, statements
 from properties.effort import cases
 from properties.reference import ESTATE, Refused
 from properties.reference_claims import Reference
@@ -59,13 +59,16 @@ class Ledgers(RuleBasedStateMachine):
         in_ledger()
         return None
 
+    def both_give_the_same(self, in_reference, in_ledger):
+        results = []
+        refusal = self.both(lambda: results.append(in_reference()), lambda: results.append(in_ledger()))
+        assert results[:1] == results[1:]
+        return refusal
+
     def add(self, sector, count):
-        ids = []
-        self.both(
-            lambda: ids.append(self.model.add_agents(sector, count)),
-            lambda: ids.append(self.ledger.add_agents(sector, count).tolist()),
+        self.both_give_the_same(
+            lambda: self.model.add_agents(sector, count), lambda: self.ledger.add_agents(sector, count).tolist()
         )
-        assert ids[:1] == ids[1:]
 
     def set_bank(self, *arguments):
         return self.both(lambda: self.model.set_bank(*arguments), lambda: self.ledger.set_bank(*arguments))
@@ -82,6 +85,32 @@ class Ledgers(RuleBasedStateMachine):
     @rule(data=st.data(), count=st.sampled_from([1, 2, 0, 70]))
     def add_agents(self, data, count):
         self.add(data.draw(st.sampled_from(self.chart.sectors)), count if len(self.model.sectors) < 70 else 1)
+
+    @rule(data=st.data())
+    def add_local_agents(self, data):
+        sector, keys, hosts = draws_hosts.draw_births(data.draw, self.chart)
+        self.both_give_the_same(
+            lambda: self.model.add_local_agents(sector, keys, hosts),
+            lambda: self.ledger.add_local_agents(sector, keys).tolist(),
+        )
+        self.give_banks(data)
+
+    @rule(data=st.data())
+    def adopt(self, data):
+        hosts, names_all = draws_hosts.draw_moves(data.draw, self.model)
+        self.both(lambda: self.model.adopt(hosts, names_all), lambda: self.ledger.adopt(list(hosts)))
+
+    def try_once(self, data):
+        kind, rows = draws_hosts.draw_attempt(data.draw, self.chart, self.model, clashing=True)
+        form = data.draw(st.sampled_from(forms.FORMS))
+        return self.both_give_the_same(
+            lambda: self.model.try_post(kind, rows), lambda: forms.try_post(self.ledger, kind, rows, form)
+        )
+
+    @rule(data=st.data(), times=st.integers(1, 3))
+    def try_post(self, data, times):
+        for _ in range(times):
+            self.try_once(data)
 
     @rule(data=st.data())
     def post(self, data):
@@ -103,7 +132,7 @@ class Ledgers(RuleBasedStateMachine):
         try:
             with self.ledger.atomic():
                 for step in data.draw(
-                    st.lists(st.sampled_from(["post", "post", "group", "caught", "raise", "banks"]), max_size=4)
+                    st.lists(st.sampled_from(["post", "post", "try", "group", "caught", "raise", "banks"]), max_size=4)
                 ):
                     if step == "raise":
                         raise ChangeOfMind
@@ -111,7 +140,7 @@ class Ledgers(RuleBasedStateMachine):
                         self.atomic(data, depth=1)
                     elif step == "banks":
                         self.give_banks(data, everyone=False)
-                    elif (refusal := self.post_once(data)) and step != "caught":
+                    elif (refusal := (self.try_once if step == "try" else self.post_once)(data)) and step != "caught":
                         raise refusal
                     self.balances_agree()
         except (ChangeOfMind, sfc.LedgerError):
@@ -184,12 +213,14 @@ class Ledgers(RuleBasedStateMachine):
         for sector in self.chart.sectors:
             agents = [agent for agent, own in enumerate(model.sectors) if own == sector]
             for account in [*self.chart.accounts, ESTATE]:
+                expected = [model.balances[agent, account] * model.scale for agent in agents]
+                assert ledger.available_units(agents[0], account) == expected[0]
                 if model.may_have_changed(sector, account):
+                    assert ledger.available_units(agents, account).tolist() == expected
                     for asked in (agents, agents[0]):
                         with pytest.raises(sfc.UnsettledError):
                             ledger.units(asked, account)
                 else:
-                    expected = [model.balances[agent, account] * model.scale for agent in agents]
                     assert ledger.units(agents, account).tolist() == expected
                     assert ledger.units(agents[-1], account) == expected[-1]
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..._errors import AgentError, InputError
 from ..amounts import Ids, Integers, among, more_rows, whole_numbers
 from ..rules import ClearingRule
+from .placement import SlotChanges
 from .registry import AgentRegistry
 
 NO_BANK = -1
@@ -51,11 +52,13 @@ class BankRegister:
         registry, first = self._registry, self._enrolled
         if first == registry.count:
             return
-        if registry.slot_count > len(self._bank_of):
-            headroom = max(registry.slot_count - len(self._bank_of), len(self._bank_of) // 8)
-            self._bank_of = np.concatenate([self._bank_of, np.full(headroom, NO_BANK)])
+        self._make_room()
         self._enrolled = registry.count
         self._make_banks(first + np.flatnonzero(among(registry.statuses[first:], np.array(self.rule.bank_sectors))))
+
+    def _make_room(self) -> None:
+        if self._registry.slot_count > len(self._bank_of):
+            self._bank_of = _padded(self._bank_of, max(self._registry.slot_count, len(self._bank_of) * 9 // 8))
 
     def _make_banks(self, agents: Integers) -> None:
         if agents.size:
@@ -194,6 +197,31 @@ class BankRegister:
             self._banks = np.setdiff1d(self._banks, leaving_banks)
         return bool(leaving_banks.size)
 
+    # Moving between ranks
+
+    def banks_to_carry(self, slots: Integers) -> Integers:
+        """Two rows: these agents' banks now, and at the opening, by which the period's changes are known."""
+        before = np.full(len(slots), NO_BANK)
+        was_there = slots < len(self._opening.bank_of)
+        before[was_there] = self._opening.bank_of[slots[was_there]]
+        return np.array([self.bank_of[slots], before])
+
+    def prepare_to_move(self) -> None:
+        """New agents are enrolled in the slots that they have before the move."""
+        self._enrol()
+        self._opening = self._opening._replace(bank_of=_padded(self._opening.bank_of, self._registry.slot_count))
+
+    def rearrange(self, changes: SlotChanges) -> None:
+        self._make_room()
+        before = _padded(self._opening.bank_of, self._registry.slot_count)
+        changes.apply(self._bank_of, NO_BANK)
+        changes.apply(before, NO_BANK)
+        self._opening = self._opening._replace(bank_of=before[: self._registry.slot_count])
+
+    def take_in(self, slots: Integers, carried: Integers) -> None:
+        self._bank_of[slots], self._opening.bank_of[slots] = carried
+        self._may_have_changed = True
+
     # Periods
 
     def restore(self, bank_of: Integers, banks: Integers) -> None:
@@ -225,6 +253,11 @@ class BankRegister:
         self._banks, self._enrolled = self._opening.banks, self._opening.enrolled
         self._unshared_choices = []
         self._drop_retired()
+
+
+def _padded(bank_of: Integers, length: int) -> Integers:
+    missing = length - len(bank_of)
+    return np.concatenate([bank_of, np.full(missing, NO_BANK)]) if missing > 0 else bank_of
 
 
 def _as_numbers(choices: Integers) -> Integers:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..._errors import AgentError, InputError
 from ..amounts import AnyIntegers, Ids, Integers, Mask, extremes, more_rows, whole_numbers
 from ..rules import SideRule
+from .placement import Placement, SlotChanges
 
 MOST_AGENTS = 2**31 - 1  # ids are stored in 32 bits
 NO_HEIR = -1
@@ -48,6 +49,9 @@ class AgentRegistry:
         self.size = size
         self.count = 0
         self._hold_statuses(np.full(64, _VACANT, np.int16))
+        self._placement = Placement(rank)
+        self._is_placed = False  # whether `_placement` is in use
+        self.has_moves_in_period = False
         self._active: ActiveAgents | None = None
         self._successions: frozenset[tuple[int, int]] = frozenset()  # the sectors of a retired agent and its heir
 
@@ -72,41 +76,84 @@ class AgentRegistry:
             setattr(self, name, value)
         self._hold_statuses(self._statuses)
 
-    # Placement. Agents are dealt to the ranks in turn, and nothing outside this section knows it.
+    # Placement. Agents are dealt to the ranks in turn until a host places one. Nothing outside this section knows how.
 
     @property
     def slot_count(self) -> int:
-        return len(range(self.rank, self.count, self.size))
+        return self._placement.slot_count if self._is_placed else len(range(self.rank, self.count, self.size))
 
     def own_slot(self, agent: int) -> int:
-        """The slot of one agent, or −1 if it does not exist or belongs to another rank."""
+        """The slot of one agent, or a negative number if it does not exist or belongs to another rank."""
         if not 0 <= agent < self.count:
             return -1
         if self.size == 1:
             return agent
+        if self._is_placed:
+            return self._place_of[agent]
         return agent // self.size if agent % self.size == self.rank else -1
 
     def ranks_of(self, agents: AnyIntegers) -> Integers:
+        if self._is_placed:
+            return self._placement.ranks_of(agents)
         return np.asarray(agents - agents // self.size * self.size)  # numpy divides faster than it takes remainders
 
     def owns(self, agents: AnyIntegers) -> Mask:
         if self.size == 1:
             return np.ones(agents.shape, bool)
+        if self._is_placed:
+            return np.asarray(self._placement.places.take(agents) >= 0)
         return np.asarray(self.ranks_of(agents) == self.rank)
 
     def slots(self, agents: AnyIntegers) -> Integers:
         """The slots of agents that this rank owns."""
+        if self._is_placed:
+            return np.asarray(self._placement.places.take(agents), np.int64)
         return np.asarray(agents if self.size == 1 else agents // self.size)
 
     def agents_in(self, slots: Integers) -> Integers:
+        if self._is_placed:
+            return self._placement.agents_in(slots)
         return slots if self.size == 1 else slots * self.size + self.rank
 
-    def _own_agents_from(self, first: int) -> Integers:
-        return np.arange(first + (self.rank - first) % self.size, self.count, self.size)
+    def _own_agents_from(self, first: int) -> AnyIntegers:
+        """All of them come in the order of their slots."""
+        if not self._is_placed:
+            return np.arange(first + (self.rank - first) % self.size, self.count, self.size)
+        if not first:
+            return self._placement.own_agents()
+        return first + np.flatnonzero(self._placement.places[first : self.count] >= 0)
+
+    def chosen_ranks(self) -> Integers | None:
+        """Every agent's rank, unless they are still dealt in turn."""
+        return self.ranks_of(np.arange(self.count)) if self._is_placed else None
+
+    def _place(self, count: int, ranks: Integers | None) -> None:
+        """Of agents that are about to be added. Without `ranks` they are dealt in turn."""
+        if self.size == 1 or not count:
+            return
+        if ranks is not None:
+            self._begin_placing()
+        if self._is_placed:
+            in_turn = np.arange(self.count, self.count + count) % self.size
+            self._placement.add(self.count, in_turn if ranks is None else ranks)
+            self._place_of = self._placement.places.data
+
+    def _begin_placing(self) -> None:
+        if not self._is_placed:
+            self._placement.add(0, np.arange(self.count) % self.size)
+            self._place_of = self._placement.places.data
+            self._is_placed = True
+
+    def move(self, agents: Integers, ranks: Integers) -> SlotChanges:
+        """Every rank hears of every move."""
+        self._begin_placing()
+        self.has_moves_in_period = True
+        self._active = None
+        return self._placement.move(agents, ranks)
 
     # Coming and going
 
-    def add(self, sectors: int | NDArray[np.int16], count: int) -> Integers:
+    def add(self, sectors: int | NDArray[np.int16], count: int, ranks: Integers | None = None) -> Integers:
         first, end = self.count, self.count + count
         if end > MOST_AGENTS:
             raise InputError(f"a ledger holds at most {MOST_AGENTS:,} agents; this would make {end:,}.")
@@ -114,6 +161,7 @@ class AgentRegistry:
             headroom = np.full(max(count, first // 2), _VACANT, np.int16)
             self._hold_statuses(np.concatenate([self.statuses, headroom]))
         self._statuses[first:end] = sectors
+        self._place(count, ranks)
         self.count = end
         self._active = None
         return np.arange(first, end, dtype=np.int64)
@@ -128,6 +176,7 @@ class AgentRegistry:
 
     def open_period(self) -> None:
         """Once many have retired, pass them over from now on, so that they cost no more time."""
+        self.has_moves_in_period = False
         self._retired_in_period = []
         self._opening_successions = self._successions
         listed = len(self._survivors) + self.count - self._compacted_below
@@ -144,6 +193,7 @@ class AgentRegistry:
             self._retired_since_compaction -= len(agents)
         self._retired_in_period = []
         self._successions = self._opening_successions
+        self.has_moves_in_period = False  # they stay where they are, and the opening has followed them
 
     # Looking up
 
@@ -167,10 +217,11 @@ class AgentRegistry:
             agents, slots = self._own_agents_from(self._compacted_below), None
             if self._compacted_below:
                 agents = np.concatenate([self._survivors[self.owns(self._survivors)], agents])
-                slots = self.slots(agents)
+                slots = np.sort(self.slots(agents), kind="stable")  # one pass, unless agents have moved
+                agents = self.agents_in(slots)
             sectors = self.sectors_of(agents)
             starts = np.flatnonzero(np.diff(sectors, prepend=np.int16(_VACANT)))
-            self._active = ActiveAgents(slots, agents.astype(np.int32), starts, sectors[starts])
+            self._active = ActiveAgents(slots, agents.astype(np.int32, copy=False), starts, sectors[starts])
         return self._active
 
     def sectors_of(self, agents: AnyIntegers) -> NDArray[np.int16]:

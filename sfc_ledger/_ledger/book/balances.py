@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..agents.placement import SlotChanges
 from ..agents.registry import AgentRegistry
 from ..amounts import Integers, extremes
 from ..rules import Rules
@@ -23,6 +24,7 @@ class Balances:
         self._registry = registry
         self._capacity = 64
         self._openings: dict[int, _Opening] = {}  # the stocks at the start of the period, where that can be undone
+        self._opening_agents = np.zeros(0, np.int32)  # whose stocks those are, in order
         self.columns: dict[int, LimitedColumn] = {}  # by account
 
     def column(self, account: int) -> LimitedColumn:
@@ -39,10 +41,16 @@ class Balances:
                 column.grow(self._capacity, column.end)
 
     def load(self, account: int, slots: Integers, units: Integers) -> None:
-        """Set balances that an earlier period had."""
+        """Set balances that an earlier period, or another rank, had."""
         column = self.column(account)
         column.array[slots] = units
         column.end = max(column.end, extremes(slots)[1] + 1)
+
+    def rearrange(self, changes: SlotChanges) -> None:
+        """After a move. Agents shift only to lower slots, so each column's end still holds."""
+        self.make_room()
+        for column in self.columns.values():
+            changes.apply(column.array, 0)
 
     def read(self, account: int, slots: Integers) -> Integers:
         if account not in self.columns:
@@ -68,13 +76,26 @@ class Balances:
 
     def remember_opening(self) -> None:
         self._openings.clear()
+        self._opening_agents = self._registry.active.agents
         for account, column in self.columns.items():
             if account < self._rules.stock_count:
                 slots = self.slots_in_use(account)
                 self._openings[account] = _Opening(slots, column.array[slots].copy())
 
-    def undo_period(self) -> None:
+    def openings(self) -> dict[int, tuple[Integers, Integers]]:
+        """By account, the agents that had a stock on this rank when the period opened, and their units."""
+        held = {account: np.flatnonzero(opening.units) for account, opening in self._openings.items()}
+        return {
+            account: (self._opening_agents[rows].astype(np.int64), self._openings[account].units[rows])
+            for account, rows in held.items()
+        }
+
+    def clear(self) -> None:
         for account, column in self.columns.items():
             column.array[self.slots_in_use(account)] = 0
-            if opening := self._openings.get(account):
-                column.array[opening.slots] = opening.units
+
+    def undo_period(self) -> None:
+        """Where nobody has moved since the opening."""
+        self.clear()
+        for account, opening in self._openings.items():
+            self.columns[account].array[opening.slots] = opening.units

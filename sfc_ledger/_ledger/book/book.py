@@ -1,6 +1,6 @@
 """The one owner of a rank's balances, positions, terms and open journal. All else goes through its methods."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ from .journal import ClosedJournal, OpenJournal
 from .plain_calls import PlainCalls
 from .position_book import PositionBook
 from .posting import Breach, Kind, Leg, PositionLeg, Poster
-from .records import PositionChanges, PositionRows
+from .records import Belongings, OpeningStocks, PositionChanges, PositionRows
 from .refusals import Wording
 from .terms import GivenTerms, read_terms
 from .undo import UndoLog
@@ -424,8 +424,9 @@ class Book:
 
     # Agents and their banks
 
-    def add_agents(self, sectors: int | NDArray[np.int16], count: int) -> Integers:
-        ids = self._registry.add(sectors, count)
+    def add_agents(self, sectors: int | NDArray[np.int16], count: int, ranks: Integers | None = None) -> Integers:
+        """Without a rank for each, they are dealt in turn."""
+        ids = self._registry.add(sectors, count, ranks)
         self._balances.make_room()
         return ids
 
@@ -448,6 +449,63 @@ class Book:
         if undo := self.bank_register(account).assign(agents, banks):
             self._undo_log.record(undo)
             self._journal.is_amended = True
+
+    # Moving between ranks, just after a settlement
+
+    def belongings(self, agents: Integers) -> Belongings:
+        """A copy of all that these agents have, in every account."""
+        slots = self._registry.slots(agents)
+        balances = {account: self._balances.read(account, slots) for account in self._balances.columns}
+        return Belongings(
+            agents,
+            {account: units for account, units in balances.items() if units.any()},
+            self._positions.to_carry(agents),
+            {account: register.banks_to_carry(slots) for account, register in self._banks.items()},
+        )
+
+    def move(self, agents: Integers, ranks: Integers, arrivals: Sequence[Belongings]) -> None:
+        """The agents, of any ranks, go to these. Forget those that leave this one, and take in those that come."""
+        self._positions.give_up(agents[self._registry.owns(agents)])
+        for register in self._banks.values():
+            register.prepare_to_move()
+        changes = self._registry.move(agents, ranks)
+        self._balances.rearrange(changes)
+        for register in self._banks.values():
+            register.rearrange(changes)
+
+        for arrival in arrivals:
+            slots = self._registry.slots(arrival.agents)
+            for account, units in arrival.balances.items():
+                self._balances.load(account, slots, units)
+            for account, banks in arrival.banks.items():
+                self._banks[account].take_in(slots, banks)
+            self._positions.take_in(arrival.positions)
+
+    def openings_by_rank(self) -> dict[int, OpeningStocks]:
+        """What this rank held when the period opened, by the rank on which each agent lives now."""
+        registry = self._registry
+        by_rank = {rank: OpeningStocks({}, {}) for rank in range(registry.size)}
+        for account, (agents, units) in self._balances.openings().items():
+            ranks = registry.ranks_of(agents)
+            for rank in np.unique(ranks).tolist():
+                by_rank[rank].balances[account] = agents[ranks == rank], units[ranks == rank]
+        for account, positions in self._positions.openings().items():
+            ranks = registry.ranks_of(positions.agent)
+            for rank in {registry.rank, *np.unique(ranks).tolist()}:
+                by_rank[rank].positions[account] = positions.take(ranks == rank)
+        return by_rank
+
+    def _return_to(self, openings: Sequence[OpeningStocks]) -> None:
+        self._balances.clear()
+        for opening in openings:
+            for account, (agents, units) in opening.balances.items():
+                self.load_balances(account, agents, units)
+        self._balances.remember_opening()
+        positions = {}
+        for account in self._positions.tables:
+            parts = [opening.positions[account] for opening in openings if account in opening.positions]
+            positions[account] = PositionRows.joined(parts).in_key_order()
+        self._positions.undo_period(positions)
 
     # The period
 
@@ -480,11 +538,17 @@ class Book:
         if self._is_deferred:
             self._balances.remember_opening()
 
-    def undo_period(self) -> None:
-        """Back to the period's opening. Its journal may be on disk or settled, so this restores a snapshot."""
+    def undo_period(self, openings: Sequence[OpeningStocks] | None = None) -> None:
+        """Back to the period's opening. Its journal may be on disk or settled, so this restores a snapshot.
+
+        If agents have moved since, `openings` has this rank's part of every rank's `openings_by_rank`.
+        """
         self._journal.close()
-        self._balances.undo_period()
-        self._positions.undo_period()
+        if openings is None:
+            self._balances.undo_period()
+            self._positions.undo_period(self._positions.openings())
+        else:
+            self._return_to(openings)
         self._registry.undo_period()
         for register in self._banks.values():
             register.undo_period()

@@ -12,7 +12,7 @@ from ..amounts import Array, Integers
 from ..rules import KindRule, Rules
 from .columns import Rows
 from .position_table import ABSENT, PositionTable
-from .records import PositionChanges, PositionRows
+from .records import CarriedPositions, PositionChanges, PositionRows
 from .refusals import Wording
 from .terms import GivenTerms, are_equal
 from .undo import UndoLog
@@ -37,6 +37,7 @@ class PositionBook:
         self._undo_log = undo_log
         self._can_undo_period = can_undo_period
         self._openings = dict.fromkeys(rules.position_signs, _Opening(PositionRows.none(), {}))
+        self._moved_accounts: set[int] = set()  # in which positions have come or gone with their agents this period
         self.tables = {
             account: PositionTable(rules.is_real(account), 2 * len(rules.sectors)) for account in rules.position_signs
         }
@@ -102,6 +103,23 @@ class PositionBook:
         table.terms.widen(types, self._undo_log)
         self.agreed_types[account] = types
 
+    # Moving between ranks
+
+    def to_carry(self, agents: Integers) -> dict[int, CarriedPositions]:
+        carried = {account: table.to_carry(agents) for account, table in self.tables.items() if table.count}
+        return {account: own for account, own in carried.items() if own.rows.size}
+
+    def give_up(self, agents: Integers) -> None:
+        for account, table in self.tables.items():
+            if table.count and table.give_up(agents):
+                self._moved_accounts.add(account)
+
+    def take_in(self, carried: dict[int, CarriedPositions]) -> None:
+        """The ranks have just settled, so their terms have the same types."""
+        for account, own in carried.items():
+            self.tables[account].take_in(own)
+            self._moved_accounts.add(account)
+
     # Periods
 
     def load(self, account: int, positions: PositionRows, types: ColumnTypes) -> None:
@@ -115,11 +133,18 @@ class PositionBook:
         for account, table in self.tables.items():
             if changed := table.take_changes():
                 changes[account] = changed
+            has_moves = account in self._moved_accounts
+            if has_moves and not changed:
+                table.compact()
             types = self.agreed_types[account] = table.terms.types
-            if self._can_undo_period and (changed or types != self._openings[account].types):
+            if self._can_undo_period and (changed or has_moves or types != self._openings[account].types):
                 self._openings[account] = _Opening(table.read(table.open_rows()), types)
+        self._moved_accounts.clear()
         return changes
 
-    def undo_period(self) -> None:
-        for account, opening in self._openings.items():
-            self.load(account, opening.positions, opening.types)
+    def openings(self) -> dict[int, PositionRows]:
+        return {account: opening.positions for account, opening in self._openings.items()}
+
+    def undo_period(self, openings: dict[int, PositionRows]) -> None:
+        for account, positions in openings.items():
+            self.load(account, positions, self._openings[account].types)

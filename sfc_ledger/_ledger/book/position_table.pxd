@@ -50,6 +50,9 @@ cdef class PositionTable:
     @cython.locals(agent=int64_t, row=int64_t, keyed_rows=list)
     cdef _open_rows_of(self, set agents)
 
+    @cython.locals(agent=int64_t, row=int64_t, rows=list)
+    cdef _all_rows_of(self, agents)
+
     @cython.locals(row=Py_ssize_t)
     cdef mark_moved(self, Rows rows, Py_ssize_t start, Py_ssize_t end)
 

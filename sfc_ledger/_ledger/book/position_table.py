@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from ..._run.manifest import ColumnTypes
 from ..amounts import Integers, Mask, among
 from . import keys
-from .columns import LimitedColumn, Rows, zeros
+from .columns import LimitedColumn, Rows, key_rows, zeros
 from .keys import NOBODY
-from .records import PositionChanges, PositionRows
+from .records import CarriedPositions, PositionChanges, PositionRows
 from .terms import TermColumns, TermValues
 from .undo import UndoLog
 
@@ -214,6 +214,46 @@ class PositionTable:
             self.terms.write(self.found.at[start] if is_one_row else self.located(start, end).copy(), given, undo_log)
             for row in range(start, end):
                 self._marks[self.found.at[row]] |= _DESCRIBED
+
+    # Moving between ranks
+
+    def _all_rows_of(self, agents: Integers) -> Integers:
+        self._index_new_rows()
+        rows = []
+        for agent in agents.tolist():
+            row = self._by_agent.first[agent & self._by_agent.mask]
+            while row != _NO_ROW:
+                if self.agents.at[row] == agent:
+                    rows.append(row)
+                row = self._by_agent.following[row]
+        return np.array(rows, np.int64)
+
+    def to_carry(self, agents: Integers) -> CarriedPositions:
+        rows = self._all_rows_of(agents)
+        marks = np.frombuffer(self._marks, np.uint8)[rows]
+        matters = self.are_open(rows) | (marks != 0)
+        return CarriedPositions(self.read(rows[matters]), marks[matters])
+
+    def give_up(self, agents: Integers) -> bool:
+        """Leave their rows as if they had been closed long ago. Returns whether they had any."""
+        rows = self._all_rows_of(agents)
+        self.units.array[rows] = 0
+        self.quantities.array[rows] = 0
+        np.frombuffer(self._marks, np.uint8)[rows] = 0
+        return bool(rows.size)
+
+    def put(self, positions: PositionRows) -> Integers:
+        """Set positions outright. Of two for one key the last stands. Returns their rows."""
+        self.locate(key_rows(positions.agent, positions.counterparty, positions.ref), 0, positions.size)
+        rows = self.located(0, positions.size)
+        self.units.array[rows] = positions.units
+        self.quantities.array[rows] = positions.quantity
+        self.terms.write(rows, positions.terms, UndoLog())
+        return rows
+
+    def take_in(self, carried: CarriedPositions) -> None:
+        rows = self.put(carried.rows)
+        np.frombuffer(self._marks, np.uint8)[rows] = carried.marks
 
     # Between periods
 

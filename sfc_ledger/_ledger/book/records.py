@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..amounts import Array, Integers, Mask
 from . import keys
@@ -61,3 +62,26 @@ class PositionChanges(NamedTuple):
 
     moved: PositionRows  # whose amount or quantity has changed
     described: PositionRows  # which are open, and whose terms have changed
+
+
+class CarriedPositions(NamedTuple):
+    """The positions of agents that change ranks, with those that the open period has closed."""
+
+    rows: PositionRows
+    marks: NDArray[np.uint8]  # what the period has changed of each, which the new rank is to store
+
+
+class Belongings(NamedTuple):
+    """All that some agents take to another rank. Each dict is by account."""
+
+    agents: Integers
+    balances: dict[int, Integers]
+    positions: dict[int, CarriedPositions]
+    banks: dict[int, Integers]  # as `BankRegister.banks_to_carry` gives them
+
+
+class OpeningStocks(NamedTuple):
+    """What some agents had when the period opened, by account."""
+
+    balances: dict[int, tuple[Integers, Integers]]  # the agents, and their units
+    positions: dict[int, PositionRows]

@@ -18,12 +18,8 @@ class PositionReplay:
         self._table.terms.widen(types, UndoLog())
 
     def set_amounts(self, stored: PositionRows) -> None:
-        table = self._table
-        table.locate(key_rows(stored.agent, stored.counterparty, stored.ref), 0, stored.size)
-        rows = table.located(0, stored.size)
-        table.units.array[rows] = stored.units
-        table.quantities.array[rows] = stored.quantity
-        table.compact()
+        self._table.put(stored)
+        self._table.compact()
 
     def set_terms(self, agents: Integers, counterparties: Integers, refs: Integers, terms: Mapping[str, Array]) -> None:
         rows = self._table.find(key_rows(agents, counterparties, refs))

@@ -34,8 +34,7 @@ class GivenTerms(NamedTuple):
         """Those of some of the rows. Where no row is kept, not even the terms' names are."""
         if not is_kept.any():
             return GivenTerms({}, {})
-        columns = {name: one[is_kept] if one.ndim else one for name, one in self.columns.items()}
-        return self._replace(columns=columns)
+        return read_terms({name: one[is_kept] if one.ndim else one for name, one in self.columns.items()})
 
 
 class TermColumns:
@@ -185,6 +184,16 @@ def kept(values: Array, term_type: str) -> Array:
 def as_floats(column: Integers) -> Array:
     """A kept column of whole numbers, with NaN for the missing ones."""
     return np.where(column == NO_INTEGER, np.nan, column)
+
+
+def widened(columns: dict[str, Array], types: ColumnTypes, wider: ColumnTypes, count: int) -> dict[str, Array]:
+    """Kept columns of `count` rows, as they would be with the types that `merged_types` has made from theirs."""
+    terms = TermColumns()
+    terms.load(columns, types)
+    terms.grow(count)
+    terms.require_exact(wider, np.ones(count, bool))
+    terms.widen(wider, UndoLog())
+    return terms.columns
 
 
 def with_nones(column: Array, term_type: str) -> Array:

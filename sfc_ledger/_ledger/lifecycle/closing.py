@@ -188,7 +188,8 @@ def _totals_by_sector(balances: Integers, active: ActiveAgents, sector_count: in
     cells = (lines * sector_count + active.sectors[: len(stretch_starts)]).ravel()
 
     peaks = np.maximum(np.maximum.reduceat(flat, starts), -np.minimum.reduceat(flat, starts))
-    bound = (peaks * np.diff(starts, append=flat.size).astype(float)).max() * len(stretch_starts)
+    bounds = peaks * np.diff(starts, append=flat.size).astype(float)
+    bound = bounds.reshape(len(lines), -1).sum(axis=1).max()
     if bound < 2**62:
         sums = np.add.reduceat(flat, starts)
     else:

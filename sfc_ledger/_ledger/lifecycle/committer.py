@@ -148,7 +148,16 @@ class Committer:
         manifest.declare(declared)
         outdated = self._listing.add(files, replace_state=periods > manifest.periods)
         manifest.periods = periods
+        self._share_state_in_memory(files)
         self._communicator.each("commit", lambda: self._replace_manifest(outdated, finished))
+
+    def _share_state_in_memory(self, files: list[StoredFile]) -> None:
+        """A rank reads its agents' state from every rank's file, and without a folder it has only its own."""
+        store, communicator, state = self.store, self._communicator, [file for file in files if file.is_state]
+        if state and isinstance(store, Memory) and communicator.size > 1:
+            own = {file.path: store.read(file.path) for file in state if file.rank == communicator.rank}
+            for shared in communicator.each("commit", lambda: own):
+                store.files.update(shared)
 
     def _replace_manifest(self, outdated: list[str], finished: bool) -> None:
         if outdated:

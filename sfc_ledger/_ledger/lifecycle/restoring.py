@@ -3,7 +3,9 @@
 Each period stores what it changed of positions, terms and banks, so those are played back from the start.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -14,18 +16,24 @@ from ..._run.manifest import STATE, Manifest, terms_table
 from ..._run.store import Store
 from ..agents.banks import NO_BANK
 from ..agents.registry import NO_HEIR, AgentRegistry
-from ..amounts import Array, Integers
+from ..amounts import Array, Integers, Mask
 from ..book import terms
 from ..book.book import Book
 from ..book.keys import NOBODY
 from ..book.records import PositionRows
 from ..book.replay import PositionReplay
 
+Columns = dict[str, Array]
+
 
 class Restorer:
-    """Fills an empty book with all agents, and with what this rank's had at the end of the last period."""
+    """Fills an empty book with all agents, and with what this rank's had at the end of the last period.
 
-    def __init__(self, book: Book, store: Store, manifest: Manifest) -> None:
+    A run does not store where its agents lived. They are dealt in turn, unless `ranks` has each one's rank.
+    """
+
+    def __init__(self, book: Book, store: Store, manifest: Manifest, ranks: Integers | None) -> None:
+        self._ranks = ranks
         self._book = book
         self._rules = book.rules
         self._registry = book.registry
@@ -51,7 +59,7 @@ class Restorer:
             sectors.put(to_numpy(batch["agent"]), by_label(batch["sector"], sector_index), mode="clip")
         if (sectors < 0).any():
             raise DamagedRunError(f"the run's list of agents lacks agent {np.argmin(sectors)}.")
-        self._book.add_agents(sectors, len(sectors))
+        self._book.add_agents(sectors, len(sectors), None if self._ranks is None else self._ranks[: len(sectors)])
         for batch in self._batches("retirements"):
             self._registry.retire(to_numpy(batch["agent"]), _ids(batch["heir"], NO_HEIR))
 
@@ -69,24 +77,34 @@ class Restorer:
         rules = self._rules
         types = {account: self._manifest.terms.get(rules.accounts[account], {}) for account in rules.position_signs}
         replays = {account: PositionReplay(rules.is_real(account), types[account]) for account in types}
-        for batch in self._batches("positions", ("account",)):
-            stored = PositionRows(*_keys(batch), to_numpy(batch["amount"]), to_numpy(batch["quantity"]), {})
-            accounts, is_own = by_label(batch["account"], rules.account_index), self._registry.owns(stored.agent)
-            for account in np.unique(accounts[is_own]).tolist():
-                replays[account].set_amounts(stored.take(is_own & (accounts == account)))
+        for rows in self._oldest_first("positions", self._own_amounts, ("account",)):
+            stored = PositionRows(rows["agent"], rows["counterparty"], rows["ref"], rows["units"], rows["quantity"], {})
+            for account in np.unique(rows["account"]).tolist():
+                replays[account].set_amounts(stored.take(rows["account"] == account))
         for account, replay in replays.items():
-            for batch in self._batches(terms_table(rules.accounts[account])):
-                values = {name: _term(batch, name, one) for name, one in types[account].items() if one != "null"}
-                replay.set_terms(*_keys(batch), values)
+            kept = {name: term_type for name, term_type in types[account].items() if term_type != "null"}
+            for rows in self._oldest_first(terms_table(rules.accounts[account]), partial(self._own_terms, kept)):
+                replay.set_terms(rows["agent"], rows["counterparty"], rows["ref"], {name: rows[name] for name in kept})
             self._book.load_positions(account, replay.open_positions(), types[account])
+
+    def _own_amounts(self, batch: pa.RecordBatch) -> Columns:
+        columns = _keys(batch) | {
+            "account": by_label(batch["account"], self._rules.account_index),
+            "units": to_numpy(batch["amount"]),
+            "quantity": to_numpy(batch["quantity"]),
+        }
+        return _take(columns, self._registry.owns(columns["agent"]))
+
+    def _own_terms(self, types: Mapping[str, str], batch: pa.RecordBatch) -> Columns:
+        columns = _keys(batch) | {name: _term(batch, name, term_type) for name, term_type in types.items()}
+        return _take(columns, self._registry.owns(columns["agent"]))
 
     def _restore_banks(self) -> None:
         registry, cleared = self._registry, self._rules.clearings
         bank_of = {account: np.full(registry.slot_count, NO_BANK) for account in cleared}
         banks = {account: np.empty(0, np.int64) for account in cleared}
-        for batch in self._batches("banks", ("account",)):
-            agents, named = to_numpy(batch["agent"]), _ids(batch["bank"], NO_BANK)
-            accounts = by_label(batch["account"], self._rules.account_index)
+        for rows in self._oldest_first("banks", self._own_choices_and_all_banks, ("account",)):
+            agents, named, accounts = rows["agent"], rows["bank"], rows["account"]
             for account in np.unique(accounts).tolist():
                 own = (accounts == account) & registry.owns(agents)
                 bank_of[account][registry.slots(agents[own])] = named[own]
@@ -95,13 +113,42 @@ class Restorer:
             living_banks = banks[account][~registry.has_retired(banks[account])]
             self._book.bank_register(account).restore(bank_of[account], living_banks)
 
+    def _own_choices_and_all_banks(self, batch: pa.RecordBatch) -> Columns:
+        agents, banks = to_numpy(batch["agent"]), _ids(batch["bank"], NO_BANK)
+        accounts = by_label(batch["account"], self._rules.account_index)
+        columns = {"period": to_numpy(batch["period"]), "agent": agents, "bank": banks, "account": accounts}
+        return _take(columns, self._registry.owns(agents) | (agents == banks))
+
+    def _oldest_first(
+        self, table: str, wanted: Callable[[pa.RecordBatch], Columns], labels: tuple[str, ...] = ()
+    ) -> Iterator[Columns]:
+        """The wanted rows, with each agent's in the order of their periods.
+
+        An agent that has moved has rows in several ranks' files of one commit, so those are merged.
+        """
+        by_first_period = sorted(self._manifest.files_of(table), key=lambda file: file.first_period)
+        for _, group in groupby(by_first_period, lambda file: file.first_period):
+            files = list(group)
+            parts = (wanted(batch) for file in files for batch in read_batches(self._store.read(file.path), labels))
+            yield from parts if len(files) == 1 else [_merged_by_period(list(parts))]
+
+
+def _merged_by_period(parts: list[Columns]) -> Columns:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return _take(columns, np.argsort(columns["period"], kind="stable"))
+
+
+def _take(columns: Columns, rows: Integers | Mask) -> Columns:
+    return {name: column[rows] for name, column in columns.items()}
+
 
 def _ids(column: pa.Array, if_null: int) -> Integers:
     return np.where(is_present(column), to_numpy(column), if_null)
 
 
-def _keys(batch: pa.RecordBatch) -> tuple[Integers, Integers, Integers]:
-    return to_numpy(batch["agent"]), _ids(batch["counterparty"], NOBODY), to_numpy(batch["ref"])
+def _keys(batch: pa.RecordBatch) -> Columns:
+    columns = {name: to_numpy(batch[name]) for name in ("period", "agent", "ref")}
+    return columns | {"counterparty": _ids(batch["counterparty"], NOBODY)}
 
 
 def _term(batch: pa.RecordBatch, name: str, term_type: str) -> Array:

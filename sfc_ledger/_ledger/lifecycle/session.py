@@ -3,27 +3,31 @@
 import atexit
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import reduce
 from os import PathLike
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..._errors import InputError, LedgerError, UsageError
-from ..._run.manifest import Manifest
+from ..._run.manifest import ColumnTypes, Manifest
 from ..._run.store import Folder, Memory, Store
 from ..agents.registry import AgentRegistry
-from ..amounts import Ids
+from ..amounts import Ids, Integers, whole_numbers
 from ..book.book import Book
 from ..mpi.communicator import Communicator
 from ..mpi.interrupts import uninterrupted
 from ..mpi.ranks import Comm, ranks_of
-from ..operations import retiring
+from ..operations import moving, retiring
 from ..operations.settling import Settler
-from ..own_tables import OwnColumns
+from ..own_tables import OwnColumns, merged_types
 from ..rules import Rules
 from . import starting
 from .closing import Closer
 from .committer import Committer, Forgetter
-from .recording import Recorder, SeriesTypes
+from .recording import NewAgents, Recorder, SeriesTypes
 from .restoring import Restorer
 from .starting import Settings
 
@@ -55,16 +59,18 @@ class Session:
         if path is not None and not history:
             raise InputError("a branch without history writes nothing, so it takes no folder.")
         source, manifest = self._committed("branch")
-        session = Session(self._comm, self._is_deferred)
+        session, ranks = Session(self._comm, self._is_deferred), self.book.registry.chosen_ranks()
         with session._starting():
             if history:
-                session._begin(*starting.copy_store(source, manifest, path, settings, session.communicator))
+                session._begin(
+                    *starting.copy_store(source, manifest, path, settings, session.communicator), ranks=ranks
+                )
             else:
                 stores: list[Store] = []
                 session.communicator.each(
                     "branch", lambda: stores.append(starting.state_of(source, manifest, settings))
                 )
-                session._begin(stores[0], manifest, source)
+                session._begin(stores[0], manifest, source, ranks)
         return session
 
     def __getstate__(self) -> dict[str, object]:
@@ -88,8 +94,10 @@ class Session:
             self.leave(error)
             raise
 
-    def _begin(self, store: Store, manifest: Manifest, source: Store | None = None) -> None:
-        """With a `source`, the agents come from there, and no period is kept."""
+    def _begin(
+        self, store: Store, manifest: Manifest, source: Store | None = None, ranks: Integers | None = None
+    ) -> None:
+        """With a `source`, the agents come from there, and no period is kept. `ranks` says where each lives."""
         self.store, self.manifest, self._has_history = store, manifest, source is None
         rules, communicator = Rules(manifest.chart), self.communicator
         self.book = Book(rules, AgentRegistry(rules.sectors, communicator.rank, communicator.size), self._is_deferred)
@@ -99,7 +107,7 @@ class Session:
         self._releases.insert(0, self.committer.release)
         self.recorder = Recorder(self.book.registry, self.committer)
         self.settler = Settler(communicator, self.book, self.committer.open_period)
-        communicator.each("Ledger", Restorer(self.book, source or store, manifest).restore)
+        communicator.each("Ledger", Restorer(self.book, source or store, manifest, ranks).restore)
         self._restored = True
         if store.path and self.communicator.size == 1:
             atexit.register(self._leave_at_exit)
@@ -139,11 +147,35 @@ class Session:
                 raise UsageError(f"{call}() got {given[0]!r} on rank 0 and {other!r} on rank {rank}. Give the same.")
         return list(results)
 
+    def reading(self, call: str) -> AbstractContextManager[None]:
+        """For a collective call of several exchanges that only reads. Without deferral nothing can stand in its way."""
+        return self.collective(call) if self._is_deferred else nullcontext()
+
     def compact_journal_if_large(self) -> None:
         if self.book.needs_compacting:
             with self.collective("post"):  # no exchange, but it must not be cut in half either
                 if batches := self.book.compact_journal():
                     self.committer.spill([batch.to_record_batch(self.period) for batch in batches])
+
+    def add_local_agents(
+        self, sector: str, keys: Ids, names: ArrayLike | None, attributes: OwnColumns | None
+    ) -> Integers:
+        checked: list[NewAgents] = []
+
+        def check() -> tuple[int, Integers, ColumnTypes]:
+            own_keys = np.atleast_1d(whole_numbers(keys, "key"))
+            new = self.recorder.check_new_agents(self.book.rules.sector(sector), len(own_keys), names, attributes)
+            checked.append(new)
+            return new.sector, own_keys, new.attribute_types
+
+        sectors, keys_by_rank, types = zip(*self.communicator.each("add_local_agents", check), strict=True)
+        if len(set(sectors)) > 1:
+            raise UsageError("add_local_agents() got different sectors on different ranks. Give the same on all.")
+        new = checked[0]._replace(attribute_types=reduce(merged_types, types))
+        ranks, places = moving.birth_ranks(keys_by_rank)
+        own_ids = self.book.add_agents(new.sector, len(ranks), ranks)[places[self.communicator.rank]]
+        self.recorder.record_new_agents(own_ids, new)
+        return own_ids
 
     def retire(self, agents: Ids, heir: Ids | None) -> None:
         self.recorder.record_retirements(*retiring.retire(self.settler, agents, heir))
@@ -166,7 +198,7 @@ class Session:
         self.committer.close_period()
 
     def _undo_period(self) -> None:
-        self.book.undo_period()
+        moving.undo_period(self.book, self.communicator)
         self.committer.drop_spills()
         self.recorder.undo_period()
 

@@ -1,8 +1,9 @@
 """How ranks stay in step: in every collective call, each reports its result or its failure to all."""
 
+import pickle
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import IntEnum
 from typing import NamedTuple, TypeVar, cast
 
@@ -15,6 +16,7 @@ from .ranks import Ranks
 T = TypeVar("T")
 
 PATIENCE = 3.0  # seconds that a failed rank waits for the others before it aborts the job
+_WORD = 8  # bytes
 
 
 class _Outcome(IntEnum):
@@ -67,6 +69,22 @@ class Communicator:
             return rows
         ranks = ranks.astype(np.min_scalar_type(self.size))  # which numpy sorts in one pass
         return self.ranks.exchange(rows[np.argsort(ranks, kind="stable")], np.bincount(ranks, minlength=self.size))
+
+    def send_parcels(self, parcels: Mapping[int, T]) -> list[T]:
+        """Collective. Send each parcel to the rank that is its key. Returns those that come here."""
+        arrived = [parcels[self.rank]] if self.rank in parcels else []
+        if self.size == 1:
+            return arrived
+        counts, data = np.zeros(self.size, np.int64), bytearray()
+        for rank in sorted(set(parcels) - {self.rank}):
+            pickled = pickle.dumps(parcels[rank], pickle.HIGHEST_PROTOCOL)
+            counts[rank] = 1 + -(-len(pickled) // _WORD)  # a word that says how many there are, and then the parcel
+            data += counts[rank].tobytes() + pickled + bytes(-len(pickled) % _WORD)
+        words = self.ranks.exchange(np.frombuffer(data, np.int64).reshape(-1, 1), counts).ravel()
+        while words.size:
+            parcel, words = np.split(words, words[:1])
+            arrived.append(pickle.loads(parcel[1:].data))
+        return arrived
 
     def depart(self, cause: BaseException | None) -> None:
         """Tell the others, at their next collective call, that this rank is leaving. Abort if they make none."""

@@ -14,8 +14,9 @@ from ..book import keys
 from ..book.arguments import MinorUnits
 from ..book.book import Book
 from ..mpi.communicator import Communicator
-from ..splitting import Exact, divide, split, sums_by
+from ..splitting import Exact, split, sums_by
 from ..totals import integer_sums
+from .apportioning import shares_over_ranks
 from .distribution_plan import DistributionPlan, Request, own_request, plan_of
 from .settling import Settler
 
@@ -59,7 +60,7 @@ def _joined(requests: list[Request]) -> Request:
 
 
 def _claims_on(book: Book, plan: DistributionPlan, ids: Integers) -> Integers:
-    """This rank's claims on the issuers. Each issuer's are in order of holder and ref."""
+    """This rank's claims on the issuers, in order of holder and ref, unless depositors have moved between ranks."""
     if plan.account in book.rules.clearings:
         bank_of, balances = book.bank_register(plan.account).bank_of, book.units_by_slot(plan.account)
         slots = np.flatnonzero(among(bank_of, ids) & (balances > 0))
@@ -112,39 +113,11 @@ def _payable(plan: DistributionPlan, asked: Integers, owed: Exact) -> tuple[Inte
 
 def _share_in_place(communicator: Communicator, plan: DistributionPlan, claims: Integers, asked: Integers) -> int:
     """Collective. Turn one issuer's claims, which lie on all ranks, into shares. Returns what it pays."""
-    owed = _total(communicator, integer_sums(claims[:, UNITS])[0])
-    divisor = np.array([owed], object if owed >= 2**61 else np.int64)
-    paid, in_full = _payable(plan, asked, divisor)
-    parts, remainders = divide(np.abs(paid), claims[:, UNITS], divisor)
-    left_over = abs(int(paid[0])) - _total(communicator, int(parts.sum()))
-    if left_over:  # a unit each for the largest remainders, with ties to the lower holder and then the lower ref
-        shortfalls = owed - remainders
-        last_shortfall, left_over = _cut_off(communicator, np.sort(shortfalls), left_over, owed)
-        tied = np.flatnonzero(shortfalls == last_shortfall)
-        last_holder, left_over = _cut_off(communicator, claims[tied, HOLDER], left_over, 2**31)
-        parts[shortfalls < last_shortfall] += 1
-        parts[tied[claims[tied, HOLDER] < last_holder]] += 1
-        parts[tied[claims[tied, HOLDER] == last_holder][:left_over]] += 1
-    claims[:, UNITS] = parts * np.sign(paid)
+    owed = sum(communicator.each(CALL, lambda: integer_sums(claims[:, UNITS])[0]))
+    paid, in_full = _payable(plan, asked, np.array([owed], object if owed >= 2**61 else np.int64))
+    claims[:, UNITS] = shares_over_ranks(communicator, CALL, int(paid[0]), claims[:, HOLDER], claims[:, UNITS], owed)
     claims[:, QUANTITY] *= -plan.direction * in_full
     return int(paid[0])
-
-
-def _total(communicator: Communicator, number: int) -> int:
-    return sum(communicator.each(CALL, lambda: number))
-
-
-def _cut_off(communicator: Communicator, ordered: Exact, wanted: int, highest: int) -> tuple[int, int]:
-    """The value at which all ranks' values, counted from below, reach `wanted`, and how many of it are taken."""
-    lowest = count_below = 0
-    while lowest < highest:
-        middle = (lowest + highest) // 2
-        count = _total(communicator, int(np.searchsorted(ordered, middle, "right")))
-        if count >= wanted:
-            highest = middle
-        else:
-            lowest, count_below = middle + 1, count
-    return lowest, wanted - count_below
 
 
 def _post(book: Book, plan: DistributionPlan, shares: Integers, ids: Integers) -> None:
