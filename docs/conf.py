@@ -44,3 +44,4 @@ html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_copy_source = False
+copybutton_exclude = ".gp, .go"  # the prompts and the output of a docstring's example

@@ -1,6 +1,6 @@
 """Every public name has a docstring, and the examples in them print what they say.
 
-An example may use `sfc`, `np` and `pd` without importing them. It runs in an empty folder of its own.
+An example may use `sfc` and `pd` without importing them. It runs in an empty folder of its own.
 """
 
 import ast
@@ -12,7 +12,6 @@ import textwrap
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -63,7 +62,7 @@ def test_every_public_name_has_a_docstring():
 @pytest.mark.parametrize("name", [name for name, text in DOCSTRINGS.items() if ">>>" in text])
 def test_a_docstrings_example_prints_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], {"sfc": sfc, "np": np, "pd": pd}, name, None, 0)
+    example = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], {"sfc": sfc, "pd": pd}, name, None, 0)
     report = []
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example, out=report.append)
     assert not result.failed, "".join(report)

@@ -1,5 +1,8 @@
 """What the site is made from. `.ci/run` builds the site itself, and fails on any warning."""
 
+import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -24,6 +27,23 @@ def test_the_table_of_contents_lists_every_page_once(monkeypatch):
     missing = sorted(pages - set(listed))
     assert not missing, f"Add a line such as '- [Title]({missing[0]}): what it is for.' to a list in docs/index.md."
     assert sorted(listed) == sorted(pages)
+
+
+def test_a_site_needs_no_network_and_reports_what_it_cannot_show(tmp_path):
+    (tmp_path / "index.md").write_text("# Manual\n\n## Tutorials\n\n- [Sums](sums.md): how to add.\n")
+    (tmp_path / "sums.md").write_text("# Sums\n\nFor $5 or $6 you get $\\alpha_1$, but not $\\nosuchsign$.\n")
+    (tmp_path / "stray.md").write_text("# Stray\n")
+    command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", DOCS, tmp_path, tmp_path / "site"]
+    build = subprocess.run(command, capture_output=True, text=True, timeout=300)
+
+    assert build.returncode == 1
+    warnings = [line for line in build.stderr.splitlines() if "WARNING" in line]
+    assert len(warnings) == 2
+    assert "stray.md" in warnings[0]
+    assert r"cannot draw \nosuchsign" in warnings[1]
+    page = (tmp_path / "site" / "sums.html").read_text(encoding="utf-8")
+    assert "For $5 or $6 you get <math" in page
+    assert not re.findall(r"<(?:script|link|img)[^>]*https?://", page)
 
 
 def results(notebook):

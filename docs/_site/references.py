@@ -30,7 +30,15 @@ def always_outdated(_app: Sphinx, environment: BuildEnvironment, *_: object) -> 
     return [page for page in environment.found_docs if page.startswith("reference/")]
 
 
+def tidy_signature(
+    _app: Sphinx, _what: str, _name: str, _value: object, _options: object, signature: str | None, returns: str | None
+) -> tuple[str | None, str | None]:
+    """`Chart` accepts a path only in order to explain that it takes none."""
+    return signature and signature.replace("(*path, ", "(*, "), returns
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", fill_in)
     app.connect("env-get-outdated", always_outdated)
+    app.connect("autodoc-process-signature", tidy_signature)
     return {"parallel_read_safe": True}
