@@ -47,7 +47,7 @@ def own_batch(
     rows = next(iter(lengths.values()), 1 if typed else 0) if rows is None else rows
     for name, length in lengths.items():
         if length != rows:
-            raise InputError(f'"{name}" has {length:,} values, where {rows:,} or a single one are needed.')
+            raise InputError(f'"{name}" has {length:,} values. Give {rows:,}, or one for all rows.')
     values = {
         name: None if kind == "null" else array if array.ndim else array.item() for name, (array, kind) in typed.items()
     }

@@ -13,7 +13,10 @@ def split_units(totals: Integers, weights: Amounts, by: Ids | None) -> Integers:
     whole, _ = scaled_weights(weights)
     if by is None:
         if totals.ndim:
-            raise InputError("to split several amounts at once, give by=, the number of each weight's amount.")
+            raise InputError(
+                "to split several amounts at once, give by=. It says which amount each weight shares in, "
+                "counted from 0."
+            )
         if not whole.any():
             raise AmountError("at least one weight must be above 0.")
         return split(totals.reshape(1), whole, np.zeros(len(whole), np.int64))
@@ -22,7 +25,10 @@ def split_units(totals: Integers, weights: Amounts, by: Ids | None) -> Integers:
         raise InputError(f"there are {len(whole):,} weights, and by has {len(labels):,} entries.")
     lowest, highest = extremes(labels)
     if labels.size and (lowest < 0 or highest >= len(totals)):
-        raise InputError(f"by numbers the {len(totals):,} amounts from 0; found {lowest} to {highest}.")
+        raise InputError(
+            f"by= says which of the {len(totals):,} amounts each weight shares in, so it must be from 0 to "
+            f"{len(totals) - 1}; found {lowest} to {highest}."
+        )
     if (lost := np.flatnonzero((totals != 0) & (sums_by(whole, labels, len(totals)) == 0))).size:
         raise AmountError(f"amount {lost[0]} has no weight above 0, so nobody would get it.")
     return split(totals, whole, labels)

@@ -67,7 +67,10 @@ def _labels(by: Ids | None, groups: int | None, count: int) -> Integers | None:
     if by is None and groups is None:
         return None
     if by is None or groups is None or groups < 1:
-        raise InputError("give `by`, a label for each value, together with `groups`, the number of labels.")
+        raise InputError(
+            "to sum by group, give both by=, which has each value's group counted from 0, and groups=, which says "
+            "how many groups there are."
+        )
     labels = np.atleast_1d(whole_numbers(by, "by"))
     if len(labels) != count:
         raise InputError(f"there are {count:,} values to sum and {len(labels):,} labels.")

@@ -111,7 +111,7 @@ def test_names_stay_text_and_attributes_may_start_in_any_period(town):
 
 def test_names_of_the_wrong_number_add_nobody(town):
     ledger, _ = town()
-    with pytest.raises(sfc.InputError, match="has 2 values, where 3"):
+    with pytest.raises(sfc.InputError, match=r"has 2 values\. Give 3"):
         ledger.add_agents("firms", 3, names=["a", "b"])
     assert len(ledger.agents()) == 4
 

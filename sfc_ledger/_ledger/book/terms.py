@@ -143,7 +143,7 @@ def read_terms(terms: OwnColumns) -> GivenTerms:
         batch, own_type = own_batch({name: values}, RESERVED)
         columns[name], types[name] = np.asarray(batch.columns[name]), own_type[name]
         if types[name] == "integer" and (columns[name] == NO_INTEGER).any():
-            raise InputError(f'the term "{name}" is {NO_INTEGER}; a whole number must be above that.')
+            raise InputError(f'the term "{name}" is {NO_INTEGER}, the one 64-bit integer that a term cannot hold.')
         if not batch.rows:
             types[name] = "null"  # no row, so nothing is known of its type
         if types[name] == "float" and isinstance(values, list | tuple):

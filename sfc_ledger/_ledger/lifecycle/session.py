@@ -57,7 +57,7 @@ class Session:
 
     def branch(self, path: str | PathLike[str] | None, settings: Settings | None, history: bool) -> "Session":
         if path is not None and not history:
-            raise InputError("a branch without history writes nothing, so it takes no folder.")
+            raise InputError("a branch with history=False saves nothing, so do not give it a folder.")
         source, manifest = self._committed("branch")
         session, ranks = Session(self._comm, self._is_deferred), self.book.registry.chosen_ranks()
         with session._starting():

@@ -18,7 +18,7 @@ def own_rows(registry: AgentRegistry, agents: Ids, columns: OwnColumns) -> Colum
         if name == "agent":
             raise InputError('"agent" cannot name a column here: gather() adds that one itself.')
         if array.ndim and len(array) != len(ids):
-            raise InputError(f'"{name}" has {len(array):,} values, where {len(ids):,} or a single one are needed.')
+            raise InputError(f'"{name}" has {len(array):,} values. Give {len(ids):,}, or one for all rows.')
         rows[name] = _plain(array) if array.ndim else np.full(len(ids), array)
     return rows
 

@@ -64,7 +64,9 @@ def _agreed(registry: AgentRegistry, requests: list[Retirements]) -> Retirements
             raise AgentError(f"{registry.describe(repeated[0])} was given two different heirs.")
     retiring_heirs = heirs[among(heirs, agents)]
     if retiring_heirs.size:
-        raise AgentError(f"{registry.describe(retiring_heirs[0], 'heir')} is retiring too. An heir must stay.")
+        raise AgentError(
+            f"{registry.describe(retiring_heirs[0], 'heir')} is retiring too. Name an heir who is not retiring."
+        )
     return Retirements(agents, heirs)
 
 
