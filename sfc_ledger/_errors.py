@@ -113,7 +113,7 @@ def reworded(error: E, message: str) -> E:
 
 def suggest(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them when none is near."""
-    names = list(known)
+    names = list(dict.fromkeys(known))
     folded = {known_name.casefold(): known_name for known_name in names}
     nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1)
     if nearest:

@@ -225,7 +225,7 @@ def _our_function(name: _Token) -> str:
         raise LineError(
             name.line,
             f"{name.text}() is not a function of bimets, which has {', '.join(_FUNCTIONS)}. "
-            f"A lag is written TSLAG({name.text}, 1), and a product {name.text} * (x).",
+            f"If it is a series, its lag is written TSLAG({name.text}, 1), and a product {name.text} * (...).",
         )
     return _FUNCTIONS[function]
 

@@ -14,6 +14,7 @@ from .._inputs.bad_rows import quoted
 from .._inputs.dates import Calendar, Date, frequency_shown, read_date
 from .._model.dependence import CircleError, in_order
 from .._model.identities import ZeroSum
+from .._model.observations import require_other_name
 from .._model.reader import Reader, refuse
 from .._model.values import read_formulas, read_values
 from .verdict import Label
@@ -31,9 +32,13 @@ class Definitions:
         self._families = set(map(family_of, reader.table("parameters")))
         reader.faults.clear()
         self.constants_used: list[str] = []
+        self.entries_passed_over: list[str] = []  # of [series], since a column has that name
 
     def __contains__(self, name: str) -> bool:
         return name in self._derived or name in self._parameters or self._is_of_a_family(name)
+
+    def derives(self, name: str) -> bool:
+        return name in self._derived
 
     def _is_of_a_family(self, name: str) -> bool:
         """Whether [parameters] means to give it, if only by a table that lacks it or cannot be read."""
@@ -66,9 +71,12 @@ class Definitions:
         try:
             names = dict.fromkeys(observed_variable(name) or name for each in sums for name, _ in each.reads)
             for name in in_order(names, inputs):
+                formula = self._derived.get(name)
                 if name in columns:
-                    continue
-                if isinstance(formula := self._derived.get(name), Formula):
+                    if isinstance(formula, Formula):
+                        require_other_name(self._source, name, formula)
+                        self.entries_passed_over.append(name)
+                elif isinstance(formula, Formula):
                     meanings[name] = formula.replacing(meaning)
                 elif np.isfinite(constant := self._constant(name, ())):
                     meanings[name] = number(constant)

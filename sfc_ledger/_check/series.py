@@ -110,7 +110,9 @@ class _Table:
         variables = None
         if any(name in definitions or is_internal(name) for name in [*self._names, *names_in(sums)]):
             variables = self._columns(self._names, optional=self._names)
-            sums = definitions.written_out(sums, variables.values)
+            headings = variables.source.headings  # an entry of [series] comes before a column in another case
+            columns = [name for name in variables.values if name in headings or not definitions.derives(name)]
+            sums = definitions.written_out(sums, set(columns))
         names = [name for name in names_in(sums) if not is_internal(name)]
         needed = set(names).intersection(names_in([each for each in sums if each.matrix != "hidden"]) or names)
         if variables is None or not variables.values.keys() >= needed:
@@ -146,6 +148,8 @@ def _refuse_untested(hidden: ZeroSum, variables: Variables) -> None:
 def _notes(result: Check, untested: list[ZeroSum], definitions: Definitions) -> Iterator[str]:
     for each in untested:
         yield f"The hidden equation {quoted(each.line)} is not tested, for want of a column."
+    if definitions.entries_passed_over:
+        yield f"These are given twice, and a column comes before [series]: {listed(definitions.entries_passed_over)}."
     if definitions.constants_used:
         yield f"These have no column, and are taken from [parameters]: {listed(definitions.constants_used, 8)}."
     if not result.ok:

@@ -41,6 +41,7 @@ class Data:
             for position, heading in enumerate(sheet.series.headings):
                 self._columns[heading].append(_Column(sheet, position))
         self.names = list(self._columns)
+        self.date_headings = {heading for sheet in sheets for heading in sheet.date_headings}
         self.notes = [note for sheet in sheets for note in (*sheet.notes, *sheet.series.dashes_note())]
 
     def column(self, name: str) -> NDArray[np.float64]:

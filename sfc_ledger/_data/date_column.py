@@ -37,6 +37,7 @@ class DatedSheet:
     series: Sheet
     per_year: int
     numbers: NDArray[np.int64]
+    date_headings: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -108,7 +109,9 @@ class DateColumn:
         if len(self._dates) > 1:
             notes.append(frequency_note(sheet.name, self.frequencies, per_year))
         series = sheet.part(np.array(list(dates)), columns)
-        return DatedSheet(series, per_year, np.array([date.number for date in dates.values()]), tuple(notes))
+        numbers = np.array([date.number for date in dates.values()])
+        date_headings = tuple(sheet.headings[place] for place in self._columns)
+        return DatedSheet(series, per_year, numbers, date_headings, tuple(notes))
 
     def _groups(self) -> list[list[int]]:
         """The rows that have dates: all together, or by frequency in a layout that has several."""
@@ -164,6 +167,8 @@ class DateColumn:
 
 def _find(sheet: Sheet) -> _Candidate:
     """A column that is headed as dates are. Failing that: row names, `time` or `t`, or else the first column."""
+    if len(sheet.headings) < 2:
+        raise InputError(f"{sheet.name} has one column. It needs a column of dates, and one for each series.")
     if not len(sheet):
         raise InputError(f"{sheet.name} has no rows of data.")
     folded = [fold(heading) for heading in sheet.headings]

@@ -18,6 +18,8 @@ from .least_squares import DEPENDENT, Problem, dependent_columns, polished, sear
 from .restrictions import freedom_left
 
 _FIRST_GUESSES = (0.0, 0.5, 1.0, -0.1, 0.01)  # each is tried for all coefficients that were given none
+_SCATTERED = 200  # further starts, of which only the few with the least sums of squares are searched from
+_BEST_SCATTERED = 3
 _FIRST_RHOS = (0.0, 0.5, 0.9, -0.5)
 
 
@@ -32,6 +34,13 @@ class Fit:
     degrees_of_freedom: int
     left: Floats
     residuals: Floats
+
+
+def _scattered(count: int) -> Floats:
+    """Starts of both signs and many sizes, the same each time. Guesses that are alike may all lie beyond a pole."""
+    draw = np.random.default_rng(0)
+    sizes: Floats = 10 ** draw.uniform(-3, 1, (_SCATTERED, count))
+    return np.where(draw.random(sizes.shape) < 0.5, -sizes, sizes)
 
 
 class Fitting:
@@ -77,15 +86,17 @@ class Fitting:
         rhos = len(self._regression.rhos)
         count = len(self._freedom.places) - rhos
         plain, starts = self._problem(count, rhos), [start[:count] for start in self._starts()]
+        is_linear = self._is_linear()
+        if count and not is_linear and not self._regression.guesses:
+            starts += plain.most_promising(_scattered(count), _BEST_SCATTERED)
         if not any(map(plain.is_defined, starts)):
-            self._require_values(
-                self._residual, next(self._starts()), f"at its first guesses, {self._regression.equation}"
-            )
+            when = "" if is_linear else "at its first guesses, "
+            self._require_values(self._residual, next(self._starts()), f"{when}{self._regression.equation}")
             raise self._no_minimum()
         if not count:
             found: Floats | None = starts[0]
         else:
-            found = polished(plain, starts[0]) if self._is_linear() else searched(plain, starts)
+            found = polished(plain, starts[0]) if is_linear else searched(plain, starts)
         if found is not None and rhos:
             further = [np.concatenate([found, [rho], np.zeros(rhos - 1)]) for rho in _FIRST_RHOS]
             found = searched(self._problem(count + rhos, 0), further)

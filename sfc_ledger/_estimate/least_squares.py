@@ -31,6 +31,10 @@ class Problem:
     def is_defined(self, at: Floats) -> bool:
         return bool(np.isfinite(self.residuals(at)).all() and np.isfinite(self.jacobian(at)).all())
 
+    def most_promising(self, starts: Floats, count: int) -> list[Floats]:
+        """The rows of `starts` with the least sums of squares."""
+        return list(starts[np.argsort([self.sum_of_squares(start) for start in starts])[:count]])  # NaN sorts last
+
     def step(self, at: Floats) -> tuple[Floats, float]:
         """That of Gauss and Newton, and the length of what it would take off the residuals."""
         jacobian, lengths = unit_columns(self.jacobian(at))

@@ -36,7 +36,8 @@ def choose_sample(regression: Regression, baseline: Baseline, calendar: Calendar
         name, date = observed_variable(name) or name, calendar.date(period - lag)
         why = baseline.observations.why_missing(name, date) if baseline.observations else ""
         if baseline.observations and name not in baseline.observations:
-            return why  # no date is to blame
+            is_defined = name in baseline.model.equations  # no date is to blame
+            return f"{why} An estimate reads data alone: derive it under [series] too." if is_defined else why
         read_for = f", which is read for {calendar.label(period)}" if lag else ""
         return f"{quoted(name)} has no figure for {date}{read_for}. {why}"
 
@@ -52,6 +53,8 @@ def choose_sample(regression: Regression, baseline: Baseline, calendar: Calendar
         last = last if first is None else max(first, last)
     note = None
     if first is None:
+        if not is_usable(last):
+            raise InputError(f"{regression.equation} cannot be estimated up to {calendar.label(last)}. {hole_at(last)}")
         first = last
         while is_usable(first - 1):
             first -= 1

@@ -233,6 +233,8 @@ class _Reading:
         if lag is not None and (function == "d" or function not in FUNCTIONS):
             del self._tokens[-3:]
             return variable(token.strip("`").strip(), lag)
+        if function not in FUNCTIONS and token.lower() in FUNCTIONS:
+            self._refuse(f"calls {quoted(token)}, but functions are in lower case. Write {token.lower()}.")
         if function == "d" or function not in FUNCTIONS:
             self._refuse_lead(")")
         if function not in FUNCTIONS:

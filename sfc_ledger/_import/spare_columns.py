@@ -27,9 +27,13 @@ def is_named_as_time(heading: str) -> bool:
 
 
 def could_be_periods(distinct: Sequence[str]) -> bool:
-    """Whether a column's cells differ, and are mostly whole numbers or dates."""
-    likely = sum(bool(re.fullmatch(r"-?\d+([.,]0+)?", cell)) or looks_like_date(cell) for cell in distinct)
+    """Whether a column's cells differ, and are mostly whole numbers, dates, or months or quarters without a year."""
+    likely = sum(map(_could_be_period, distinct))
     return likely > 1 and 2 * likely > len(distinct)
+
+
+def _could_be_period(cell: str) -> bool:
+    return bool(re.fullmatch(r"-?\d+([.,]0+)?", cell)) or looks_like_date(cell) or looks_like_date(f"2000 {cell}")
 
 
 def meant_as(heading: str, amount_heading: str) -> str | None:

@@ -78,9 +78,8 @@ class Baseline:
         known = [*self.model.equations, *self.model.parameters.named, *self.settings, *self.estimates]
         if self.observations is None:
             return f"has no equation and is no parameter. {suggest(name, known)}"
-        return (
-            f"has no equation, is no parameter and is not in the data. {suggest(name, known + self.observations.names)}"
-        )
+        hint = self.observations.hint_for(name, known + self.observations.names)
+        return f"has no equation, is no parameter and is not in the data. {hint}"
 
     def work_out(self, names: Iterable[str]) -> None:
         """Put these names in `values`, with all that their formulas read."""

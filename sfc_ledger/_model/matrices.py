@@ -201,13 +201,23 @@ def _read_stocks(reader: Reader, matrices: Matrices) -> None:
         reader.require("[stocks]", matrices.stocks[stock], matrices.cells["transactions"], "line of [transactions]")
 
 
+def _halves_by_name(columns: list[str], holders: set[str]) -> dict[str, tuple[str, str]]:
+    """A column such as "Venture capital" that holds stocks is a whole sector, unless there is "Venture current" too."""
+    halves = {column: (match[1], match[2].lower()) for column in columns if (match := _HALF.fullmatch(column))}
+    named = set(halves.values())
+    return {
+        column: (sector, half)
+        for column, (sector, half) in halves.items()
+        if column not in holders or {(sector, "current"), (sector, "capital")} <= named
+    }
+
+
 def _read_sectors(reader: Reader, matrices: Matrices) -> None:
     columns = matrices.columns()
-    holders = {column for line in matrices.cells["balance_sheet"].values() for column in line}
-    for column in columns:
-        is_whole = column in holders or column in reader.sets.all_members  # an industry may be "venture capital"
-        if not is_whole and (half := _HALF.fullmatch(column)):
-            matrices.halves[column] = half[1], half[2].lower()
+    matrices.halves = _halves_by_name(
+        [column for column in columns if column not in reader.sets.all_members],
+        holders={column for line in matrices.cells["balance_sheet"].values() for column in line},
+    )
     for sector, halves, binding in _entries(reader, "sectors"):
         if not (isinstance(halves, Mapping) and halves.keys() <= {"current", "capital"}):
             reader.faults.append(

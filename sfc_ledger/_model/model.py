@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from .._errors import suggest
 from .._formula.collector import collector_paused
@@ -21,6 +22,11 @@ from .values import Values, read_formulas, read_values
 
 HOLD = "hold"  # in [extend], keeps a series at its last figure
 ALL_OTHERS = "*"
+
+
+class Entry(NamedTuple):
+    table: Values
+    name: str
 
 
 @dataclass(frozen=True)
@@ -88,14 +94,11 @@ class Model:
         names = [*self.equations, *self.given_names, *(observed_variable(name) or name for name in read)]
         return [name for name in dict.fromkeys(names) if not is_internal(name)]
 
-    def read_only_by(self, values: Values, name: str) -> str | None:
-        """An entry of this table that reads the name, if no equation, cell or other table does."""
-        if name in self.reaches:
-            return None
+    def entries_reading(self, name: str) -> list[Entry]:
+        """Those of [parameters], [initial], [series] and [extend], but for the name's own."""
         tables = (self.parameters, self.initial, self.derived, self.extensions)
-        readers = [(table, entry) for table in tables for entry in table if _reads(table.get(entry), name)]
-        others = [entry for table, entry in readers if table is not values and entry != name]
-        return None if others else next((entry for table, entry in readers if table is values), None)
+        entries = (Entry(table, other) for table in tables for other in table if other != name)
+        return [entry for entry in entries if _reads(entry.table.get(entry.name), name)]
 
     def read_by_values(self) -> Iterator[str]:
         for values in (self.parameters, self.initial, self.derived, self.extensions):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +13,14 @@ from .._data.data import Data
 from .._data.reading import DataSource
 from .._errors import InputError, listed, suggest
 from .._formula.arrays import Floats, evaluate, lacking, shifted
-from .._formula.calendar_terms import calendar_series, is_calendar_term
-from .._formula.tree import Formula, Read, observed_variable
+from .._formula.calendar_terms import YEAR, calendar_series, is_calendar_term
+from .._formula.tree import PERIOD, Formula, Read, observed_variable, variable
 from .._inputs.bad_rows import quoted
 from .._inputs.dates import Calendar, Date
 from .._inputs.headings import match_headings
 from .dependence import CircleError, in_order
 from .model_file import ModelFile
-from .values import Values
+from .values import Value, Values
 
 DataSources = DataSource | Sequence[DataSource]
 
@@ -56,6 +57,24 @@ def _files_in(folder: Path, file: ModelFile) -> list[Path]:
     return found
 
 
+def require_other_name(source: str, name: str, formula: Formula) -> None:
+    """For an entry of [series] that has the name of a column."""
+    if any(read == name for read, _ in formula.reads):
+        raise InputError(
+            f"{source}: [series], {quoted(name)} reads the column of its own name, and a column comes before an entry "
+            "of [series]. Give the derived series another name."
+        )
+
+
+def _with_year(derived: Values, data: Data, names: Iterable[str]) -> Values:
+    """A column of dates that is headed "year" is a series too, as for a trend."""
+    headings = {heading.casefold() for heading in data.date_headings}
+    if "year" not in headings or "year" in map(str.casefold, data.names):
+        return derived
+    years: dict[str, Value] = {name: variable(YEAR) for name in names if name.casefold() == "year"}
+    return replace(derived, named=years | derived.named)
+
+
 class Observations:
     """Each series has a figure, or NaN, for every date from `first` to `last`. `notes` grow as series are read.
 
@@ -66,7 +85,8 @@ class Observations:
     def __init__(self, data: Data, derived: Values, parameters: Values, names: Collection[str], source: str) -> None:
         self.first, self.last, self.per_year = data.first, data.last, data.per_year
         self.notes = list(data.notes)
-        self._data, self._derived, self._parameters, self._source = data, derived, parameters, source
+        self.derived = _with_year(derived, data, (name for name in names if name not in parameters))
+        self._data, self._parameters, self._source = data, parameters, source
         self._columns = set(data.names)
         self._other_spellings = {
             name: [data.names[position] for position in positions]
@@ -77,10 +97,10 @@ class Observations:
 
     @property
     def names(self) -> list[str]:
-        return [*self._data.names, *self._derived]
+        return [*self._data.names, *self.derived]
 
     def __contains__(self, name: str) -> bool:
-        return name in self._columns or name in self._derived or name in self._other_spellings
+        return name in self._columns or name in self.derived or name in self._other_spellings
 
     def has_column(self, name: str) -> bool:
         return name in self._columns
@@ -115,7 +135,7 @@ class Observations:
     def why_missing(self, name: str, date: Date) -> str:
         """A sentence on a figure that the data lack."""
         if name not in self:
-            return f"The data have no series {quoted(name)}. {suggest(name, self.names)}"
+            return f"The data have no series {quoted(name)}. {self.hint_for(name, self.names)}"
         known = np.flatnonzero(~np.isnan(self.series(name)))
         if not len(known):
             return f"The series {quoted(name)} has no figure at all."
@@ -136,15 +156,13 @@ class Observations:
 
     def _formula(self, name: str) -> Formula | None:
         """A column of that very name comes first, so that derived series can be saved and read again."""
-        formula = self._derived.get(name)
+        formula = self.derived.get(name)
         if not isinstance(formula, Formula):
             return None
-        if name in self._columns and any(read == name for read, _ in formula.reads):
-            raise InputError(
-                f"{self._source}: [series], {quoted(name)} reads the column of its own name, and a column comes before "
-                "an entry of [series]. Give the derived series another name."
-            )
-        return None if name in self._columns else formula
+        if name not in self._columns:
+            return formula
+        require_other_name(self._source, name, formula)
+        return None
 
     def _inputs(self, name: str) -> Iterable[str]:
         formula = self._formula(name)
@@ -153,11 +171,21 @@ class Observations:
         reads = [observed_variable(read) or read for read, _ in formula.reads if not is_calendar_term(read)]
         for read in reads:
             if read not in self and self._constant(read) is None:
-                raise InputError(
-                    f"{self._source}: [series], {quoted(name)}: the data have no column {quoted(read)}. "
-                    f"{suggest(read, self.names)}"
-                )
+                raise InputError(f"{self._source}: [series], {quoted(name)}: {self._why_unreadable(read)}")
         return [read for read in reads if read in self]
+
+    def _why_unreadable(self, name: str) -> str:
+        if name == PERIOD:
+            return '"period" counts from the start, and data do not depend on that. Read it in the equation itself.'
+        if name in self._parameters:
+            return f"the parameter {quoted(name)} is no plain number, and only those can serve there."
+        return f"the data have no column {quoted(name)}. {self.hint_for(name, self.names)}"
+
+    def hint_for(self, name: str, known: Iterable[str]) -> str:
+        """A sentence on a name that is no series."""
+        if name in self._data.date_headings:
+            return "The column of that name gives the dates, so it is no series. For a trend, add another column."
+        return suggest(name, known)
 
     def _constant(self, name: str) -> float | None:
         value = self._parameters.get(name)
@@ -175,7 +203,7 @@ class Observations:
 
     def shadowed_entries(self) -> list[str]:
         """The entries of [series] that were read from a column of their name instead."""
-        return [name for name in self._series if name in self._columns and name in self._derived]
+        return [name for name in self._series if name in self._columns and name in self.derived]
 
     def _heading(self, name: str) -> str:
         if name in self._columns:

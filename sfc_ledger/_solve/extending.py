@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._formula.arrays import value_of
+from .._formula.calendar_terms import is_calendar_term
 from .._formula.indices import family_of
 from .._formula.tree import Formula, Read, observed, observed_variable, variable
 from .._inputs.bad_rows import quoted
@@ -50,13 +51,15 @@ def _place(baseline: Baseline, name: str) -> str:
 
 
 def _rules(baseline: Baseline) -> dict[str, Formula]:
-    """The formula of each series. One that [series] derives from an extended series goes on being derived."""
+    """The formula of each series. One that is derived from an extended series, or from the dates, goes on being so."""
     model, extensions = baseline.model, baseline.model.extensions
     in_data = [name for name in dict.fromkeys([*model.all_names, *extensions]) if baseline.is_in_data(name)]
     _require_series(baseline, in_data)
     rules = {name: _for(name, rule) for name in in_data if isinstance(rule := extensions.get(name), Formula)}
-    derived = {name: one for name in in_data if isinstance(one := model.derived.get(name), Formula)}
+    entries = baseline.observations.derived if baseline.observations else model.derived
+    derived = {name: one for name in in_data if isinstance(one := entries.get(name), Formula)}
     derived = {name: one for name, one in derived.items() if _can_be_worked_out(one, baseline)}
+    rules = {name: one for name, one in derived.items() if _reads_dates_alone(one)} | rules
     while following := [
         name for name, one in derived.items() if name not in rules and any(read in rules for read, _ in one.reads)
     ]:
@@ -66,6 +69,10 @@ def _rules(baseline: Baseline) -> dict[str, Formula]:
         read_by_rules = {read for one in rules.values() for read, _ in one.reads}
         rules |= {name: _for(name, rule) for name in others if name in baseline.values or name in read_by_rules}
     return rules
+
+
+def _reads_dates_alone(formula: Formula) -> bool:
+    return bool(formula.reads) and all(is_calendar_term(name) for name, _ in formula.reads)
 
 
 def _can_be_worked_out(formula: Formula, baseline: Baseline) -> bool:

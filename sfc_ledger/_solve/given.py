@@ -68,7 +68,8 @@ def given_for(job: Job) -> Given:
     origin = max([*model.reaches.values(), *(equations[name].residual.reach for name in model.regressions), 1]) - 1
     origin = max(origin, *(one.reach for _, one in model.accounts.written.formulas()), 0)
     baseline = _baseline(job, origin)
-    missing = Missing(baseline, span, job.exogenous, extend(baseline) if list(model.extensions) else {})
+    not_extended = extend(baseline) if job.observations or list(model.extensions) else {}
+    missing = Missing(baseline, span, job.exogenous, not_extended)
     unread = _unread(model, equations)
     add_factors, notes = track(equations, baseline, span, unread) if job.track else ({}, [])
     shocks = Shocking(baseline, span, job.exogenous, missing).apply(job.scenarios)
@@ -116,6 +117,7 @@ def _baseline(job: Job, history: int) -> Baseline:
     )
     refuse(model.source, [*model.reader.faults, *_faults_of_settings(baseline)])
     refuse(model.source, _unknown_names(baseline))
+    refuse(model.source, _columns_of_whole_families(baseline))
     draws, periods = Draws(job.seed), np.maximum(baseline.periods, 0)
     baseline.values |= {name: getattr(draws, kind)(name, 0, periods) for name, kind in model.draws.items()}
     baseline.work_out([*model.equations, *model.given_names, *model.reaches])
@@ -132,7 +134,7 @@ def _faults_of_settings(baseline: Baseline) -> Iterator[str]:
     for name in baseline.settings:
         if name in model.equations:
             yield f"--set names {quoted(name)}, which is no parameter, but is defined on {model.equations[name]}."
-        elif derived := model.read_only_by(model.derived, name):
+        elif derived := _only_derived_from(model, name):
             yield f"--set names {quoted(name)}, which only [series] reads, to derive data. Set {quoted(derived)}."
         elif name not in known and (
             name not in baseline.settings.members or family_of(name) not in baseline.settings.tables
@@ -145,6 +147,12 @@ def _faults_of_settings(baseline: Baseline) -> Iterator[str]:
             yield f"{quoted(name)} is exogenous, and also in the data or estimated. Give it once."
 
 
+def _only_derived_from(model: Model, name: str) -> str | None:
+    """An entry of [series] that reads the name, if no equation, cell or other table does."""
+    readers = [] if name in model.reaches else model.entries_reading(name)
+    return readers[0].name if readers and all(entry.table is model.derived for entry in readers) else None
+
+
 def _unknown_names(baseline: Baseline) -> Iterator[str]:
     model = baseline.model
     unknown = {name for name in model.given_names if not baseline.knows(name)}
@@ -155,6 +163,21 @@ def _unknown_names(baseline: Baseline) -> Iterator[str]:
                 yield f"{place}: {quoted(name)} {baseline.why_unknown(name)}"
         if len(model.given_names) > 1_000 and len(unknown) > 100:  # looking for a near name is slow among so many
             return
+
+
+def _columns_of_whole_families(baseline: Baseline) -> Iterator[str]:
+    """A column G may be the total of the members G[i], or a figure that serves each of them."""
+    model, observations = baseline.model, baseline.observations
+    if observations is None or not model.reader.sets.members:
+        return
+    members = {family_of(name): name for name in model.given_names if name.endswith("]")}
+    for family, member in members.items():
+        is_passed_over = observations.has_column(family) and family not in model.all_names
+        if is_passed_over and member not in observations and member not in baseline.settings:
+            yield (
+                f"the data have a column {quoted(family)}, and the model reads its members, such as {quoted(member)}. "
+                f'If it serves each member, write "{family}[i]" = "{family}" under [series]. If not, rename it.'
+            )
 
 
 def _settle_exogenous(job: Job, baseline: Baseline) -> None:
@@ -211,6 +234,11 @@ def _notes_on_sources(job: Job, baseline: Baseline) -> Iterator[str]:
     if observations is None:
         return
     yield from observations.notes
+    if job.track and (settings := list(baseline.settings)):
+        yield (
+            f"--track works out its add-factors after --set, so they offset the setting of {listed(settings)} wherever "
+            "there are data. To see how history would have differed, make the change in a scenario."
+        )
     in_data = [name for name in model.given_names if name in observations and not is_internal(name)]
     with_history = [name for name in model.equations if name in model.initial and name in observations]
     twice = {

@@ -19,12 +19,13 @@ class Missing:
     exogenous: Exogenous | None
     not_extended: dict[str, str] = field(default_factory=dict)
 
-    def __call__(self, name: str, period: int) -> str:
-        """What follows "it reads"."""
+    def __call__(self, name: str, period: int, ending: str = "End earlier.") -> str:
+        """What follows "it reads". `ending` is the advice where a variable's data end before the periods solved do."""
         name = observed_variable(name) or name
-        return f"{quoted(name)}, which has no figure for {self.span.named(period)}. {self._why(name, period)}".rstrip()
+        why = self._why(name, period, ending)
+        return f"{quoted(name)}, which has no figure for {self.span.named(period)}. {why}".rstrip()
 
-    def _why(self, name: str, period: int) -> str:
+    def _why(self, name: str, period: int, ending: str) -> str:
         observations, calendar = self.baseline.observations, self.span.calendar
         is_variable = name in self.baseline.model.equations
         if self.exogenous and name in self.exogenous.series:
@@ -33,8 +34,10 @@ class Missing:
             date = calendar.date(period)
             why = observations.why_missing(name, date)
             if observations.ends_before(name, date):
-                last = observations.last_date_of(name)
-                return f"{why} {self.not_extended.get(name) or self._advice_after(last, name, period)}"
+                advice = (
+                    ending if is_variable and period > 0 else self._advice_after(observations.last_date_of(name), name)
+                )
+                return f"{why} {self.not_extended.get(name) or advice}"
             if is_variable and period <= 0:
                 return f"{why} Start later, derive it under [series], or give its past as a list in [initial]."
             return why
@@ -42,9 +45,9 @@ class Missing:
             return "Lengthen its list in [initial]."
         return f"Its list of figures begins with {self.span.named(0)}."
 
-    def _advice_after(self, last: Date, name: str, period: int) -> str:
+    def _advice_after(self, last: Date, name: str) -> str:
         """For a series that ends too soon. A variable's equation continues it better than [extend] does."""
         extending = f'under [extend], as in {name} = "hold".'
         if name not in self.baseline.model.equations:
             return f"Continue it {extending}"
-        return "End earlier." if period > 0 else f"Start in {last.shifted(1)} or earlier, or continue it {extending}"
+        return f"Start in {last.shifted(1)} or earlier, or continue it {extending}"

@@ -18,6 +18,7 @@ from .._model.equations import Equation
 from .._model.reader import count_of, refuse
 from .._model.scenarios import Shock
 from .._model.span import Span
+from .._model.values import Values
 from .exogenous import Exogenous
 from .missing import Missing
 from .shock_dates import periods_of
@@ -75,10 +76,9 @@ class Shocking:
         faults = [f"there is no scenario {quoted(one)}. {suggest(one, model.scenarios)}" for one in unknown]
         for scenario, written in model.scenarios.items():
             faults += [fault for shock in written for fault in self._faults(shock, scenario in scenarios)]
-        refuse(model.source, faults)
-        for shock in (
-            one for scenario in scenarios for each in model.scenarios[scenario] for one in self._spread(each)
-        ):
+        chosen = [shock for scenario in scenarios for shock in model.scenarios.get(scenario, ())]
+        refuse(model.source, [*faults, *self._without_effect(chosen)])
+        for shock in (one for each in chosen for one in self._spread(each)):
             try:
                 self._apply(shock)
             except InputError as error:
@@ -119,13 +119,6 @@ class Shocking:
         first, last = count_of(shock.first), count_of(shock.last)
         if not is_chosen and first is not None and last is not None and last < first:
             yield f'{shock.place}: "to" cannot come first: the shock is from {first} to {last}.'
-        if is_chosen and shock.name not in model.equations:
-            for table in (model.derived, model.parameters):
-                if reader := model.read_only_by(table, shock.name):
-                    yield (
-                        f"{shock.place} would have no effect: only {table.place} reads it, and that is worked out "
-                        f"before any scenario. Shock {quoted(reader)}, or make that an equation."
-                    )
         for one in self._spread(shock):
             for name in (observed_variable(name) or name for formula in one.path for name, _ in formula.reads):
                 if not baseline.knows(name):
@@ -144,6 +137,22 @@ class Shocking:
             elif one.instrument not in model.reaches:
                 hint = suggest(one.instrument, model.given_names)
                 yield f"{shock.place}: no equation reads the instrument {quoted(one.instrument)}. {hint}"
+
+    def _without_effect(self, chosen: Sequence[Shock]) -> Iterator[str]:
+        """Shocks that reach no equation or cell. One is harmless where all that is made from it is shocked too."""
+        model, shocked = self._model, {shock.name for shock in chosen}
+        for shock in chosen:
+            if shock.name in model.equations or shock.name in model.reaches:
+                continue
+            readers = model.entries_reading(shock.name)
+            if any(entry.table is model.initial for entry in readers):
+                continue
+            if left_behind := [entry for entry in readers if shocked.isdisjoint({entry.name, family_of(entry.name)})]:
+                tables = " and ".join(dict.fromkeys(entry.table.place for entry in readers))
+                yield (
+                    f"{shock.place} would have no effect: only {tables} reads it, and that is worked out before any "
+                    f"scenario. Shock {quoted(left_behind[0].name)}, or make that an equation."
+                )
 
     def _apply(self, shock: Shock) -> None:
         shocks, span, periods = self._shocks, self._span, self._baseline.periods
@@ -167,6 +176,8 @@ class Shocking:
             self._added.setdefault((shock.name, shock.scenario), np.zeros(len(periods)))[rows] = values[rows]
             return
         self._claim(shock, rows)
+        if (shock.name, shock.scenario) in self._added:
+            self._added[shock.name, shock.scenario][rows] = 0
         name = imposed(shock.name) if is_variable else shock.name
         if name not in shocks.series:
             shocks.series[name] = np.zeros(len(periods)) if is_variable else self._baseline.column(name).copy()
@@ -191,7 +202,8 @@ class Shocking:
             if (name, lag) == (shock.name, 0) and name not in self._model.equations:
                 gaps = gaps & ~rows
             elif (gaps & rows).any():
-                raise InputError(f"it reads {self._missing(name, int(periods[gaps & rows][0]) - lag)}")
+                period = int(periods[gaps & rows][0]) - lag
+                raise InputError(f"it reads {self._missing(name, period, ending='End the shock earlier, with `to`.')}")
         if gaps.any():
             when = self._span.named(int(periods[gaps][0]))
             raise InputError(f"the formula divides by zero, overflows or has no real value, in {when}.")
@@ -227,14 +239,24 @@ class Shocking:
             shocks.instruments += [name for name in targets if name not in shocks.instruments]
 
     def _not_following(self) -> Iterator[str]:
-        """A parameter's formula is worked out once, before any scenario."""
-        shocked, parameters = set(self._shocks.names), self._model.parameters
-        stale: dict[str, str] = {}
-        for name in self._model.given_names if shocked else ():
-            formula = parameters.get(name)
-            if isinstance(formula, Formula) and name not in shocked and name not in self._baseline.settings:
-                for read, _ in formula.reads:
-                    if read in shocked and read not in self._model.equations:
-                        stale.setdefault(family_of(name), family_of(read))
-        for name, read in stale.items():
-            yield f"{name} is worked out once, from the baseline's {read}. To follow the shock, make it an equation."
+        """Parameters, derived series and extensions are worked out before any scenario."""
+        model, baseline = self._model, self._baseline
+        shocked = set(self._shocks.names) - model.equations.keys()
+        notes: dict[str, str] = {}
+        for name in model.given_names if shocked else ():
+            if name in shocked or name in baseline.settings:
+                continue
+            for table, verb in self._sources_of(name):
+                formula = table.get(name)
+                for read, _ in formula.reads if isinstance(formula, Formula) else ():
+                    if read in shocked:
+                        notes.setdefault(family_of(name), f"{verb} from the baseline's {family_of(read)}")
+        for name, words in notes.items():
+            yield f"{name} is {words}. To follow the shock, make it an equation."
+
+    def _sources_of(self, name: str) -> list[tuple[Values, str]]:
+        """The tables that may give a parameter its figures, each with what it does."""
+        model = self._model
+        if self._baseline.is_in_data(name):
+            return [(model.derived, "derived"), (model.extensions, "extended")]
+        return [(model.parameters, "worked out once,")]

@@ -27,7 +27,7 @@ def refusal(line, words):
         ("TSDELTA(b, 1, 2)", 'has "," where ")" should be'),
         ("LOG(b, 10)", "LOG takes one argument"),
         ("SQRT(b)", "SQRT() is not a function of bimets"),
-        ("b(-1)", "A lag is written TSLAG(b, 1)"),
+        ("b(-1)", "its lag is written TSLAG(b, 1)"),
         ("b[-1]", "A lag is written TSLAG(x, 1)"),
         ("TSLAG(pi)", "pi is the number"),
         ("b c", 'has "c" where an operator should be'),

@@ -173,3 +173,12 @@ def test_without_scipy_estimating_says_what_to_install_and_solving_works(files):
         sfc.estimate("m.toml")"""
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.stdout == "True\n" and "sfc-ledger[data]" in result.stderr
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_does_not_stop_on_the_far_side_of_a_pole(seed):
+    data = sample(seed, rows=80)
+    data["x"] = 1000 + 10 * data.x
+    data["y"] = data.x / (1.25 + 0.02 * data.z) + data.w
+    estimates = sfc.estimate(model("y = x / (a + b * z)", ["a", "b"]), data)
+    np.testing.assert_allclose(estimates.coefficients.value, [1.25, 0.02], atol=0.002)

@@ -32,7 +32,9 @@ def test_a_list_without_periods_is_of_one_period(imported, more):
 
 
 @pytest.mark.filterwarnings("ignore:These columns", "ignore:The file has no column")
-@pytest.mark.parametrize("column", ["tick,a,b", "Jahr,2020,2021", "when,2024-01-31,2024-02-29", "peroid,1,1"])
+@pytest.mark.parametrize(
+    "column", ["tick,a,b", "Jahr,2020,2021", "when,2024-01-31,2024-02-29", "peroid,1,1", "when,Jan,Feb", "when,Q1,Q2"]
+)
 def test_periods_under_another_heading_are_not_merged_unless_that_is_asked_for(imported, column):
     heading, first, second = column.split(",")
     text = f"{PARTIES},amount,{heading}\nElm,Oak,12,{first}\nOak,Fir,7,{second}\n"

@@ -32,7 +32,7 @@ def test_a_derived_series_that_ends_early_is_traced_to_its_column():
 
 def test_a_misnamed_column_is_blamed_on_no_date():
     message = refusal(spending.model(), spending.data().rename(columns={"H": "HH"}))
-    assert message.endswith('reads. The data have no series "H". Did you mean "HH"?')
+    assert 'reads. The data have no series "H". Did you mean "HH"?' in message
 
 
 def test_dates_of_two_frequencies_are_both_quoted():
