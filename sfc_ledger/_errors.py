@@ -46,10 +46,11 @@ class OverdraftError(LedgerError):
     """A balance would fall below 0 where the chart forbids it, or a position would.
 
     `agents` holds the ids of all who would be overdrawn in `account`, in rising order, and `balances` the minor units
-    that each would be left with.
+    that each would be left with. `currency` is the account's, where the chart has currencies.
     """
 
     account: str
+    currency: str | None = None
     agents: "NDArray[np.int64]"
     balances: "NDArray[np.int64]"
     others: "tuple[OverdraftError, ...]" = ()

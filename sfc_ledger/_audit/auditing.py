@@ -5,6 +5,7 @@ from dataclasses import replace
 from os import PathLike
 
 from .._database.catalog import Catalog, Entry
+from .._database.reading import AS_POSTED
 from .._errors import DamagedRunError
 from .._inputs.text_file import read_text
 from .._run.contents import FileFault
@@ -26,7 +27,7 @@ def audit(
     """Each of the `ranks` takes some of the files, the periods and the audits, and all get the same verdict."""
     ranks = ranks or OneRank()
     rules = ranks.each(CALL, lambda: {str(path): read_text(path) for path in rule_files})[0]
-    catalog = Catalog(manifest)
+    catalog = Catalog(manifest, readings=[AS_POSTED])
     views = {name: entry.description for name, entry in catalog.entries.items() if _is_due(entry, manifest)}
 
     faults = _file_faults(store, manifest, ranks)

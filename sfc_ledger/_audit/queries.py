@@ -5,10 +5,13 @@ They read sums that are made here from the journal and the balances, and never t
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import pyarrow as pa
 
 from .._database.database import Database
+from .._database.each_currency import CURRENCY_AUDIT
+from .._database.reading import Reading
 from .._database.run_tables import RunTables
 from .._errors import DamagedRunError, QueryError
 from .._run.manifest import Manifest
@@ -24,10 +27,33 @@ from .windows import Window, windows_of
 def run_queries(
     store: Store, manifest: Manifest, ranks: Communicator, views: list[str], rules: Mapping[str, str]
 ) -> list[Result]:
-    """Each rank takes some of the windows and some of the audits, and all get every result."""
-    windows = own_share(ranks, list(windows_of(manifest)), weight=lambda _: 1)
+    """Each rank takes some of the windows and some of the audits, and all get every result.
+
+    With currencies, the library's audits judge one currency's books at a time, as if the run had no other. Rules and
+    the model's own audits read them all, side by side.
+    """
+    if not manifest.chart.currencies:
+        return _run_on(RunTables(store, manifest), ranks, views, rules)
+    tables = RunTables(store, manifest.model_copy(update={"has_flows": False}))  # an audit trusts no stored sum
+    by_currency = [view for view in views if tables.catalog.entries[view].builtin not in (None, CURRENCY_AUDIT)]
+    results = _run_on(tables, ranks, [view for view in views if view not in by_currency], rules)
+    for currency in manifest.chart.currencies:
+        own_books = RunTables(store, manifest, reading=Reading(audited=currency))
+        results += [_naming(currency, result) for result in _run_on(own_books, ranks, by_currency, {})]
+    return results
+
+
+def _naming(currency: str, result: Result) -> Result:
+    def named(finding: Finding) -> Finding:
+        return replace(finding, detail=", ".join(filter(None, [f"currency {currency}", finding.detail])))
+
+    return result._replace(findings=[named(finding) for finding in result.findings])
+
+
+def _run_on(tables: RunTables, ranks: Communicator, views: list[str], rules: Mapping[str, str]) -> list[Result]:
+    windows = own_share(ranks, list(windows_of(tables.manifest)), weight=lambda _: 1)
     with ExitStack() as stack:
-        auditor = _Auditor(store, manifest, windows, stack)
+        auditor = _Auditor(tables, windows, stack)
         sums = [one for own in ranks.each(CALL, auditor.sum_windows) for one in own]
 
         def own_results() -> list[Result]:
@@ -40,12 +66,16 @@ def run_queries(
 class _Auditor:
     """One rank's part. Its database is opened on first use, and closed with `stack`."""
 
-    def __init__(self, store: Store, manifest: Manifest, windows: list[Window], stack: ExitStack) -> None:
-        self._store, self._manifest, self._windows, self._stack = store, manifest, windows, stack
+    def __init__(self, tables: RunTables, windows: list[Window], stack: ExitStack) -> None:
+        self._tables, self._manifest, self._windows, self._stack = tables, tables.manifest, windows, stack
+        self._has_one_currency = bool(tables.reading.audited) or not tables.manifest.chart.currencies
 
     def sum_windows(self) -> list[Sums]:
-        self._database = self._stack.enter_context(closing(Database(RunTables(self._store, self._manifest))))
-        self._replayed = replay(self._store, self._manifest, self._windows)
+        self._database = self._stack.enter_context(closing(Database(self._tables)))
+        if not self._has_one_currency:  # so its views make their own sums
+            self._replayed: dict[Window, Sums] = {}
+            return []
+        self._replayed = replay(self._tables.store, self._manifest, self._windows, self._tables.reading.audited)
         return [self._replayed.get(window) or self._sum_in_sql(window) for window in self._windows]
 
     def _sum_in_sql(self, window: Window) -> Sums:
@@ -61,6 +91,8 @@ class _Auditor:
 
     def use_sums(self, sums: list[Sums]) -> None:
         """Put them in the place of the views that sum the large tables, and of those that read the stored sums."""
+        if not self._has_one_currency:
+            return
         self._database.narrow(None)
         self._replace(["journal_flows", "sector_flows"], [one.journal_flows for one in sums], "amount")
         self._replace(["summed_balances", "sector_balances"], [one.summed_balances for one in sums], "balance")

@@ -39,13 +39,13 @@ def _require(condition: object) -> None:
         raise _DoubtError
 
 
-def replay(store: Store, manifest: Manifest, windows: list[Window]) -> dict[Window, Sums]:
-    """The sums of those windows in which REPLAYED_AUDITS would find nothing."""
+def replay(store: Store, manifest: Manifest, windows: list[Window], currency: str | None = None) -> dict[Window, Sums]:
+    """The sums of those windows in which REPLAYED_AUDITS would find nothing, in one `currency` if the run has any."""
     sound, agents = {}, None
     for window in windows:
         try:
             agents = agents or _Agents(store, manifest)
-            sound[window] = _Replay(store, manifest, agents, window).sums()
+            sound[window] = _Replay(store, manifest, agents, window, currency).sums()
         except (_DoubtError, LedgerError, pa.ArrowException, OSError, LookupError, TypeError, ValueError):
             continue  # a damaged file can fail in many ways
     return sound
@@ -95,9 +95,10 @@ class _Rows(NamedTuple):
 class _Replay:
     """Of one window. Each agent's opening balances, plus its postings, less its closing balances, must leave 0."""
 
-    def __init__(self, store: Store, manifest: Manifest, agents: _Agents, window: Window) -> None:
+    def __init__(self, store: Store, manifest: Manifest, agents: _Agents, window: Window, currency: str | None) -> None:
+        self._currency = currency
         self._store, self._manifest, self._agents, self._window = store, manifest, agents, window
-        accounts, kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
+        accounts, kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds, manifest.chart.currencies)
         self._legs = {name: list(legs_of(kind, accounts)) for name, kind in kinds.items()}
         stocks = [name for name, account in accounts.items() if account.type in STOCK_TYPES]
         cells = len(window.periods) * agents.count
@@ -171,10 +172,20 @@ class _Replay:
         return [file for file in files if file.first_period <= window.last and file.last_period >= window.first]
 
     def _read(self, table: str, label: str, more_columns: list[str], window: Window) -> Iterator[_Rows]:
+        labels = [label] if self._currency is None else [label, "currency"]
         for file in self._files(table, window):
             data = self._store.read(file.path)
-            for batch in read_batches(data, labels=[label], columns=["period", label, "agent", *more_columns]):
-                yield from _split_by_label(batch, label, window)
+            for batch in read_batches(data, labels=labels, columns=["period", *labels, "agent", *more_columns]):
+                if self._currency is not None:
+                    batch = _in_currency(batch, self._currency)
+                if batch.num_rows:
+                    yield from _split_by_label(batch, label, window)
+
+
+def _in_currency(batch: pa.RecordBatch, currency: str) -> pa.RecordBatch:
+    _require(not batch["currency"].null_count)
+    is_wanted = np.array([name == currency for name in batch["currency"].dictionary.to_pylist()], bool)
+    return batch.take(np.flatnonzero(is_wanted.take(to_numpy(batch["currency"].indices))))
 
 
 def _split_by_label(batch: pa.RecordBatch, label: str, window: Window) -> Iterator[_Rows]:

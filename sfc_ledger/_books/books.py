@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 from .._audit.auditing import audit
 from .._audit.findings import Audit
 from .._chart.chart import Chart
+from .._chart.currencies import currency_number
 from .._database.database import Database
 from .._database.held_rows import KeptRows
 from .._database.queries import Queryable
-from .._database.reading import AS_POSTED, Reading
+from .._database.reading import Reading, default_reading
 from .._database.run_dates import RunDates, dates_of
 from .._database.run_tables import RunTables
+from .._database.valuation import Only, valuation_in
 from .._printing import printable
 from .._run.digest import digest
 from .._run.integrity import require_present
@@ -53,11 +55,11 @@ class Books(Queryable):
     """
 
     _kept: KeptRows | None = None  # shared by all the books of one ledger
-    _reading: Reading = AS_POSTED
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self._store = store
         self._manifest = manifest  # of the run as it was posted, which the digest and the audits read
+        self._reading = default_reading(manifest)
 
     @cached_property
     def _manifest_as_read(self) -> Manifest:
@@ -77,8 +79,9 @@ class Books(Queryable):
         state = "" if self.finished else ", unfinished"
         if self._dates and self.periods:
             state = f", {self._dates.label(0)} to {self._dates.label(self.periods - 1)}{state}"
-        reading = "" if self._reading.is_as_posted else f", for {self._reading}"
-        return printable(f"<Books {self.path or 'in memory'}{reading}: {self.periods:,} periods{state}>")
+        return printable(
+            f"<Books {self.path or 'in memory'}{self._reading.in_titles}: {self.periods:,} periods{state}>"
+        )
 
     @property
     def path(self) -> Path | None:
@@ -117,6 +120,18 @@ class Books(Queryable):
         """
         region = find_region(self._database, self._manifest, attributes, within=self._reading.region)
         return self._read_as(replace(self._reading, region=region))
+
+    def valued_in(self, currency: str) -> "Books":
+        """The books with every amount valued in this currency, at the rate of its period. It replaces any `only`.
+
+        A run with currencies opens valued in its base. It is refused if a period lacks the currency's rate.
+        """
+        return self._read_as(replace(self._reading, money=valuation_in(currency, self._store, self._manifest)))
+
+    def only(self, currency: str) -> "Books":
+        """The books of the transactions and balances that are in this currency, as they were posted."""
+        currency_number(self.chart.currencies, currency)
+        return self._read_as(replace(self._reading, money=Only(currency)))
 
     def digest(self) -> str:
         """One hash of the whole run's transactions, whatever their rank, file or order."""

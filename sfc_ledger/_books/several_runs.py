@@ -23,6 +23,13 @@ class Runs(Queryable, Mapping[str, Books]):
         for name in runs:
             if not isinstance(name, str) or not name.isprintable():
                 raise InputError(f"a run's name must be printable text; found {name!r:.60}.")
+        units = {name: books._reading.money and books._reading.money.currency for name, books in runs.items()}
+        if len(set(units.values())) > 1:
+            found = ", ".join(f"{name} is in {unit or 'no named currency'}" for name, unit in units.items())
+            raise InputError(
+                f"runs that are opened together must be read in one currency, or a sum would add unlike ones: {found}. "
+                "Give their books, each with valued_in()."
+            )
         self._runs = dict(runs)
 
     def __getitem__(self, name: str) -> Books:

@@ -1,11 +1,11 @@
 """The chart of accounts and kinds."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, ValidationError, model_serializer, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from .._errors import ChartError, suggest
@@ -18,6 +18,7 @@ class Chart(Part):
     """The chart of accounts: a model's `sectors`, its `accounts`, and its `kinds` of transaction.
 
     `foreign` names the sectors that are abroad. `decimals` is the number of decimal places of every amount.
+    With `currencies`, an agent has each account in each of them, and the first is the base.
 
     >>> chart = sfc.Chart(
     ...     sectors=["households"],
@@ -41,6 +42,7 @@ class Chart(Part):
     foreign: tuple[str, ...] = ()
     accounts: dict[str, Account] = Field(max_length=10_000)
     kinds: dict[str, Kind] = Field(max_length=10_000)
+    currencies: tuple[str, ...] = Field(default=(), max_length=250)
 
     if not TYPE_CHECKING:
 
@@ -52,6 +54,14 @@ class Chart(Part):
             super().__init__(**content)
 
         __init__.__pydantic_base_init__ = True  # or pydantic would call it again while validating
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return ((name, value) for name, value in self if value or name != "currencies")
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """A chart without currencies is stored as the releases before them stored it."""
+        return {name: value for name, value in dump(self).items() if value or name != "currencies"}
 
     @classmethod
     def from_toml(cls, path: str | PathLike[str]) -> "Chart":
@@ -84,15 +94,21 @@ class Chart(Part):
         accounts: Mapping[str, Account | Mapping[str, Any]] | None = None,
         kinds: Mapping[str, Kind | Mapping[str, Any]] | None = None,
         decimals: int | None = None,
+        currencies: Iterable[str] = (),
     ) -> "Chart":
         """A new chart with these added, proved again. An account or kind replaces the one of its name."""
         additions = {"sectors": sectors, "foreign": foreign, "accounts": accounts, "kinds": kinds, "decimals": decimals}
+        additions["currencies"] = currencies
         return self._merged({key: value for key, value in additions.items() if value is not None})
 
     def _merged(self, additions: Mapping[str, Any]) -> "Chart":
-        content = self.model_dump()
+        content = {"currencies": (), **self.model_dump()}
         for key, value in additions.items():
-            if key in ("sectors", "foreign") and isinstance(value, Iterable) and not isinstance(value, str):
+            if (
+                key in ("sectors", "foreign", "currencies")
+                and isinstance(value, Iterable)
+                and not isinstance(value, str)
+            ):
                 content[key] = [*content[key], *(name for name in value if name not in content[key])]
             elif key in ("accounts", "kinds") and isinstance(value, Mapping):
                 content[key] |= value
@@ -115,7 +131,7 @@ class Chart(Part):
 
 
 def _proof_faults(chart: Chart) -> list[str]:
-    return list(Proof(chart.sectors, chart.foreign, chart.accounts, chart.kinds).faults())
+    return list(Proof(chart.sectors, chart.foreign, chart.accounts, chart.kinds, chart.currencies).faults())
 
 
 def _faults_of_the_rest(content: Any, malformed: set[tuple[Any, ...]], build: Callable[[Any], Chart]) -> list[str]:

@@ -1,8 +1,9 @@
 """A chart spelled out: its accounts and kinds with those that the library reserves, and each kind's legs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from .currencies import CURRENCY_ACCOUNTS, currency_kinds
 from .parts import OTHER_CHANGE_TYPES, STOCK_TYPES, Account, Kind, Side, pairs_of, sides_of
 
 RESERVED_PREFIX = "retire:"
@@ -37,9 +38,12 @@ def _bequest(name: str, account: Account) -> Kind:
 
 
 def with_reserved(
-    accounts: Mapping[str, Account], kinds: Mapping[str, Kind]
+    accounts: Mapping[str, Account], kinds: Mapping[str, Kind], currencies: Sequence[str] = ()
 ) -> tuple[dict[str, Account], dict[str, Kind]]:
     bequests = {
         bequest_kind(name): _bequest(name, account) for name, account in accounts.items() if account.type in STOCK_TYPES
     }
-    return {**accounts, ESTATE: Account(type="net_worth")}, {**kinds, **bequests}
+    all_accounts, all_kinds = {**accounts, ESTATE: Account(type="net_worth")}, {**kinds, **bequests}
+    if currencies:
+        return all_accounts | CURRENCY_ACCOUNTS, all_kinds | currency_kinds(accounts, kinds)
+    return all_accounts, all_kinds

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .._errors import suggest
 from .claims import clearing_faults, movement_faults, position_faults
+from .currencies import CURRENCY_PREFIXES
 from .legs import RESERVED_PREFIX, Leg, legs_of
 from .parts import (
     FLOW_TYPES,
@@ -39,9 +40,11 @@ class Proof:
     foreign: tuple[str, ...]
     accounts: Mapping[str, Account]
     kinds: Mapping[str, Kind]
+    currencies: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
         yield from self._sector_faults()
+        yield from self._currency_faults()
         for name, account in self.accounts.items():
             yield from (f'account "{name}": {fault}' for fault in self._account_faults(name, account))
         sound = set(self.kinds)
@@ -61,6 +64,17 @@ class Proof:
             if count > 1:
                 yield f'sector "{name}": it is listed {count} times. List it once.'
         yield from self._unknown_sectors("foreign", self.foreign)
+
+    def _currency_faults(self) -> Iterator[str]:
+        for name, count in Counter(self.currencies).items():
+            yield from (f'currency "{name}": {fault}' for fault in _name_faults(name))
+            if count > 1:
+                yield f'currency "{name}": it is listed {count} times. List it once.'
+        for noun, names in (("account", self.accounts), ("kind", self.kinds)):
+            for name in names:
+                if self.currencies and name.startswith(CURRENCY_PREFIXES):
+                    prefix = name.partition(":")[0]
+                    yield f'{noun} "{name}": names that start with "{prefix}:" are reserved for currencies. Rename it.'
 
     def _unknown_sectors(self, place: str, names: Iterable[str]) -> Iterator[str]:
         for name in names:

@@ -25,6 +25,11 @@ def add_reading(parser: ArgumentParser) -> None:
         help="treat the agents that have this value of an attribute as one country, as in country=DE; repeat "
         "the flag to give more values or more attributes",
     )
+    money = parser.add_mutually_exclusive_group()
+    money.add_argument(
+        "--currency", metavar="NAME", help="value a run with currencies in this one, and not in its base"
+    )
+    money.add_argument("--only", metavar="NAME", help="read only what is in this currency, as it was posted")
 
 
 def open_run(folder: str) -> "Books":
@@ -44,6 +49,10 @@ def open_reading(folder: str, arguments: Namespace) -> "Books":
 
 
 def as_flags_ask(books: "Books", arguments: Namespace) -> "Books":
+    if arguments.currency is not None:
+        books = books.valued_in(arguments.currency)
+    if arguments.only is not None:
+        books = books.only(arguments.only)
     if not arguments.region:
         return books
     wanted = _wanted_values(books, arguments.region)

@@ -9,7 +9,15 @@ from collections.abc import Container, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from .._run.manifest import Manifest, terms_table
-from .._run.schemas import BASE_RELATIONS, description_of, library_views, sources_of, with_stand_ins
+from .._run.schemas import (
+    BASE_RELATIONS,
+    CURRENCY_RELATIONS,
+    description_of,
+    library_views,
+    sources_first,
+    sources_of,
+    with_stand_ins,
+)
 from .lens import Lens
 from .run_dates import dates_of
 
@@ -79,7 +87,8 @@ def _builtin_entries(manifests: Sequence[Manifest], readings: Sequence[Lens]) ->
             f"The terms of positions in {account}, in the periods that set them.",
         )
         yield name, Entry("sources", description, builtin=name)
-    for name, description in BASE_RELATIONS.items():
+    has_currencies = any(manifest.chart.currencies for manifest in manifests)
+    for name, description in (BASE_RELATIONS | (CURRENCY_RELATIONS if has_currencies else {})).items():
         yield name, Entry("sources", description, builtin=name)
     if any(manifest.start for manifest in manifests):
         yield "periods", Entry("sources", _CALENDAR_YEARS, builtin="periods")
@@ -90,7 +99,7 @@ def _builtin_entries(manifests: Sequence[Manifest], readings: Sequence[Lens]) ->
         views = views | reading.views(manifest)
         for name, table in reading.tables().items():
             yield name, Entry("sources", table.description, builtin=name)
-    for name, sql in views.items():
+    for name, sql in (sources_first(views) if has_currencies else views).items():
         yield name, Entry(_GROUPS.get(name.partition("_")[0], "statements"), description_of(sql), sql, name)
 
 

@@ -66,7 +66,9 @@ class JointViews:
         columns = {}
         for run, place in places.items():
             manifest = self._runs[run].tables.manifest
-            if (shape := repr((manifest.chart.decimals, manifest.declared()))) not in known:
+            if (
+                shape := repr((manifest.chart.decimals, manifest.declared(), str(self._runs[run].tables.reading.money)))
+            ) not in known:
                 relation = self._connection.sql(f"from {place}")
                 known[shape] = dict(zip(relation.columns, map(str, relation.types), strict=True))
             columns[run] = known[shape]

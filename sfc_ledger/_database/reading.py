@@ -9,8 +9,10 @@ The digest and the audits never look through a lens. They read the whole run as 
 from dataclasses import dataclass
 
 from .._run.manifest import Manifest
+from .each_currency import audit_views, posted_views
 from .lens import AddedTable, Lens
 from .region import Region
+from .valuation import Only, Valuation
 
 
 @dataclass(frozen=True)
@@ -21,14 +23,29 @@ class Reading:
     """
 
     region: Region | None = None
+    money: Valuation | Only | None = None  # without one, a run with currencies has each currency's books side by side
+    audited: str | None = None  # a currency whose stored rows are all that there is, as if the run had no other
 
     @property
     def lenses(self) -> list[Lens]:
-        return [lens for lens in (self.region,) if lens is not None]
+        return [lens for lens in (self.region, self.money) if lens is not None]
 
     @property
     def is_as_posted(self) -> bool:
         return not self.lenses
+
+    @property
+    def is_default(self) -> bool:
+        """Whether it is what `sfc.open` gives."""
+        is_in_base = isinstance(self.money, Valuation) and self.money.cross_rates is None
+        return self.region is None and (self.money is None or is_in_base)
+
+    @property
+    def in_titles(self) -> str:
+        """What follows a title, such as ", for country=UK, in GBP"."""
+        if self.is_as_posted:
+            return ""
+        return f", for {self}" if self.region else f", {self}"
 
     def __str__(self) -> str:
         return ", ".join(map(str, self.lenses))
@@ -43,7 +60,16 @@ class Reading:
         return {name: table for lens in self.lenses for name, table in lens.tables().items()}
 
     def views(self, manifest: Manifest) -> dict[str, str]:
-        return {name: sql for lens in self.lenses for name, sql in lens.views(manifest).items()}
+        views = {name: sql for lens in self.lenses for name, sql in lens.views(manifest).items()}
+        if not manifest.chart.currencies or self.audited:
+            return views
+        return views | (audit_views(manifest) if self.money else posted_views(manifest))
 
 
 AS_POSTED = Reading()
+
+
+def default_reading(manifest: Manifest) -> Reading:
+    """A run with currencies is valued in its base."""
+    currencies = manifest.chart.currencies
+    return Reading(money=Valuation(currencies[0])) if currencies else AS_POSTED

@@ -8,7 +8,7 @@ from .._chart.chart import Chart
 from .._chart.parts import Account, Kind, overdrawers_of, sectors_of, sides_of
 from .._run.manifest import Manifest
 from .lens import AddedTable
-from .relations import quote_name
+from .relations import agent_columns, quote_name
 
 REST_OF_WORLD = "rest_of_world"
 
@@ -39,7 +39,7 @@ class Region:
         return {"region_agents": AddedTable("The agents that are in the region.", lambda: self.residents)}
 
     def views(self, manifest: Manifest) -> dict[str, str]:
-        columns = ["agent", _SECTOR, "name", *map(quote_name, manifest.attributes)]
+        columns = [_SECTOR if name == "sector" else quote_name(name) for name in agent_columns(manifest)]
         return {"agents": _AGENTS.format(columns=", ".join(columns))}
 
 

@@ -27,6 +27,7 @@ _SQL_TYPES = {
     "null": "text",
     "money": "decimal(18, {decimals})",
     "wide_money": "decimal(38, {decimals})",
+    "rate": "decimal(18, 12)",
 }
 
 
@@ -49,9 +50,16 @@ def quote_text(text: str) -> str:
 def attribute_type(manifest: Manifest, attribute: str) -> str:
     """The type of a column of `agents`, as the manifest names types. An unknown one is refused."""
     known: dict[str, str] = {"sector": "text", "agent": "integer", "name": "text", **manifest.attributes}
+    if manifest.chart.currencies:
+        known["own_currency"] = "text"
     if not isinstance(attribute, str) or attribute not in known:
         raise UnknownNameError(f'the agents have no attribute "{attribute}". {suggest(str(attribute), known)}')
     return known[attribute]
+
+
+def agent_columns(manifest: Manifest) -> list[str]:
+    own_currency = ["own_currency"] if manifest.chart.currencies else []
+    return ["agent", "sector", "name", *own_currency, *manifest.attributes]
 
 
 def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRelation]:
@@ -66,9 +74,11 @@ def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRe
     builtin = {
         **{f"stored_{table}": relation(table) for table in TABLES},
         **{terms_relation(account): relation(terms_table(account), may_grow=True) for account in manifest.terms},
-        "stored_agents": relation("agents", ["agent", "sector", "name", *manifest.attributes], may_grow=True),
+        "stored_agents": relation("agents", agent_columns(manifest), may_grow=True),
         "stored_entries": relation("agents", ["agent", "period"]),
     }
+    if manifest.chart.currencies:
+        builtin["stored_rates"] = relation("rates")
     series = {name: relation(SERIES + name, may_grow=True) for name in manifest.series}
     return series | {catalog.name_of(name): one for name, one in builtin.items()}
 
@@ -76,7 +86,7 @@ def stored_relations(manifest: Manifest, catalog: Catalog) -> dict[str, StoredRe
 def manifest_relations(manifest: Manifest, catalog: Catalog, reading: Lens) -> dict[str, Callable[[], Any]]:
     """What makes the chart, the calendar and a reading's own rows as Arrow tables, by their names in the catalog."""
     chart = manifest.chart
-    accounts, kinds = with_reserved(chart.accounts, chart.kinds)
+    accounts, kinds = with_reserved(chart.accounts, chart.kinds, chart.currencies)
     builtin = {
         "periods": lambda: _periods(manifest),
         "chart_sectors": lambda: _table(
@@ -117,6 +127,9 @@ def manifest_relations(manifest: Manifest, catalog: Catalog, reading: Lens) -> d
             ],
         ),
     }
+    if chart.currencies:
+        listed = [(name, place) for place, name in enumerate(chart.currencies)]
+        builtin["chart_currencies"] = lambda: _table({"currency": str, "position": int}, listed)
     if dates := dates_of(manifest):
         builtin["dates"] = lambda: _dates(dates, manifest.periods)
     builtin |= {name: table.make for name, table in reading.tables().items()}

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from .._errors import DamagedRunError
 from .._run.integrity import require_present
-from .._run.manifest import Manifest, StoredFile
+from .._run.manifest import Manifest, StoredFile, library_columns
 from .._run.store import Folder, Store
 from .catalog import Catalog
 from .held_rows import KeptRows, duckdb_can_read, read_rows
@@ -68,10 +68,12 @@ class RunTables:
         if name not in self._stored:
             return copy_in(connection, self.place(name), self._from_manifest[name]())
         relation = self._stored[name]
-        files, only = self._files[relation.table], ""
+        files, conditions = self._files[relation.table], ["true"]
+        if self.reading.audited and "currency" in library_columns(relation.table, self.manifest.chart):
+            conditions.append(f"currency = {quote_text(self.reading.audited)}")
         if isinstance(part, range):
             files = [file for file in files if file.first_period < part.stop and file.last_period >= part.start]
-            only = f"where period between {part.start} and {part.stop - 1}"
+            conditions.append(f"period between {part.start} and {part.stop - 1}")
         elif part is not None:
             files = [file for file in files if file.path in part]
         with self._reading():
@@ -83,9 +85,8 @@ class RunTables:
                 f"cast({quote_name(column) if column in present else 'null'} as {sql_type}) as {quote_name(column)}"
                 for column, sql_type in relation.columns.items()
             )
-            connection.execute(
-                f"create or replace view {self.place(name)} as select {columns} {source} {only if files else ''}"
-            )
+            where = f"where {' and '.join(conditions)}" if files else ""
+            connection.execute(f"create or replace view {self.place(name)} as select {columns} {source} {where}")
         return None
 
     def _source(

@@ -34,6 +34,7 @@ def export(
     warning. Returns what is wrong with each such view by its name: an empty dict when all is well.
 
     The books of a region are exported with that region's views, and without the audits, which judge a whole run.
+    A run with currencies is exported valued in its base, with the library's audits and without the model's own.
     """
     target = address.parse(url)
     books = _one_run(books)
@@ -81,7 +82,8 @@ def schema_of(books: Books, chosen: str | None) -> str:
         return chosen
     if books.path is None:
         raise InputError("this run is in memory, so it has no folder to name the schema after. Give schema=.")
-    words = f"{books.path.name} {books._reading}"  # so that a region's export does not replace the whole run's
+    reading = "" if books._reading.is_default else books._reading
+    words = f"{books.path.name} {reading}"  # so that a region's export does not replace the whole run's
     plain = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode().lower()
     name = "_".join(re.findall("[a-z0-9]+", plain)) or "run"
     return (f"run_{name}" if re.match(r"\d|pg_", name) else name)[:63]

@@ -22,7 +22,13 @@ _ARROW_TYPES = {
     "text": pa.string(),
 }
 # Those of the chart and the calendar:
-_SQL_TYPES = {pa.large_string(): "text", pa.int32(): "integer", pa.bool_(): "boolean", pa.date32(): "date"}
+_SQL_TYPES = {
+    pa.large_string(): "text",
+    pa.int32(): "integer",
+    pa.bool_(): "boolean",
+    pa.date32(): "date",
+    pa.decimal128(18, 12): "decimal(18, 12)",
+}
 
 
 class Table(NamedTuple):
@@ -42,12 +48,16 @@ def _catalog_of(books: Books) -> Catalog:
 
 
 def views_of(books: Books, *, builtin: bool) -> dict[str, str]:
-    """The SELECT of each view to export. Audits judge the run as it was posted, so other readings go without them."""
-    catalog = _catalog_of(books)
+    """The SELECT of each view to export. Audits judge the run as it was posted, so other readings go without them.
+
+    The library's own audits of a run with currencies read only stored rows, so they can stand beside its valued views.
+    """
+    catalog, reading = _catalog_of(books), books._reading
+    has_audits = reading.is_default if builtin else reading.is_as_posted
     return {
         name: sql
         for name, sql in catalog.views(builtin=builtin).items()
-        if books._reading.is_as_posted or catalog.entries[name].group != "audits"
+        if has_audits or catalog.entries[name].group != "audits"
     }
 
 

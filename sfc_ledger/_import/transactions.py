@@ -94,6 +94,11 @@ class Import:
     progress: bool = False
 
     def __post_init__(self) -> None:
+        if self.chart.currencies:
+            raise InputError(
+                "the chart has currencies, and an import reads no currency or rate from a log. Post the log to a "
+                "Ledger, with currency= and set_rates(), or import each currency's rows with a chart that has none."
+            )
         if self.kind is not None and self.kind not in self.chart.kinds:
             raise InputError(
                 f"--kind: the chart has no kind {quoted(self.kind)}. {suggest(self.kind, self.chart.kinds)}"

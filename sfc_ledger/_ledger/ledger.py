@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._chart.chart import Chart
+from .._chart.currencies import RATE_SCALE
 from .._errors import LedgerError, UsageError, reworded
 from .._printing import printable
 from .._run.figure import Figure
@@ -38,8 +39,10 @@ from .lifecycle.recording import NewAgents
 from .lifecycle.session import Session
 from .lifecycle.starting import Settings
 from .mpi.ranks import Comm
-from .operations import apportioning, distributing, gathering, moving, reconciling, revaluing, totalling
+from .operations import apportioning, by_currency, distributing, exchanging, gathering, moving, reconciling, revaluing, totalling
+from .operations.by_currency import CurrencyNames
 from .operations.counterparties import positions_of_counterparties
+from .operations.exchanging import Money
 from .own_tables import OwnColumns, fingerprint
 from .positions import Positions, shown_positions
 
@@ -194,42 +197,51 @@ class Ledger:
     # Agents
 
     def add_agents(
-        self, sector: str, count: int, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None
+        self,
+        sector: str,
+        count: int,
+        *,
+        names: ArrayLike | None = None,
+        attributes: OwnColumns | None = None,
+        currency: CurrencyNames = None,
     ) -> Integers:
         """Collective. Add agents and return all of their ids, which count from 0 across the sectors.
 
         `names`, and each of the `attributes`, has a value for each new agent or one for all. They appear in the view
-        `agents`.
+        `agents`. So does `currency`, their own, as `own_currency`. It is the base unless it is given.
         """
         session = self._session
         with session.collective("add_agents"):
             checked: list[NewAgents] = []
 
             def check() -> str:
-                checked.append(session.recorder.check_new_agents(self._rules.sector(sector), count, names, attributes))
+                index = self._rules.sector(sector)
+                checked.append(session.recorder.check_new_agents(index, count, names, attributes, currency))
                 return f"{sector} {fingerprint(checked[0].rows)}" if self.size > 1 else ""
 
             if len(set(session.communicator.each("add_agents", check))) > 1:
                 raise UsageError("add_agents() got different arguments on different ranks. Give the same on all.")
-            ids = self._book.add_agents(checked[0].sector, int(count))
+            ids = self._book.add_agents(checked[0].sector, int(count), checked[0].currencies)
             session.recorder.record_new_agents(ids, checked[0])
             return ids
 
-    def add_agent(self, sector: str, *, name: str | None = None, attributes: OwnColumns | None = None) -> int:
+    def add_agent(
+        self, sector: str, *, name: str | None = None, attributes: OwnColumns | None = None, currency: str | None = None
+    ) -> int:
         """Collective. Add one agent and return its id."""
-        return int(self.add_agents(sector, 1, names=name, attributes=attributes)[0])
+        return int(self.add_agents(sector, 1, names=name, attributes=attributes, currency=currency)[0])
 
     def add_local_agents(
-        self, sector: str, keys: Ids, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None
+        self, sector: str, keys: Ids, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None, currency: CurrencyNames = None
     ) -> Integers:
         """Collective. Add the agents that are born on this rank, and return their ids, in the order of the keys.
 
         Each rank gives an integer key for each of its births, such as the parent's id, or `[]`. Keys are unique over
         all ranks, and are not kept. Ids are given in their order, so they do not depend on where anyone is born.
-        `names` and `attributes` follow the keys. All ranks name the same sector. The call does not settle.
+        `names`, `attributes` and `currency` follow the keys. All ranks name the same sector. The call does not settle.
         """
         with self._session.collective("add_local_agents"):
-            return self._session.add_local_agents(sector, keys, names, attributes)
+            return self._session.add_local_agents(sector, keys, names, attributes, currency)
 
     def adopt(self, agents: Ids) -> None:
         """Collective. Settle, and then bring these agents to this rank with their balances, positions and banks.
@@ -299,6 +311,7 @@ class Ledger:
         quantity: Amounts | None = None,
         ref: Ids | None = None,
         terms: OwnColumns | None = None,
+        currency: CurrencyNames = None,
     ) -> None:
         """Post transactions of one kind. Each argument is a scalar or has a value for each row.
 
@@ -308,17 +321,27 @@ class Ledger:
 
         In an account with positions, `ref` tells one from another between the same two parties, and `terms` are
         columns that are kept with it, such as a loan's rate.
+
+        In a chart with currencies, each row is in its agent's own, unless `currency` names one for all or for each.
         """
         session = self._session
         if session.stopped:
             session.require_running()
         try:
-            if self._post_if_plain(kind, agent, counterparty, amount, units, quantity, ref, terms):
+            if currency is None and self._post_if_plain(kind, agent, counterparty, amount, units, quantity, ref, terms):
                 return
-            rule = self._rules.kind(kind)
-            self._book.post(
-                rule, agent, counterparty, amount=amount, units=units, quantity=quantity, ref=ref, terms=terms
-            )
+            book, rule = self._book, self._rules.kind(kind)
+            if currency is None and not self._rules.currencies:
+                book.post(
+                    rule, agent, counterparty, amount=amount, units=units, quantity=quantity, ref=ref, terms=terms
+                )
+            else:
+                key = by_currency.plain_key(book, kind, agent, currency)
+                if not self._post_if_plain(key, agent, counterparty, amount, units, quantity, ref, terms):
+                    post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
+                    by_currency.post(book, rule, post, terms, currency)
+                if not isinstance(currency, str):
+                    book.expect_any_currency(rule)
         except LedgerError as error:
             raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
@@ -337,6 +360,7 @@ class Ledger:
         quantity: Amounts | None = None,
         ref: Ids | None = None,
         terms: OwnColumns | None = None,
+        currency: CurrencyNames = None,
     ) -> bool | Mask:
         """Post, in order, each row that the limits allow. Returns whether it did: a bool, or an array with one a row.
 
@@ -349,12 +373,18 @@ class Ledger:
         if session.stopped:
             session.require_running()
         try:
-            is_posted = self._try_post_if_plain(kind, agent, counterparty, amount, units, quantity, ref, terms)
+            key = kind if currency is None else None
+            is_posted = self._try_post_if_plain(key, agent, counterparty, amount, units, quantity, ref, terms)
             if is_posted is not None:
                 return is_posted
-            rule = self._rules.kind(kind)
-            post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
-            is_posted = self._book.try_post(rule, post, terms)
+            book, rule = self._book, self._rules.kind(kind)
+            if key := by_currency.plain_key(book, kind, agent, currency):
+                is_posted = self._try_post_if_plain(key, agent, counterparty, amount, units, quantity, ref, terms)
+            if is_posted is None:
+                post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
+                is_posted = by_currency.try_post(book, rule, post, terms, currency)
+            if not isinstance(currency, str):
+                book.expect_any_currency(rule)
         except LedgerError as error:
             raise session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
         except (KeyboardInterrupt, MemoryError):
@@ -372,18 +402,21 @@ class Ledger:
         to: Amounts | None = None,
         by: Amounts | None = None,
         ref: Ids | None = None,
+        currency: CurrencyNames = None,
     ) -> None:
         """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
 
         The asset is the financial or real account on the agent's side of `kind`, which must be an other change.
-        Where that account has positions, the asset is the position with this `counterparty` and `ref`.
+        Where that account has positions, the asset is the position with this `counterparty` and `ref`. With currencies
+        it is what the agents hold in `currency`, by default their own.
         """
         self._session.require_running()
         try:
-            units = revaluing.revaluation_units(self._book, self._rules.kind(kind), agents, counterparty, ref, to, by)
+            rule = self._rules.kind(kind)
+            units = revaluing.revaluation_units(self._book, rule, agents, counterparty, ref, to, by, currency)
         except LedgerError as error:
             raise self._session.settler.refusal(error, f'kind "{kind!s:.200}"') from None
-        self.post(kind, agents, counterparty, units=units, ref=ref)
+        self.post(kind, agents, counterparty, units=units, ref=ref, currency=currency)
 
     def atomic(self) -> AbstractContextManager[None]:
         """Use this in a `with` statement, to record several posts together or none of them.
@@ -427,155 +460,241 @@ class Ledger:
         with self._session.collective("close_period"):
             self._session.close_period(state)
 
+    # Currencies
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """The worth of one unit in the base, for each currency that has a rate. A chart without currencies has none."""
+        names, rates = self._rules.currencies, self._book.rates.by_currency
+        return {name: rates[number] / RATE_SCALE for number, name in enumerate(names) if number in rates}
+
+    def set_rates(self, rates: Mapping[str, Amount]) -> None:
+        """Collective. Give the worth of one unit of some currencies in the base, as in `{"CHF": 0.5}`.
+
+        A rate is rounded to 12 decimals, and holds until it is set again. A period has one rate for each currency, the
+        last that was set. So a rate cannot change once the open period has used it in an exchange or a conversion.
+        """
+        with self._session.collective("set_rates"):
+            exchanging.set_rates(self._session.settler, rates)
+
+    def exchange(
+        self, agents: Ids, dealers: Ids, *, sell: Money, buy: Money, account: str = "deposits"
+    ) -> tuple[float, float] | tuple[Floats, Floats]:
+        """Swap money with dealers, as in `sell=("GBP", 30), buy="CHF"`. Returns the amounts sold and bought.
+
+        The amounts of a currency that is only named follow from the rates, rounded once. With two pairs the model sets
+        the price, and what it differs from the rates is the dealer's income. Both halves are posted, or neither.
+        """
+        self._session.require_running()
+        try:
+            sold, bought = exchanging.exchange(self._book, agents, dealers, sell, buy, account)
+        except LedgerError as error:
+            raise self._session.settler.refusal(error, "exchange") from None
+        except (KeyboardInterrupt, MemoryError):
+            self._session.stopped = _POST_INTERRUPTED
+            raise
+        self._session.compact_journal_if_large()
+        if sold.ndim:
+            return sold / self._scale, bought / self._scale
+        return int(sold) / self._scale, int(bought) / self._scale
+
+    @overload
+    def value(self, agents: Id, account: str, currency: str | None = None) -> float: ...
+    @overload
+    def value(self, agents: ManyIds, account: str, currency: CurrencyNames = None) -> Floats: ...
+    def value(self, agents: Ids, account: str, currency: CurrencyNames = None) -> float | Floats:
+        """The agents' balances in all currencies at the present rates, in their own currency unless one is named."""
+        return self._signed_sum(agents, {self._rules.account(account): 1}, currency)
+
     # Who owes whom
 
-    def positions(self, account: str, agents: Ids | None = None, *, counterparties: Ids | None = None) -> Positions:
+    def positions(self, account: str, agents: Ids | None = None, *, counterparties: Ids | None = None, currency: str | None = None) -> Positions:
         """This rank's open positions in an account, or those of some of its `agents`, as arrays sorted by key.
 
         A position belongs to its kind's agent: a loan to the borrower, and a share to its holder. So for a bank's loan
         book, or the holders of a firm's shares, ask with `counterparties`. The call is then collective, and looks on
         all ranks. Each rank names any counterparties, or `[]`, and may narrow the rows to any `agents`.
+
+        With currencies they are the positions in `currency`, which must be given.
         """
         if counterparties is not None:
             session = self._session
             with session.reading("positions"):
-                found = positions_of_counterparties(self._book, session.communicator, account, counterparties, agents)
+                found = positions_of_counterparties(self._book, session.communicator, account, counterparties, agents, currency)
             return shown_positions(*found, self._rules.decimals)
-        index = self._rules.account(account)
+        index = self._rules.account(account, by_currency.named_currency(self._rules, currency, "positions"))
         types = self._book.term_types(index)
         rows = self._book.positions(index, None if agents is None else self._registry.own_ids(agents))
         return shown_positions(rows, types, self._rules.decimals)
 
-    def set_bank(self, account: str, agents: Ids, banks: Ids) -> None:
+    def set_bank(self, account: str, agents: Ids, banks: Ids, *, currency: str | None = None) -> None:
         """Say where the agents bank, in a cleared account. Reserves follow their balances at the next settlement.
 
-        `banks` is one bank, or one for each. Ranks may all name the same agents, or each its own.
+        `banks` is one bank, or one for each. Ranks may all name the same agents, or each its own. Without `currency`
+        it sets their bank in every currency.
         """
         self._session.require_running()
         try:
-            self._book.set_bank(self._rules.account(account), agents, banks)
+            by_currency.set_bank(self._book, self._rules.account(account), agents, banks, currency)
         except LedgerError as error:
             raise self._session.settler.refusal(error, "set_bank") from None
 
     @overload
-    def bank_of(self, account: str, agents: Id) -> int: ...
+    def bank_of(self, account: str, agents: Id, *, currency: CurrencyNames = None) -> int: ...
     @overload
-    def bank_of(self, account: str, agents: ManyIds) -> Integers: ...
-    def bank_of(self, account: str, agents: Ids) -> int | Integers:
+    def bank_of(self, account: str, agents: ManyIds, *, currency: CurrencyNames = None) -> Integers: ...
+    def bank_of(self, account: str, agents: Ids, *, currency: CurrencyNames = None) -> int | Integers:
         """The banks of some of this rank's agents: an int for one id. A bank's is itself, and −1 stands for none."""
-        register = self._book.bank_register(self._rules.account(account))
-        banks = register.bank_of[self._registry.slots(self._registry.own_ids(agents))]
+
+        def read(ids: Ids, index: int) -> Integers:
+            return self._book.bank_register(index).bank_of[self._registry.slots(self._registry.own_ids(ids))]
+
+        banks = by_currency.read_account(self._book, agents, account, currency, read)
         return banks if banks.ndim else int(banks)
 
     @overload
     def distribute(
-        self, kind: str, issuers: Id, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+        self,
+        kind: str,
+        issuers: Id,
+        amounts: Amounts | None = None,
+        *,
+        over: str,
+        units: Ids | None = None,
+        currency: str | None = None,
     ) -> float: ...
     @overload
     def distribute(
-        self, kind: str, issuers: ManyIds, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+        self,
+        kind: str,
+        issuers: ManyIds,
+        amounts: Amounts | None = None,
+        *,
+        over: str,
+        units: Ids | None = None,
+        currency: str | None = None,
     ) -> Floats: ...
     def distribute(
-        self, kind: str, issuers: Ids, amounts: Amounts | None = None, *, over: str, units: Ids | None = None
+        self,
+        kind: str,
+        issuers: Ids,
+        amounts: Amounts | None = None,
+        *,
+        over: str,
+        units: Ids | None = None,
+        currency: str | None = None,
     ) -> float | Floats:
         """Collective. Share each issuer's amount over the claims on it in the account `over`. Returns what each paid.
 
         The shares are in proportion to the claims, and sum to the amount exactly. A kind that lowers the claims is
         capped at what is owed, and without amounts takes all of it. Each rank names the issuers that it owns. The
-        call settles before and after.
+        call settles before and after. With currencies it needs `currency`, and pays in it over the claims in it.
         """
         with self._session.collective("distribute"):
-            paid = distributing.distribute(self._session.settler, kind, issuers, amounts, units, over)
+            paid = distributing.distribute(self._session.settler, kind, issuers, amounts, units, over, currency)
             self._session.compact_journal_if_large()
         return paid / self._scale if paid.ndim else int(paid) / self._scale
 
     # Reading
 
     @overload
-    def units(self, agents: Id, account: str) -> int: ...
+    def units(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> int: ...
     @overload
-    def units(self, agents: ManyIds, account: str) -> Integers: ...
-    def units(self, agents: Ids, account: str) -> int | Integers:
+    def units(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Integers: ...
+    def units(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> int | Integers:
         """The agents' exact balances in minor units: an int for one id, an int64 array for several."""
-        units = self._units_if_plain(agents, account)
-        return self._read_units(agents, account) if units is None else units
+        units = self._units_if_plain(agents, account) if currency is None else None
+        return self._read_units(agents, account, currency) if units is None else units
 
-    def _read_units(self, agents: Ids, account: str) -> int | Integers:
-        units = self._book.units(agents, self._rules.account(account))
+    def _read_units(self, agents: Ids, account: str, currency: CurrencyNames) -> int | Integers:
+        plain = self._units_if_plain(agents, by_currency.plain_key(self._book, account, agents, currency))
+        if plain is not None:
+            return plain
+        units = by_currency.read_account(self._book, agents, account, currency, self._book.units)
         return units if units.ndim else int(units)
 
     @overload
-    def balance(self, agents: Id, account: str) -> float: ...
+    def balance(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> float: ...
     @overload
-    def balance(self, agents: ManyIds, account: str) -> Floats: ...
-    def balance(self, agents: Ids, account: str) -> float | Floats:
+    def balance(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
+    def balance(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
         """The agents' balances as floats. Assets, incomes and expenses are positive, and liabilities negative.
 
-        All but financial and real accounts restart at 0 in each period.
+        All but financial and real accounts restart at 0 in each period. With currencies it is the balance in
+        `currency` alone, by default the agent's own. `value` adds up all currencies.
         """
-        balance = self._balance_if_plain(agents, account)
-        return self._read_units(agents, account) / self._scale if balance is None else balance
+        balance = self._balance_if_plain(agents, account) if currency is None else None
+        return self._read_units(agents, account, currency) / self._scale if balance is None else balance
 
     @overload
-    def available_units(self, agents: Id, account: str) -> int: ...
+    def available_units(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> int: ...
     @overload
-    def available_units(self, agents: ManyIds, account: str) -> Integers: ...
-    def available_units(self, agents: Ids, account: str) -> int | Integers:
+    def available_units(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Integers: ...
+    def available_units(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> int | Integers:
         """`available` in exact minor units: an int for one id, an int64 array for several."""
-        units = self._available_units_if_plain(agents, account)
+        units = self._available_units_if_plain(agents, account) if currency is None else None
+        if units is None:
+            units = self._available_units_if_plain(agents, by_currency.plain_key(self._book, account, agents, currency))
         if units is not None:
             return units
-        index = self._rules.account(account)
-        found = self._book.available_units(self._registry.own_ids(agents), index)
+
+        def read(ids: Ids, index: int) -> Integers:
+            return self._book.available_units(self._registry.own_ids(ids), index)
+
+        found = by_currency.read_account(self._book, agents, account, currency, read)
         return found if found.ndim else int(found)
 
     @overload
-    def available(self, agents: Id, account: str) -> float: ...
+    def available(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> float: ...
     @overload
-    def available(self, agents: ManyIds, account: str) -> Floats: ...
-    def available(self, agents: Ids, account: str) -> float | Floats:
+    def available(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
+    def available(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
         """This rank's agents' balances at the last settlement, with the agent's side of each post since, as floats.
 
         What is still on its way to them as counterparties is left out. So this never raises `UnsettledError`, and is
         the same on any number of ranks. Without `comm` or `deferred` it is `balance`.
         """
-        return self.available_units(agents, account) / self._scale
+        return self.available_units(agents, account, currency=currency) / self._scale
 
     @overload
-    def net_worth(self, agents: Id) -> float: ...
+    def net_worth(self, agents: Id, *, currency: CurrencyNames = None) -> float: ...
     @overload
-    def net_worth(self, agents: ManyIds) -> Floats: ...
-    def net_worth(self, agents: Ids) -> float | Floats:
-        """The sum of the agents' financial and real balances, as floats."""
-        return self._signed_sum(agents, self._rules.net_worth_signs)
+    def net_worth(self, agents: ManyIds, *, currency: CurrencyNames = None) -> Floats: ...
+    def net_worth(self, agents: Ids, *, currency: CurrencyNames = None) -> float | Floats:
+        """The sum of the agents' financial and real balances, as floats. All currencies are valued, as in `value`."""
+        return self._signed_sum(agents, self._rules.net_worth_signs, currency)
 
     @overload
-    def net_income(self, agents: Id) -> float: ...
+    def net_income(self, agents: Id, *, currency: CurrencyNames = None) -> float: ...
     @overload
-    def net_income(self, agents: ManyIds) -> Floats: ...
-    def net_income(self, agents: Ids) -> float | Floats:
-        """The agents' income less expenses in the open period, as floats: their profit, or their saving."""
-        return self._signed_sum(agents, self._rules.net_income_signs)
+    def net_income(self, agents: ManyIds, *, currency: CurrencyNames = None) -> Floats: ...
+    def net_income(self, agents: Ids, *, currency: CurrencyNames = None) -> float | Floats:
+        """The agents' income less expenses in the open period, as floats: their profit, or saving. See `value`."""
+        return self._signed_sum(agents, self._rules.net_income_signs, currency)
 
-    def _signed_sum(self, agents: Ids, signs: Mapping[int, int]) -> float | Floats:
-        sums = self._book.signed_sum(whole_numbers(agents, "agent"), signs)
-        return sums.astype(np.float64) / self._scale if sums.ndim else float(sums) / self._scale
+    def _signed_sum(self, agents: Ids, signs: Mapping[int, int], currency: CurrencyNames) -> float | Floats:
+        sums = by_currency.value(self._book, agents, signs, currency)
+        return sums / self._scale if sums.ndim else float(sums) / self._scale
 
-    def total_units(self, account: str, sector: str | None = None) -> int:
-        """Collective. An account's exact total in minor units, over all ranks, for one sector or everyone."""
+    def total_units(self, account: str, sector: str | None = None, *, currency: str | None = None) -> int:
+        """Collective. An account's exact total in minor units, over all ranks, for one sector or everyone.
+
+        With currencies it is the total in `currency` alone, which must be given.
+        """
+        asked = (account, sector) if currency is None else (account, sector, currency)
         parts = self._session.each(
-            "total", lambda: totalling.account_total(self._book, account, sector), (account, sector)
+            "total", lambda: totalling.account_total(self._book, account, sector, currency), asked
         )
         return sum(parts)
 
-    def total(self, account: str, sector: str | None = None) -> float:
+    def total(self, account: str, sector: str | None = None, *, currency: str | None = None) -> float:
         """Collective. `total_units` in currency units."""
-        return self.total_units(account, sector) / self._scale
+        return self.total_units(account, sector, currency=currency) / self._scale
 
-    def gdp(self) -> float:
-        """Collective. GDP of the open period so far, as the view `gdp` will have it."""
+    def gdp(self, currency: str | None = None) -> float:
+        """Collective. GDP of the open period so far, as the view `gdp` will have it: in the base, or in `currency`."""
         self._session.require_running()
-        parts = self._session.each("gdp", lambda: totalling.gdp_units(self._book))
+        parts = self._session.each("gdp", lambda: totalling.gdp_units(self._book, currency), currency)
         return float(sum(parts) / 10**self._rules.decimals)
 
     def sum(self, values: ArrayLike, *, by: Ids | None = None, groups: int | None = None) -> Any:
@@ -619,20 +738,22 @@ class Ledger:
         *,
         post: str | None = None,
         counterparty: Ids | None = None,
+        currency: CurrencyNames = None,
     ) -> None:
         """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ.
 
         `account` may be "net_worth", or None for the same. With `post`, a kind that moves the account on the agent's
         side, the gaps beyond the tolerance are posted against `counterparty` instead, so that the books agree.
+        With currencies it compares what the agents hold in `currency` alone, by default their own.
         """
         try:
-            comparison = reconciling.compare(self._book, agents, account, values, tolerance)
+            comparison = reconciling.compare(self._book, agents, account, values, tolerance, currency)
             if post is None:
                 return reconciling.require_no_gap(self._book, comparison, counterparty)
             units = reconciling.closing_units(comparison, self._rules.kind(post), counterparty)
         except LedgerError as error:
             raise reworded(error, f"period {self.period}: {error}") from None
-        return self.post(post, comparison.agents, counterparty, units=units)
+        return self.post(post, comparison.agents, counterparty, units=units, currency=currency)
 
     # Amounts
 

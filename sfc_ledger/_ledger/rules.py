@@ -1,14 +1,19 @@
-"""A chart compiled for posting: names become indices, and each side becomes its net effects."""
+"""A chart compiled for posting: names become indices, and each side becomes its net effects.
+
+With currencies, each account and each kind has an index for each of them, so the posting loop need not know of any. The
+index in the base comes first, and that in another currency is greater by the currency's number.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._chart.chart import Chart
+from .._chart.currencies import CONVERT, EXCHANGE, currency_number
 from .._chart.legs import RESERVED_PREFIX, Leg, legs_of, with_reserved
 from .._chart.parts import (
     FLOW_TYPES,
@@ -63,6 +68,7 @@ class KindRule:
     final_uses: tuple[FinalUse, ...]  # for each party
     positions: tuple[Effect, ...]  # on the positions that it moves, each by +1 or −1 times the amount
     accrues: bool  # whether a position moves against income or a holding gain alone, so that no money changes hands
+    currency: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,36 +80,68 @@ class ClearingRule:
 
 class Rules:
     def __init__(self, chart: Chart) -> None:
-        self._declared, kinds = with_reserved(chart.accounts, chart.kinds)
+        self._declared, kinds = with_reserved(chart.accounts, chart.kinds, chart.currencies)
+        self.currencies = chart.currencies
+        self.currency_count = count = max(len(chart.currencies), 1)
         self.decimals = chart.decimals
         self.sectors = chart.sectors
         self._is_foreign = [sector in chart.foreign for sector in chart.sectors]
         stocks = [name for name, account in self._declared.items() if account.type in STOCK_TYPES]
-        self.stock_count = len(stocks)  # stocks come first, so that one slice holds them
-        self.accounts = list(dict.fromkeys([*stocks, *self._declared]))
-        self.account_index = {name: index for index, name in enumerate(self.accounts)}
-        self.net_worth_signs = dict.fromkeys(range(self.stock_count), 1)
+        self.stock_count = len(stocks) * count  # stocks come first, so that one slice holds them
+        names = list(dict.fromkeys([*stocks, *self._declared]))
+        self.account_names = [name for name in names for _ in range(count)]
+        self.accounts = [label for name in names for label in self._labels(name)]  # as messages name them
+        self.account_index = {name: place * count for place, name in enumerate(names)}  # in the base
+        self.net_worth_signs = dict.fromkeys(range(0, self.stock_count, count), 1)  # in the base, as the next is
         self.net_income_signs = {
             self.account_index[name]: -debit_sign(account)
             for name, account in self._declared.items()
             if account.type in FLOW_TYPES
         }
         self._sector_index = {name: index for index, name in enumerate(self.sectors)}
-        overdrawers = (set(overdrawers_of(self._declared[name], self.sectors)) for name in self.accounts)
+        overdrawers = (set(overdrawers_of(self._declared[name], self.sectors)) for name in self.account_names)
         self.may_overdraw = [tuple(sector in allowed for sector in self.sectors) for allowed in overdrawers]
         self.position_signs = {  # a position's amount times this is its part of the agent's balance
-            self.account_index[name]: -1 if account.positions == "debtor" else 1
+            index: -1 if account.positions == "debtor" else 1
             for name, account in chart.accounts.items()
             if account.positions
+            for index in self.in_all_currencies(self.account_index[name])
         }
-        self.by_code = [self._compile(name, code, kind) for code, (name, kind) in enumerate(kinds.items())]
-        self.kinds = {rule.name: rule for rule in self.by_code if rule.name in chart.kinds}
-        self.bequests = self.by_code[len(chart.kinds) :]  # one for each stock account, in their order
+        in_base = {name: self._compile(name, place * count, kind) for place, (name, kind) in enumerate(kinds.items())}
+        self.by_code = [rule for one in in_base.values() for rule in self._in_each_currency(one)]
+        self._codes = {name: rule.code for name, rule in in_base.items()}
+        self.kinds = {name: self.by_code[self._codes[name]] for name in chart.kinds}  # in the base
+        self.bequests = self.by_code[len(chart.kinds) * count :][: self.stock_count]  # by stock account
         self.clearings = {
-            self.account_index[name]: self._clearing(self.kinds[account.cleared_by], chart, central_sector(account))
+            self.account(name) + currency: self._clearing(
+                self.kind(account.cleared_by, currency), chart, central_sector(account)
+            )
             for name, account in chart.accounts.items()
             if account.cleared_by is not None
+            for currency in range(count)
         }
+
+    def _labels(self, name: str) -> list[str]:
+        return [f"{name} ({currency})" for currency in self.currencies] or [name]
+
+    def _in_each_currency(self, rule: KindRule) -> list[KindRule]:
+        def shifted(effects: tuple[Effect, ...], currency: int) -> tuple[Effect, ...]:
+            return tuple(Effect(account + currency, times) for account, times in effects)
+
+        def side_in(side: SideRule, currency: int) -> SideRule:
+            return replace(side, effects=shifted(side.effects, currency))
+
+        return [
+            replace(
+                rule,
+                code=rule.code + currency,
+                agent=side_in(rule.agent, currency),
+                counterparty=rule.counterparty and side_in(rule.counterparty, currency),
+                positions=shifted(rule.positions, currency),
+                currency=name,
+            )
+            for currency, name in enumerate(self.currencies)
+        ] or [rule]
 
     def _clearing(self, rule: KindRule, chart: Chart, centre: str) -> ClearingRule:
         banks = {centre, *sectors_of(chart.kinds[rule.name].agent, ())}
@@ -153,11 +191,35 @@ class Rules:
             abroad=sum(sign for role, sign in counted if role in USE_ROLES + PRODUCTION_ROLES),
         )
 
-    def kind(self, name: object) -> KindRule:
-        return _look_up(self.kinds, name, "kind")
+    def kind(self, name: object, currency: int = 0) -> KindRule:
+        return self.by_code[_look_up(self.kinds, name, "kind").code + currency]
 
-    def account(self, name: object) -> int:
-        return _look_up(self.account_index, name, "account")
+    def account(self, name: object, currency: int = 0) -> int:
+        return _look_up(self.account_index, name, "account") + currency
+
+    def currency(self, name: object) -> int:
+        return currency_number(self.currencies, name)
+
+    def currency_of(self, index: int) -> int:
+        """Of an account, or of a kind's code."""
+        return index % self.currency_count
+
+    def currency_name(self, index: int) -> str | None:
+        return self.currencies[self.currency_of(index)] if self.currencies else None
+
+    def in_all_currencies(self, index: int) -> range:
+        """Of an account, or of a kind's code: the indices of its name."""
+        in_base = index - self.currency_of(index)
+        return range(in_base, in_base + self.currency_count)
+
+    def exchange(self, account: int) -> KindRule | None:
+        """The reserved kind that moves this account's half of an exchange, if it is an account of money."""
+        code = self._codes.get(EXCHANGE + self.account_names[account])
+        return None if code is None else self.by_code[code + self.currency_of(account)]
+
+    def conversion(self, account: int) -> KindRule:
+        """The reserved kind that moves a real asset into this account, from another currency."""
+        return self.by_code[self._codes[CONVERT + self.account_names[account]] + self.currency_of(account)]
 
     def sector(self, name: object) -> int:
         return _look_up(self._sector_index, name, "sector")
@@ -168,10 +230,15 @@ class Rules:
         return sum(use.abroad if self._is_foreign[sector] else use.at_home for use, sector in parties)
 
     def is_real(self, account: int) -> bool:
-        return self._declared[self.accounts[account]].type == "real"
+        return self._declared[self.account_names[account]].type == "real"
 
     def raised_by_debit(self, account: int) -> bool:
-        return debit_sign(self._declared[self.accounts[account]]) > 0
+        return debit_sign(self._declared[self.account_names[account]]) > 0
+
+
+def shortcut_key(name: str, currency: str | None) -> str:
+    """What the book's shortcuts call a kind or an account in one currency. No name in a chart has a NUL."""
+    return name if currency is None else f"{name}\0{currency}"
 
 
 def _look_up(table: Mapping[str, T], name: object, noun: str) -> T:

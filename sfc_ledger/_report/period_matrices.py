@@ -193,7 +193,7 @@ def _units(amount: Decimal, decimals: int) -> int:
 
 def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]:
     chart = manifest.chart
-    accounts, kinds = with_reserved(chart.accounts, chart.kinds)
+    accounts, kinds = with_reserved(chart.accounts, chart.kinds, chart.currencies)
     financial = [name for name, account in accounts.items() if account.type == "financial"]
     if layout in EXTERNAL:
         return {"line": [*kinds, *financial], "account": EXTERNAL_ACCOUNTS}

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
+from .._chart.currencies import RATE_DECIMALS
 from .batches import NEVER_NULL, Chunk, RecordBatch, base_type, chunks_of, joined
 
 
@@ -34,7 +35,9 @@ def _array(chunks: list[Chunk], column_type: str, decimals: int) -> pa.Array:
         case "boolean":
             return _booleans(_python_values(chunks))
         case "wide_money":
-            return _wide_money(_python_values(chunks), decimals)
+            return _decimals(_python_values(chunks), pa.decimal128(38, decimals))
+        case "rate":
+            return _decimals(_python_values(chunks), pa.decimal128(18, RATE_DECIMALS))
         case "id":
             return _integers(chunks, np.int32)
         case _:
@@ -67,9 +70,9 @@ def _booleans(values: list[object]) -> pa.Array:
     return pa.Array.from_buffers(pa.bool_(), len(values), [_bitmap(present), _bitmap(np.array(values, bool))])
 
 
-def _wide_money(minor_units: list[object], decimals: int) -> pa.Array:
+def _decimals(minor_units: list[object], arrow_type: pa.DataType) -> pa.Array:
     data = b"".join([int(cast(SupportsInt, units)).to_bytes(16, "little", signed=True) for units in minor_units])
-    return pa.Array.from_buffers(pa.decimal128(38, decimals), len(minor_units), [None, pa.py_buffer(data)])
+    return pa.Array.from_buffers(arrow_type, len(minor_units), [None, pa.py_buffer(data)])
 
 
 def _labels(chunks: list[Chunk]) -> pa.DictionaryArray:

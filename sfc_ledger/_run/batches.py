@@ -9,8 +9,9 @@ from numpy.typing import DTypeLike, NDArray
 ROW_GROUP = 122_880  # DuckDB's own size, and its unit of parallel work
 _ROWS_FOR_OWN_GROUP = 16_384  # from this size a row group ends with its label, so that a query can skip whole kinds
 
-# The types of columns are "id" (32 bits), "integer", "money", "wide_money", "float", "boolean", "text", and "label",
-# which is text with one value for a whole batch. These three are never NULL, unless they end in " or null":
+# The types of columns are "id" (32 bits), "integer", "money", "wide_money", "rate", "float", "boolean", "text",
+# and "label", which is text with one value for a whole batch.
+# These three are never NULL, unless they end in " or null":
 NEVER_NULL = ("id", "label", "money")
 SEARCHED = ("period", "kind", "agent", "counterparty")  # statistics cost time, and let a filter skip row groups
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from .._chart.chart import Chart
+from .._chart.currencies import RATE_DECIMALS
 from .._chart.parts import STOCK_TYPES
 from .batches import NEVER_NULL, base_type
 from .columns import read_batches, to_numpy
-from .manifest import SERIES, TABLES, TERM_KEYS, TERMS, Manifest, StoredFile
+from .manifest import Manifest, StoredFile, library_columns
 
 _READ_ERRORS = (pa.ArrowException, OSError, ValueError, TypeError)
 _AGENT_COLUMNS = ("agent", "counterparty", "heir", "bank")
@@ -31,30 +33,23 @@ def content_faults(parquet: pq.ParquetFile, file: StoredFile, manifest: Manifest
         yield FileFault(file, f"{file.path} is of a table that the run does not have", readable=True)
         return
     try:
-        wrong_columns = list(_column_faults(parquet, file, types, manifest.chart.decimals))
+        wrong_columns = list(_column_faults(parquet, file, types, manifest.chart))
         yield from wrong_columns or _row_faults(parquet, file, types, manifest)
     except _READ_ERRORS:
         yield FileFault(file, f"the rows of {file.path} cannot be read")
 
 
-def _library_columns(table: str) -> Mapping[str, str]:
-    """Those that every file of the table has. A model's own may have been added after the file was written."""
-    if table.startswith(TERMS):
-        return TERM_KEYS
-    return {"period": "id"} if table.startswith(SERIES) else TABLES[table]
-
-
 def _column_faults(
-    parquet: pq.ParquetFile, file: StoredFile, types: Mapping[str, str], decimals: int
+    parquet: pq.ParquetFile, file: StoredFile, types: Mapping[str, str], chart: Chart
 ) -> Iterator[FileFault]:
     schema = parquet.schema_arrow
-    for name in _library_columns(file.table):
+    for name in library_columns(file.table, chart):  # a model's own may have been added after the file was written
         if schema.names.count(name) != 1:
             yield FileFault(file, f'{file.path} must have one column "{name}"')
     for field in schema:
         if field.name not in types:
             yield FileFault(file, f'{file.path} has a column "{field.name}", which its table lacks', readable=True)
-        elif field.type not in (allowed := _arrow_types(types[field.name], decimals)):
+        elif field.type not in (allowed := _arrow_types(types[field.name], chart.decimals)):
             detail = f'{file.path} has another type in its column "{field.name}"'
             yield FileFault(file, detail, expected=str(allowed[0]), found=str(field.type))
 
@@ -74,6 +69,8 @@ def _arrow_types(column_type: str, decimals: int) -> list[pa.DataType]:
             return [pa.decimal128(18, decimals)]
         case "wide_money":
             return [pa.decimal128(38, decimals)]
+        case "rate":
+            return [pa.decimal128(18, RATE_DECIMALS)]
         case _:
             return [pa.string(), pa.large_string(), pa.dictionary(pa.int32(), pa.string())]
 
@@ -93,7 +90,7 @@ def _row_faults(
         expected = f"{file.first_period} to {last}"
         yield FileFault(file, f"{file.path} holds rows of another period", expected, other_periods[0], readable=True)
 
-    if "rank" in _library_columns(file.table):
+    if "rank" in library_columns(file.table, manifest.chart):
         other_ranks = [rank for rank in _extremes(parquet, "rank") if rank != file.rank]
         if other_ranks:
             yield FileFault(file, f"{file.path} holds rows of another rank", file.rank, other_ranks[0], readable=True)
@@ -125,20 +122,22 @@ def reference_faults(data: bytes, file: StoredFile, manifest: Manifest, agent_co
     is_history = file.table == "balances" and file.last_period < manifest.periods - 1
     if is_history or file.table in ("journal", "totals", "flows"):
         return
-    parquet, columns = pq.ParquetFile(pa.BufferReader(data)), _library_columns(file.table)
+    parquet, columns = pq.ParquetFile(pa.BufferReader(data)), library_columns(file.table, manifest.chart)
     for name in _AGENT_COLUMNS:
         for agent in _extremes(parquet, name) if name in columns else ():
             if not 0 <= agent < agent_count:
                 yield FileFault(file, f"{file.path} names an unknown {name}, {agent}")
     for name in columns:
-        if columns[name] == "label":
+        if columns[name] == "label" or name == "own_currency":
             batches = read_batches(data, labels=[name], columns=[name])
             found = {label for batch in batches if batch.num_rows for label in batch[name].dictionary.to_pylist()}
-            for label in sorted(found - _labels_allowed(file.table, manifest)):
+            for label in sorted(found - _labels_allowed(file.table, name, manifest)):
                 yield FileFault(file, f'{file.path} names the {name} "{label}", which cannot be in {file.table}')
 
 
-def _labels_allowed(table: str, manifest: Manifest) -> set[str]:
+def _labels_allowed(table: str, column: str, manifest: Manifest) -> set[str]:
+    if column in ("currency", "own_currency"):
+        return set(manifest.chart.currencies)
     accounts = manifest.chart.accounts
     match table:
         case "agents":

@@ -5,6 +5,7 @@ to resist forgery: the manifest's SHA-256 of each file is.
 """
 
 import hashlib
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -23,14 +24,28 @@ Words: TypeAlias = NDArray[np.uint64]
 def digest(store: Store, manifest: Manifest) -> str:
     rows = 0
     sums = dict.fromkeys(_SEEDS, 0)
-    for file in manifest.files_of("journal"):
-        for batch in read_batches(read_verified(store, file), labels=["kind"]):
-            rows += batch.num_rows
-            words = _words(batch)
-            for seed in _SEEDS:
-                sums[seed] = (sums[seed] + _mixed_sum(words, seed)) % 2**64
+    for words in _words_of_run(store, manifest):
+        rows += len(words[0])
+        for seed in _SEEDS:
+            sums[seed] = (sums[seed] + _mixed_sum(words, seed)) % 2**64
     first_sum, second_sum = sums.values()
     return hashlib.sha256(f"{manifest.chart.decimals} {rows} {first_sum} {second_sum}".encode()).hexdigest()
+
+
+def _words_of_run(store: Store, manifest: Manifest) -> Iterator[list[Words]]:
+    """Some rows at a time. With currencies, each transaction has one more word, and each rate counts as a row."""
+    currency = ["currency"] if manifest.chart.currencies else []
+    for file in manifest.files_of("journal"):
+        for batch in read_batches(read_verified(store, file), labels=["kind", *currency]):
+            yield _words(batch) + [_label_words(batch[name]) for name in currency]
+    for file in manifest.files_of("rates"):
+        for batch in read_batches(read_verified(store, file), labels=currency):
+            numbers: list[Words] = [to_numpy(batch[name]).astype(np.uint64) for name in ("period", "rate")]
+            yield [_label_words(batch["currency"]), *numbers]
+
+
+def _label_words(column: pa.DictionaryArray) -> Words:
+    return by_label(column, {name: _word_of(name) for name in column.dictionary.to_pylist()}, np.uint64)
 
 
 def _words(batch: pa.RecordBatch) -> list[Words]:
@@ -39,8 +54,7 @@ def _words(batch: pa.RecordBatch) -> list[Words]:
     def column(name: str) -> Words:
         return to_numpy(batch[name]).astype(np.uint64)
 
-    names = batch["kind"].dictionary.to_pylist()
-    kind = by_label(batch["kind"], {name: _word_of(name) for name in names}, np.uint64)
+    kind = _label_words(batch["kind"])
     period_and_nulls = column("period")
     for name in ("counterparty", "quantity", "ref"):  # a bit for each, so that NULL differs from 0
         period_and_nulls = (period_and_nulls << 1 | is_present(batch[name])).astype(np.uint64, copy=False)

@@ -14,6 +14,7 @@ from .._errors import ChartError, DamagedRunError, InputError, RunError
 from .._inputs.dates import Calendar, read_date
 
 FORMAT_VERSION = 2
+FORMAT_WITH_CURRENCIES = 3  # only for runs that have them, so that earlier releases still read all others
 
 # The library's own tables, and the types of their columns as `batches.py` names them. Agents also have attributes.
 TABLES: dict[str, dict[str, str]] = {
@@ -52,6 +53,18 @@ TABLES: dict[str, dict[str, str]] = {
 }
 TERM_KEYS = {"period": "id", "agent": "id", "counterparty": "id or null", "ref": "integer"}
 
+# A run with currencies has one more table, and more columns in these. A rate is the worth of one unit in the base.
+CURRENCY_COLUMNS: dict[str, dict[str, str]] = {
+    "rates": {"period": "id", "currency": "label", "rate": "rate"},
+    "journal": {"currency": "label"},
+    "balances": {"currency": "label"},
+    "totals": {"currency": "text", "rate": "rate"},  # as the rank held it, for the audit to compare
+    "flows": {"currency": "text"},
+    "agents": {"own_currency": "text"},
+    "positions": {"currency": "label"},
+    "banks": {"currency": "label"},
+}
+
 # What the names of a model's own tables start with:
 SERIES = "series/"
 STATE = "state/"
@@ -62,6 +75,21 @@ LISTINGS = "listings"
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,62}"
 Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
 ColumnTypes = dict[str, Literal["integer", "float", "boolean", "text", "null"]]  # "null" until a value fixes one
+
+
+def format_of(chart: Chart) -> int:
+    return FORMAT_WITH_CURRENCIES if chart.currencies else FORMAT_VERSION
+
+
+def library_columns(table: str, chart: Chart) -> dict[str, str]:
+    """Those that every file of a table has. Raises KeyError for a table that no run of this chart has."""
+    if table.startswith(SERIES):
+        return {"period": "id"}
+    if table.startswith(TERMS):
+        return TERM_KEYS | ({"currency": "label"} if chart.currencies else {})
+    if chart.currencies and table in CURRENCY_COLUMNS:
+        return TABLES.get(table, {}) | CURRENCY_COLUMNS[table]
+    return dict(TABLES[table])
 
 
 def terms_table(account: str) -> str:
@@ -127,16 +155,17 @@ class Declared(NamedTuple):
     figures: list[dict[str, Any]]
     terms: dict[str, ColumnTypes]  # by account
 
-    def columns_of(self, table: str) -> dict[str, str]:
+    def columns_of(self, table: str, chart: Chart) -> dict[str, str]:
         """Each column's type. Raises KeyError for a table that the run does not have."""
+        columns = library_columns(table, chart)
         if table.startswith(TERMS):
             terms_by_table = {terms_table(account): types for account, types in self.terms.items()}
-            return {**TERM_KEYS, **terms_by_table[table]}
+            return {**columns, **terms_by_table[table]}
         if table.startswith(SERIES):
-            return {"period": "id", **self.series[table.removeprefix(SERIES)]}
+            return {**columns, **self.series[table.removeprefix(SERIES)]}
         if table == "agents":
-            return {**TABLES[table], **self.attributes}
-        return dict(TABLES[table])
+            return {**columns, **self.attributes}
+        return columns
 
 
 class Manifest(BaseModel):
@@ -185,7 +214,7 @@ class Manifest(BaseModel):
         return sum(file.rows for file in self.files_of(table))
 
     def columns_of(self, table: str) -> dict[str, str]:
-        return self.declared().columns_of(table)
+        return self.declared().columns_of(table, self.chart)
 
     def declared(self) -> Declared:
         return Declared(*(getattr(self, name) for name in Declared._fields))
@@ -207,10 +236,10 @@ def parse_manifest(data: bytes, place: object) -> Manifest:
     try:
         content = json.loads(data)
         version = content["format_version"]
-        if version > FORMAT_VERSION:
+        if version > FORMAT_WITH_CURRENCIES:
             raise RunError(
                 f"{place} is of run format version {version}, and this sfc-ledger reads versions up to "
-                f"{FORMAT_VERSION}. Upgrade sfc-ledger to open it."
+                f"{FORMAT_WITH_CURRENCIES}. Upgrade sfc-ledger to open it."
             )
         return Manifest.model_validate(content)
     except ValidationError as error:

@@ -27,6 +27,11 @@ BASE_RELATIONS = {
     "chart_claims": "The accounts that are kept by position, with what a kind's agent is, and those that are cleared.",
 }
 
+CURRENCY_RELATIONS = {  # only in a run with currencies
+    "stored_rates": "The worth of one unit of each currency in the base, as each period stored it.",
+    "chart_currencies": "The chart's currencies, in its order. The first is the base.",
+}
+
 # The names that a model's own series, views and audits may not have. The list never grows, since a program may already
 # use any other: a built-in that is not here stands aside for a run's own of its name.
 _RESERVED = """
@@ -38,6 +43,7 @@ _RESERVED = """
     stored_retirements stored_totals transactions_flow_matrix who_to_whom yearly_accounts
 """
 RESERVED_NAMES = frozenset(_RESERVED.split())
+_COMMENTS_AND_QUOTED = r"""--.*|"[^"]*"|'[^']*'"""
 
 
 @cache
@@ -55,7 +61,16 @@ def library_views(has_flows: bool = False) -> dict[str, str]:
         for name, sql in from_journal.items()
         if name.startswith("audit_") and name in trusting
     }
-    return _sources_first(from_journal | audits | from_stored_sums)
+    return sources_first(from_journal | audits | from_stored_sums)
+
+
+@cache
+def currency_views(has_flows: bool) -> dict[str, str]:
+    """Those of `currencies/`, which a run with currencies has in the place of their namesakes, or as well.
+
+    They are not yet SQL: `valued(x)` stands for an amount at the rate `v.rate`. `_database/valuation.py` writes it out.
+    """
+    return _views_in("currencies") | (_views_in("currencies/stored") if has_flows else {})
 
 
 @cache
@@ -65,10 +80,10 @@ def _views_in(subfolder: str) -> dict[str, str]:
     if not folder.is_dir():
         folder = package.parent / "schemas"  # in a checkout
     files = sorted((folder / subfolder).glob("*.sql"))
-    return _sources_first({file.stem: file.read_text(encoding="utf-8") for file in files})
+    return sources_first({file.stem: file.read_text(encoding="utf-8") for file in files})
 
 
-def _sources_first(views: dict[str, str]) -> dict[str, str]:
+def sources_first(views: dict[str, str]) -> dict[str, str]:
     order = TopologicalSorter({name: sources_of(sql) for name, sql in views.items()}).static_order()
     return {name: views[name] for name in order if name in views}
 
@@ -106,7 +121,7 @@ def with_stand_ins(sql: str, stand_ins: Mapping[str, str]) -> str:
 @lru_cache(1024)
 def sources_of(sql: str) -> list[str]:
     """The relations that one of the library's own queries reads. Each follows a `from` or a `join`, never a comma."""
-    return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql))
+    return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(_COMMENTS_AND_QUOTED, ",", sql))
 
 
 @lru_cache(1024)

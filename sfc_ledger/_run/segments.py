@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from .._chart.chart import Chart
 from .batches import RecordBatch
 from .manifest import STATE, Declared, StoredFile
 from .parquet.large_tables import large_table
@@ -42,7 +43,7 @@ class SegmentWriter:
 
     store: Store
     rank: int
-    decimals: int
+    chart: Chart
     tabulate: Tabulate
     has_flows: bool
 
@@ -58,7 +59,7 @@ class SegmentWriter:
         tables = self._tables_of(periods)
         journal_first = sorted(tables, key=lambda table: (table != "journal", table))  # since it takes longest
         for table in journal_first:
-            types = last.declared.columns_of(table)
+            types = last.declared.columns_of(table, self.chart)
             tasks.append(partial(self.write_table, table, tables[table], types, first.period, last.period))
         for name, (batch, state_types) in last.state.items():
             tasks.append(partial(self.write_table, STATE + name, [batch], state_types, last.period, last.period))
@@ -82,9 +83,9 @@ class SegmentWriter:
         """One file, for the periods from `first` to `last`."""
         with_values = {name: types[name] for name in types if types[name] != "null"}  # a reader fills in the others
         if table in _LARGE_TABLES:
-            data = large_table(batches, with_values, self.decimals, sorted_by=_LARGE_TABLES[table])
+            data = large_table(batches, with_values, self.chart.decimals, sorted_by=_LARGE_TABLES[table])
         else:
-            data = small_table(batches, with_values, self.decimals)
+            data = small_table(batches, with_values, self.chart.decimals)
         path = new_file_name(table, first, self.rank)
         self.store.write(path, data)
         return StoredFile(

@@ -45,6 +45,8 @@ class BetweenAgents(Layouts):
                 f'"{name}" does not record who owes whom, which takes a financial account that has positions or is '
                 f"cleared between banks. {advice}"
             )
+        if accounts[name].positions and self._manifest.chart.currencies:  # at the rates of this period
+            return f"select debtor, creditor, amount from positions where period = {self._last} and account = ?"
         if accounts[name].positions:
             return f"select debtor, creditor, amount from position_changes where period <= {self._last} and account = ?"
         return f"select debtor, creditor, amount from bank_claims where period = {self._last} and account = ?"

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._chart.currencies import exchange_rate_kinds
 from .._chart.legs import with_reserved
 from .._chart.parts import STOCK_TYPES
 from .._database.database import Database
@@ -45,7 +46,9 @@ class Layouts:
     ) -> None:
         self._database, self._manifest, self._reading = database, manifest, reading
         self._first, self._last, self._exact = first, last, exact
-        self._accounts, self._kinds = with_reserved(manifest.chart.accounts, manifest.chart.kinds)
+        self._accounts, self._kinds = with_reserved(
+            manifest.chart.accounts, manifest.chart.kinds, manifest.chart.currencies
+        )
         self._stocks = self._of_type(*STOCK_TYPES)
         self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
         self._during = f"period between {first} and {last}"
@@ -69,9 +72,7 @@ class Layouts:
         return frame
 
     def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
-        if not self._reading.is_as_posted:
-            title = f"{title}, for {self._reading}"
-        return titled(frame, title, self._manifest.chart.decimals, self._exact, zeros)
+        return titled(frame, title + self._reading.in_titles, self._manifest.chart.decimals, self._exact, zeros)
 
     def _accounts_title(self, title: str) -> str:
         has_roles = any(account.role for account in self._accounts.values())
@@ -114,7 +115,7 @@ class Layouts:
             f"select line, kind, sector, sum(amount) from revaluation_matrix where {self._during} group by all"
         )
         cells = {((line, kind), sector): amount for line, kind, sector, amount in rows}
-        kinds = list(self._kinds)
+        kinds = [*self._kinds, *exchange_rate_kinds(self._accounts)]
         lines = sorted(
             {line for line, _ in cells}, key=lambda line: (self._stocks.index(line[0]), kinds.index(line[1]))
         )
@@ -190,7 +191,10 @@ class Layouts:
         column, value, whose = self._subject(agent, sector)
         view = "balance_sheet" if column == "agent" else "sector_balances"
         found: dict[str, Decimal] = dict(
-            self._rows(f"select account, balance from {view} where period = {self._last} and {column} = ?", value)
+            self._rows(
+                f"select account, sum(balance) from {view} where period = {self._last} and {column} = ? group by 1",
+                value,
+            )
         )
         held = {account: found[account] for account in self._stocks if found.get(account)}
         assets = {account: amount for account, amount in held.items() if amount > 0}

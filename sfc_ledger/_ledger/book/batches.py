@@ -32,6 +32,7 @@ class JournalBatch(NamedTuple):
             "amount": self.units,
             "quantity": self.quantity,
             "ref": self.ref,
+            "currency": self.rule.currency,
         }
         return RecordBatch(len(self.units), columns)
 

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ..._errors import InputError, LedgerError, OverdraftError, UnsettledError, carrying
 from ..._run.manifest import ColumnTypes
 from ..agents.banks import BankRegister
+from ..agents.own_currencies import Currencies, OwnCurrencies
 from ..agents.registry import Admitted, AgentRegistry
 from ..amounts import Amounts, AnyIntegers, Ids, Integers, Mask, peak
 from ..own_tables import OwnColumns
-from ..rules import KindRule, Rules, SideRule
+from ..rules import KindRule, Rules, SideRule, shortcut_key
 from ..splitting import Exact
 from .arguments import MinorUnits, Post, aligned, is_one_row_of_scalars, read_post
 from .balances import Balances
@@ -26,6 +27,7 @@ from .journal import ClosedJournal, OpenJournal
 from .plain_calls import PlainCalls
 from .position_book import PositionBook
 from .posting import Breach, Kind, Leg, PositionLeg, Poster
+from .rates import Rates
 from .records import Belongings, OpeningStocks, PositionChanges, PositionRows
 from .refusals import Wording
 from .terms import GivenTerms, read_terms
@@ -59,6 +61,8 @@ class Book:
         self._registry = registry
         self._is_deferred = is_deferred
         self._undo_log = UndoLog()
+        self._rates = Rates(rules, self._undo_log)
+        self._own_currencies = OwnCurrencies()
         self._balances = Balances(rules, registry)
         self._positions = PositionBook(rules, registry, self._undo_log, can_undo_period=is_deferred)
         self._journal = OpenJournal(rules, registry)
@@ -82,6 +86,14 @@ class Book:
     @property
     def is_deferred(self) -> bool:
         return self._is_deferred
+
+    @property
+    def rates(self) -> Rates:
+        return self._rates
+
+    @property
+    def own_currencies(self) -> OwnCurrencies:
+        return self._own_currencies
 
     def shortcuts(self) -> Shortcuts:
         calls = self._plain_calls
@@ -141,6 +153,8 @@ class Book:
         self, rule: KindRule, post: Post, given: GivenTerms, is_over_claims: bool
     ) -> tuple[Post, GivenTerms, tuple[Admitted, Admitted]]:
         """The rows and their terms, aligned, once their parties have been admitted."""
+        if rule.currency is not None:
+            self._rates.require(self._rules.currency_of(rule.code))
         if given.columns and not rule.positions:
             raise InputError(
                 "terms are kept with a position, and this kind moves no account that has positions. "
@@ -160,6 +174,12 @@ class Book:
             self._journal.is_amended = True
         if self._is_deferred and rule.counterparty:  # also after an empty post, since other ranks' may not be empty
             self._journal.unsettled_kinds[rule.code] = rule
+
+    def expect_any_currency(self, rule: KindRule) -> None:
+        """After a post whose currencies depend on its rows: other ranks' rows may be in any."""
+        if self._is_deferred and rule.counterparty:
+            for code in self._rules.in_all_currencies(rule.code):
+                self._journal.unsettled_kinds[code] = self._rules.by_code[code]
 
     def _admit(self, rule: KindRule, post: Post) -> tuple[Admitted, Admitted]:
         agents = self._registry.require_admitted(post.agent, rule.agent)
@@ -193,7 +213,7 @@ class Book:
             position_legs = [PositionLeg(self._positions.tables[account], sign) for account, sign in rule.positions]
             self._kinds[rule.code] = Kind(rule, legs, position_legs)
             if rule.name in self._rules.kinds:  # the reserved kinds are not for models to post
-                self._plain_calls.kinds[rule.name] = self._kinds[rule.code]
+                self._plain_calls.kinds[shortcut_key(rule.name, rule.currency)] = self._kinds[rule.code]
         return self._kinds[rule.code]
 
     def _legs_of(self, side: SideRule) -> list[Leg]:
@@ -350,7 +370,8 @@ class Book:
     def available_units(self, ids: Integers, account: int) -> Integers:
         """The balances of agents that this rank owns, without the legs that they wait for as counterparties."""
         if not ids.ndim:  # so that the next such call can take the shortcut
-            self._plain_calls.accounts[self._rules.accounts[account]] = self._balances.column(account)
+            key = shortcut_key(self._rules.account_names[account], self._rules.currency_name(account))
+            self._plain_calls.accounts[key] = self._balances.column(account)
         return self._balances.read(account, self._registry.slots(ids))
 
     def signed_sum(self, agents: Integers, signs: Mapping[int, int]) -> Exact:
@@ -424,9 +445,11 @@ class Book:
 
     # Agents and their banks
 
-    def add_agents(self, sectors: int | NDArray[np.int16], count: int, ranks: Integers | None = None) -> Integers:
+    def add_agents(self, sectors: int | NDArray[np.int16], count: int, currencies: Currencies, ranks: Integers | None = None) -> Integers:
         """Without a rank for each, they are dealt in turn."""
         ids = self._registry.add(sectors, count, ranks)
+        if self._rules.currencies:
+            self._own_currencies.add(self._registry.count - count, count, currencies)
         self._balances.make_room()
         return ids
 
@@ -511,7 +534,7 @@ class Book:
 
     @property
     def has_changes(self) -> bool:
-        return not self._journal.is_empty
+        return not self._journal.is_empty or self._rates.have_changed
 
     @property
     def needs_compacting(self) -> bool:
@@ -535,6 +558,7 @@ class Book:
     def open_period(self) -> None:
         """Take the present state as the one that `undo_period` returns to."""
         self._registry.open_period()
+        self._rates.open_period()
         if self._is_deferred:
             self._balances.remember_opening()
 
@@ -550,6 +574,9 @@ class Book:
         else:
             self._return_to(openings)
         self._registry.undo_period()
+        self._rates.undo_period()
+        self._kinds.clear()  # so that no shortcut posts in a currency that has lost its rate
+        self._plain_calls.kinds.clear()
         for register in self._banks.values():
             register.undo_period()
 

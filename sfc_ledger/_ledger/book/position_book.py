@@ -69,16 +69,19 @@ class PositionBook:
         """Give their terms to the positions that a post of `count` rows has just named, or raise with none changed."""
         checked = {account: self._checked(account, count, given) for account, _ in rule.positions}
         for account, description in checked.items():
-            table = self.tables[account]
-            table.terms.widen(description.types, self._undo_log)
-            table.describe(0, count, description.values, self._undo_log)
+            for same_account in self._rules.in_all_currencies(account):  # they are stored in one table
+                self.tables[same_account].terms.widen(description.types, self._undo_log)
+            self.tables[account].describe(0, count, description.values, self._undo_log)
 
     def _checked(self, account: int, count: int, given: GivenTerms) -> _Description:
         table = self.tables[account]
         if not given.columns:
             return _Description({}, table.terms.types)
         values, types = table.terms.fitted(given)
-        self._require_exact(table, types)
+        for same_account in self._rules.in_all_currencies(account):
+            self._require_exact(self.tables[same_account], types)
+        if self._rules.currencies and "currency" in map(str.lower, values):
+            raise InputError('"currency" cannot name a term: a position has its currency already.')
         for name, column in values.items():
             if column.ndim:
                 self._require_one_value_each(account, table.located(0, count), name, column)

@@ -60,7 +60,11 @@ class Wording:
     def _balance_overdraft(self, message: str, agents: Integers, left: Integers) -> OverdraftError:
         if left.min() < left[0]:
             message += largest_gap(left, self.rules.decimals, lambda row: self.registry.describe(agents[row]))
-        return carrying(OverdraftError(message), account=self._name, agents=agents, balances=left)
+        return self._overdraft(message, agents, left)
+
+    def _overdraft(self, message: str, agents: Integers, left: Integers) -> OverdraftError:
+        account, currency = self.rules.account_names[self.account], self.rules.currency_name(self.account)
+        return carrying(OverdraftError(message), account=account, currency=currency, agents=agents, balances=left)
 
     # Positions
 
@@ -116,7 +120,7 @@ class Wording:
             message += largest_gap(np.minimum(left, 0), self.rules.decimals, lambda row: self.key(positions, row))
         agents, starts = np.unique(positions.agent, return_index=True)
         lowest_of_each = np.minimum.reduceat(left, starts)
-        return carrying(OverdraftError(message), account=self._name, agents=agents, balances=lowest_of_each)
+        return self._overdraft(message, agents, lowest_of_each)
 
     def _hint(self, table: PositionTable, refused: PositionRows) -> str:
         """Where nothing is open under a key, the ref, the counterparty or the kind's direction is likely at fault."""

@@ -4,9 +4,9 @@ A small economy's period is only kept as a snapshot, and many are made into tabl
 takes longer than the work in it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Snapshot(NamedTuple):
     active: ActiveAgents
     accounts: tuple[int, ...]  # none for a large economy, whose balances are in tables already
     balances: Integers  # by account and agent
+    rates: Mapping[int, int]  # by currency
 
     @property
     def size(self) -> int:
@@ -49,7 +50,8 @@ class Closer:
         self._rules = book.rules
         self._registry = book.registry
         self._sector_names = np.array([*self._rules.sectors, None], object)  # the last is for NO_SECTOR
-        self._account_names = np.array(self._rules.accounts, object)
+        self._account_names = np.array(self._rules.account_names, object)
+        self._currency_names = np.array(self._rules.currencies or [None], object)
         self._kind_names = np.array([rule.name for rule in self._rules.by_code], object)
 
     def close(self, period: int, tables: dict[str, list[RecordBatch]]) -> Snapshot:
@@ -63,6 +65,9 @@ class Closer:
             rows += self._many_balances(period, accounts, active)
             accounts, balances = (), np.empty(0, np.int64)
 
+        rates = book.rates.by_currency
+        if self._registry.rank == 0:
+            rows += self._rates(period, rates)
         closed = book.close_period()
         rows += [("journal", batch.to_record_batch(period)) for batch in closed.journal.batches]
         for account, changes in closed.positions.items():
@@ -71,7 +76,7 @@ class Closer:
             rows += self._banks(period, account, slots)
         for table, batch in rows:
             tables[table].append(batch)
-        return Snapshot(period, closed.journal.buffered, closed.journal.flows, active, accounts, balances)
+        return Snapshot(period, closed.journal.buffered, closed.journal.flows, active, accounts, balances, rates)
 
     def tabulate(self, snapshots: Sequence[Snapshot]) -> Tables:
         yield "flows", self._flows_of_batches(snapshots)
@@ -80,7 +85,18 @@ class Closer:
             alike = list(group)
             periods = np.array([snapshot.period for snapshot in alike])
             balances = np.array([snapshot.balances for snapshot in alike])
-            yield from self._balances(periods, alike[0].accounts, balances, alike[0].active)
+            yield from self._balances(
+                periods, alike[0].accounts, balances, alike[0].active, [one.rates for one in alike]
+            )
+
+    def _currencies_of(self, indices: int | Integers) -> Values:
+        """Of accounts, or of kinds' codes. A chart without currencies stores no such column."""
+        return cast(Values, self._currency_names[indices % self._rules.currency_count])
+
+    def _rates(self, period: int, rates: Mapping[int, int]) -> Tables:
+        for currency, name in enumerate(self._rules.currencies):
+            if currency in rates:
+                yield "rates", RecordBatch(1, {"period": period, "currency": name, "rate": rates[currency]})
 
     # The journal
 
@@ -107,22 +123,30 @@ class Closer:
             "sector": self._sector_names[sums.sector],
             "counterparty_sector": self._sector_names[sums.counterparty_sector],
             "amount": sums.units,
+            "currency": self._currencies_of(kinds),
         }
         return RecordBatch(len(kinds), columns)
 
     # Balances
 
     def _many_balances(self, period: int, accounts: tuple[int, ...], active: ActiveAgents) -> Tables:
-        periods = np.array([period])
+        periods, rates = np.array([period]), [self._book.rates.by_currency]
         if len(accounts) * len(active.agents) <= _MANY_BALANCES:
-            yield from self._balances(periods, accounts, self._book.active_units_table()[np.newaxis], active)
+            yield from self._balances(periods, accounts, self._book.active_units_table()[np.newaxis], active, rates)
         else:
             for account in accounts:
                 yield from self._balances(
-                    periods, [account], self._book.active_units(account).reshape(1, 1, -1), active
+                    periods, [account], self._book.active_units(account).reshape(1, 1, -1), active, rates
                 )
 
-    def _balances(self, periods: Integers, accounts: Sequence[int], balances: Integers, active: ActiveAgents) -> Tables:
+    def _balances(
+        self,
+        periods: Integers,
+        accounts: Sequence[int],
+        balances: Integers,
+        active: ActiveAgents,
+        rates: Sequence[Mapping[int, int]],
+    ) -> Tables:
         """`balances` are by period, account and agent, and may end before the agents do. Zeros are not stored."""
         if not balances.size:
             return
@@ -132,7 +156,7 @@ class Closer:
             held = np.flatnonzero(own != 0)
             when, who = np.divmod(held, balances.shape[2]) if len(periods) > 1 else (0, held)
             columns = {"period": periods[when], "agent": active.agents[who], "balance": own[held]}
-            yield "balances", RecordBatch(len(held), {"account": self._account_names[accounts[place]], **columns})
+            yield "balances", RecordBatch(len(held), self._account_columns(accounts[place]) | columns)
 
         totals, has_holder = _totals_by_sector(balances, active, len(self._rules.sectors))
         when, which, sector = stored = np.nonzero((totals != 0) | (has_holder & is_stock[:, np.newaxis]))
@@ -143,12 +167,21 @@ class Closer:
             "account": self._account_names[np.array(accounts)[which]],
             "total": totals[stored],
         }
+        if self._rules.currencies:
+            currencies = np.array(accounts)[which] % self._rules.currency_count
+            held_rates = [
+                rates[one][currency] for one, currency in zip(when.tolist(), currencies.tolist(), strict=True)
+            ]
+            columns |= {"currency": self._currencies_of(currencies), "rate": np.array(held_rates, np.int64)}
         yield "totals", RecordBatch(len(sector), columns)
+
+    def _account_columns(self, account: int) -> dict[str, Values]:
+        return {"account": self._rules.account_names[account], "currency": self._currencies_of(account)}
 
     # Positions and banks, of which a period stores only what it has changed
 
     def _positions(self, period: int, account: int, changes: PositionChanges) -> Tables:
-        name, (moved, described) = self._rules.accounts[account], changes
+        name, (moved, described) = self._rules.account_names[account], changes
         if moved.size:
             values = {"account": name, "amount": moved.units, "quantity": moved.quantity}
             yield "positions", RecordBatch(moved.size, self._keys(period, account, moved) | values)
@@ -163,6 +196,7 @@ class Closer:
             "agent": positions.agent.astype(np.int32),
             "counterparty": None if self._rules.is_real(account) else positions.counterparty.astype(np.int32),
             "ref": positions.ref,
+            **({"currency": self._currencies_of(account)} if self._rules.currencies else {}),
         }
 
     def _banks(self, period: int, account: int, slots: Integers) -> Tables:
@@ -171,7 +205,7 @@ class Closer:
         agents, banks = self._registry.agents_in(slots), self._book.bank_register(account).bank_of[slots]
         has_bank = banks != NO_BANK
         for chosen, column in ((agents[has_bank], banks[has_bank]), (agents[~has_bank], None)):
-            columns = {"period": period, "account": self._rules.accounts[account], "agent": chosen, "bank": column}
+            columns = {"period": period, **self._account_columns(account), "agent": chosen, "bank": column}
             yield "banks", RecordBatch(len(chosen), columns)
 
 

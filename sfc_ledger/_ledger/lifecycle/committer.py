@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..._run.batches import RecordBatch
 from ..._run.listing import ManifestWriter
-from ..._run.manifest import TABLES, Declared, Manifest, StoredFile
+from ..._run.manifest import Declared, Manifest, StoredFile
 from ..._run.pending import PendingFile
 from ..._run.segments import PeriodData, SegmentWriter, Tabulate
 from ..._run.store import Folder, Memory, Store
@@ -47,7 +47,7 @@ class Committer:
         self._waiting: list[PeriodData] = []
         self._waiting_rows = 0
         self._job: _Job | None = None
-        self._writer = SegmentWriter(store, communicator.rank, manifest.chart.decimals, tabulate, manifest.has_flows)
+        self._writer = SegmentWriter(store, communicator.rank, manifest.chart, tabulate, manifest.has_flows)
         self._listing = ManifestWriter(store, manifest, writes=communicator.rank == 0)
         self._thread = ThreadPoolExecutor(1, _THREAD_NAME)
         self._began = self._last_start = time.monotonic()
@@ -67,7 +67,8 @@ class Committer:
     def spill(self, batches: list[RecordBatch]) -> None:
         """Write part of a large open period now, to bound memory. It is committed with its period."""
         wait([file.future for file in self.open.spills])
-        write = partial(self._writer.write_table, "journal", batches, TABLES["journal"], *[self.open.period] * 2)
+        types = self.manifest.columns_of("journal")
+        write = partial(self._writer.write_table, "journal", batches, types, *[self.open.period] * 2)
         self.open.spills.append(PendingFile(self._thread, write))
 
     def drop_spills(self) -> None:

@@ -8,11 +8,13 @@ import numpy as np
 from ..._errors import InputError, LedgerError
 from ..._run.batches import RecordBatch
 from ..._run.figure import Figure
-from ..._run.manifest import SERIES, TABLES, ColumnTypes, Declared, StoredView
+from ..._run.manifest import SERIES, ColumnTypes, Declared, StoredView, library_columns
 from ..._run.schemas import RESERVED_NAMES
+from ..agents.own_currencies import Currencies, currencies_of_new_agents
 from ..agents.registry import NO_HEIR, AgentRegistry
 from ..amounts import Integers, is_whole_number
 from ..own_tables import OwnColumns, merged_types, own_batch, require_name
+from ..rules import Rules
 from .committer import Committer
 
 SeriesTypes = dict[str, ColumnTypes]  # by the name of the series
@@ -20,14 +22,16 @@ SeriesTypes = dict[str, ColumnTypes]  # by the name of the series
 
 class NewAgents(NamedTuple):
     sector: int
-    rows: RecordBatch  # their names and attributes
+    rows: RecordBatch  # their names, attributes and currencies
     attribute_types: ColumnTypes  # of the whole run, with theirs
+    currencies: Currencies
 
 
 class Recorder:
     """Adds rows and declarations to the committer's open period."""
 
-    def __init__(self, registry: AgentRegistry, committer: Committer) -> None:
+    def __init__(self, rules: Rules, registry: AgentRegistry, committer: Committer) -> None:
+        self._rules = rules
         self._registry = registry
         self._committer = committer
         self._agreed_series = committer.manifest.series  # as all ranks know them
@@ -53,13 +57,20 @@ class Recorder:
 
     # Agents
 
-    def check_new_agents(self, sector: int, count: int, names: object, attributes: OwnColumns | None) -> NewAgents:
+    def check_new_agents(
+        self, sector: int, count: int, names: object, attributes: OwnColumns | None, currency: object
+    ) -> NewAgents:
         if not is_whole_number(count) or count < 0:
             raise InputError(f"the number of agents must be a whole number, 0 or more; found {count!r:.60}.")
-        described, types = own_batch({} if attributes is None else attributes, TABLES["agents"], int(count))
+        reserved = library_columns("agents", self._committer.manifest.chart)
+        described, types = own_batch({} if attributes is None else attributes, reserved, int(count))
         named, _ = own_batch({} if names is None else {"name": names}, rows=int(count))
         all_types = merged_types(self._declared.attributes, types if count else {})
-        return NewAgents(sector, RecordBatch(int(count), {**described.columns, **named.columns}), all_types)
+        currencies = currencies_of_new_agents(self._rules, currency, int(count))
+        columns = {**described.columns, **named.columns}
+        if self._rules.currencies:
+            columns["own_currency"] = np.array(self._rules.currencies, object)[currencies]
+        return NewAgents(sector, RecordBatch(int(count), columns), all_types, currencies)
 
     def record_new_agents(self, ids: Integers, new: NewAgents) -> None:
         """Each rank stores its own."""

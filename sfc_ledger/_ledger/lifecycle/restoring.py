@@ -10,9 +10,10 @@ from itertools import groupby
 import numpy as np
 import pyarrow as pa
 
+from ..._chart.currencies import RATE_LIMIT, RATE_SCALE
 from ..._errors import DamagedRunError, InputError, UnknownNameError, suggest
 from ..._run.columns import by_label, is_present, read_batches, to_numpy
-from ..._run.manifest import STATE, Manifest, terms_table
+from ..._run.manifest import STATE, Manifest, StoredFile, terms_table
 from ..._run.store import Store
 from ..agents.banks import NO_BANK
 from ..agents.registry import NO_HEIR, AgentRegistry
@@ -20,6 +21,7 @@ from ..amounts import Array, Integers, Mask
 from ..book import terms
 from ..book.book import Book
 from ..book.keys import NOBODY
+from ..book.rates import BASE
 from ..book.records import PositionRows
 from ..book.replay import PositionReplay
 
@@ -42,6 +44,7 @@ class Restorer:
 
     def restore(self) -> None:
         self._restore_agents()
+        self._restore_rates()
         self._restore_balances()
         self._restore_positions()
         self._restore_banks()
@@ -50,16 +53,41 @@ class Restorer:
     def _batches(self, table: str, labels: tuple[str, ...] = (), since: int = 0) -> Iterator[pa.RecordBatch]:
         for file in self._manifest.files_of(table):
             if file.last_period >= since:
-                yield from read_batches(self._store.read(file.path), labels=labels)
+                yield from self._read(file, labels)
+
+    def _read(self, file: StoredFile, labels: tuple[str, ...]) -> Iterator[pa.RecordBatch]:
+        if self._rules.currencies and file.table != "retirements":
+            labels += ("own_currency" if file.table == "agents" else "currency",)
+        return read_batches(self._store.read(file.path), labels)
+
+    def _currencies(self, batch: pa.RecordBatch, column: str = "currency") -> Integers:
+        if not self._rules.currencies:
+            return np.zeros(batch.num_rows, np.int64)
+        return by_label(batch[column], {name: number for number, name in enumerate(self._rules.currencies)})
+
+    def _accounts(self, batch: pa.RecordBatch) -> Integers:
+        return np.asarray(by_label(batch["account"], self._rules.account_index) + self._currencies(batch))
+
+    def _restore_rates(self) -> None:
+        last = self._manifest.periods - 1
+        for batch in self._batches("rates", since=last):
+            is_last = to_numpy(batch["period"]) == last
+            currencies, rates = self._currencies(batch)[is_last], to_numpy(batch["rate"])[is_last]
+            if ((rates <= 0) | (rates >= RATE_LIMIT) | ((currencies == BASE) & (rates != RATE_SCALE))).any():
+                raise DamagedRunError("the run's last period has an impossible rate. `sfc-ledger audit` lists it.")
+            self._book.rates.update(dict(zip(currencies.tolist(), rates.tolist(), strict=True)))
 
     def _restore_agents(self) -> None:
         sectors = np.full(sum(file.rows for file in self._manifest.files_of("agents")), -1, np.int16)
+        currencies = np.zeros(len(sectors), np.uint8)
         sector_index = {name: index for index, name in enumerate(self._rules.sectors)}
         for batch in self._batches("agents", ("sector",)):
             sectors.put(to_numpy(batch["agent"]), by_label(batch["sector"], sector_index), mode="clip")
+            currencies.put(to_numpy(batch["agent"]), self._currencies(batch, "own_currency"), mode="clip")
         if (sectors < 0).any():
             raise DamagedRunError(f"the run's list of agents lacks agent {np.argmin(sectors)}.")
-        self._book.add_agents(sectors, len(sectors), None if self._ranks is None else self._ranks[: len(sectors)])
+        ranks = None if self._ranks is None else self._ranks[: len(sectors)]
+        self._book.add_agents(sectors, len(sectors), currencies, ranks)
         for batch in self._batches("retirements"):
             self._registry.retire(to_numpy(batch["agent"]), _ids(batch["heir"], NO_HEIR))
 
@@ -67,15 +95,19 @@ class Restorer:
         last = self._manifest.periods - 1
         for batch in self._batches("balances", ("account",), since=last):
             agents, balances = to_numpy(batch["agent"]), to_numpy(batch["balance"])
-            accounts = by_label(batch["account"], self._rules.account_index)
+            accounts = self._accounts(batch)
             wanted = self._registry.owns(agents) & (to_numpy(batch["period"]) == last)
             for account in np.unique(accounts[wanted]).tolist():
                 chosen = wanted & (accounts == account)
+                if self._rules.currency_of(account) not in self._book.rates.by_currency:
+                    raise DamagedRunError(f"the run's last period lacks the rate for {self._rules.accounts[account]}.")
                 self._book.load_balances(account, agents[chosen], balances[chosen])
 
     def _restore_positions(self) -> None:
         rules = self._rules
-        types = {account: self._manifest.terms.get(rules.accounts[account], {}) for account in rules.position_signs}
+        types = {
+            account: self._manifest.terms.get(rules.account_names[account], {}) for account in rules.position_signs
+        }
         replays = {account: PositionReplay(rules.is_real(account), types[account]) for account in types}
         for rows in self._oldest_first("positions", self._own_amounts, ("account",)):
             stored = PositionRows(rows["agent"], rows["counterparty"], rows["ref"], rows["units"], rows["quantity"], {})
@@ -83,21 +115,22 @@ class Restorer:
                 replays[account].set_amounts(stored.take(rows["account"] == account))
         for account, replay in replays.items():
             kept = {name: term_type for name, term_type in types[account].items() if term_type != "null"}
-            for rows in self._oldest_first(terms_table(rules.accounts[account]), partial(self._own_terms, kept)):
+            own_terms = partial(self._own_terms, kept, rules.currency_of(account))
+            for rows in self._oldest_first(terms_table(rules.account_names[account]), own_terms):
                 replay.set_terms(rows["agent"], rows["counterparty"], rows["ref"], {name: rows[name] for name in kept})
             self._book.load_positions(account, replay.open_positions(), types[account])
 
     def _own_amounts(self, batch: pa.RecordBatch) -> Columns:
         columns = _keys(batch) | {
-            "account": by_label(batch["account"], self._rules.account_index),
+            "account": self._accounts(batch),
             "units": to_numpy(batch["amount"]),
             "quantity": to_numpy(batch["quantity"]),
         }
         return _take(columns, self._registry.owns(columns["agent"]))
 
-    def _own_terms(self, types: Mapping[str, str], batch: pa.RecordBatch) -> Columns:
+    def _own_terms(self, types: Mapping[str, str], currency: int, batch: pa.RecordBatch) -> Columns:
         columns = _keys(batch) | {name: _term(batch, name, term_type) for name, term_type in types.items()}
-        return _take(columns, self._registry.owns(columns["agent"]))
+        return _take(columns, self._registry.owns(columns["agent"]) & (self._currencies(batch) == currency))
 
     def _restore_banks(self) -> None:
         registry, cleared = self._registry, self._rules.clearings
@@ -115,7 +148,7 @@ class Restorer:
 
     def _own_choices_and_all_banks(self, batch: pa.RecordBatch) -> Columns:
         agents, banks = to_numpy(batch["agent"]), _ids(batch["bank"], NO_BANK)
-        accounts = by_label(batch["account"], self._rules.account_index)
+        accounts = self._accounts(batch)
         columns = {"period": to_numpy(batch["period"]), "agent": agents, "bank": banks, "account": accounts}
         return _take(columns, self._registry.owns(agents) | (agents == banks))
 
@@ -129,7 +162,7 @@ class Restorer:
         by_first_period = sorted(self._manifest.files_of(table), key=lambda file: file.first_period)
         for _, group in groupby(by_first_period, lambda file: file.first_period):
             files = list(group)
-            parts = (wanted(batch) for file in files for batch in read_batches(self._store.read(file.path), labels))
+            parts = (wanted(batch) for file in files for batch in self._read(file, labels))
             yield from parts if len(files) == 1 else [_merged_by_period(list(parts))]
 
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..._errors import InputError, LedgerError, UsageError
 from ..._run.manifest import ColumnTypes, Manifest
 from ..._run.store import Folder, Memory, Store
+from ..agents.own_currencies import Currencies
 from ..agents.registry import AgentRegistry
 from ..amounts import Ids, Integers, whole_numbers
 from ..book.book import Book
@@ -105,7 +106,7 @@ class Session:
         committer_class = Committer if self._has_history else Forgetter
         self.committer = committer_class(store, manifest, communicator, self._closer.tabulate)
         self._releases.insert(0, self.committer.release)
-        self.recorder = Recorder(self.book.registry, self.committer)
+        self.recorder = Recorder(rules, self.book.registry, self.committer)
         self.settler = Settler(communicator, self.book, self.committer.open_period)
         communicator.each("Ledger", Restorer(self.book, source or store, manifest, ranks).restore)
         self._restored = True
@@ -158,22 +159,26 @@ class Session:
                     self.committer.spill([batch.to_record_batch(self.period) for batch in batches])
 
     def add_local_agents(
-        self, sector: str, keys: Ids, names: ArrayLike | None, attributes: OwnColumns | None
+        self, sector: str, keys: Ids, names: ArrayLike | None, attributes: OwnColumns | None, currency: object
     ) -> Integers:
         checked: list[NewAgents] = []
 
-        def check() -> tuple[int, Integers, ColumnTypes]:
+        def check() -> tuple[int, Integers, ColumnTypes, Currencies]:
             own_keys = np.atleast_1d(whole_numbers(keys, "key"))
-            new = self.recorder.check_new_agents(self.book.rules.sector(sector), len(own_keys), names, attributes)
+            index = self.book.rules.sector(sector)
+            new = self.recorder.check_new_agents(index, len(own_keys), names, attributes, currency)
             checked.append(new)
-            return new.sector, own_keys, new.attribute_types
+            return new.sector, own_keys, new.attribute_types, np.full(len(own_keys), new.currencies)
 
-        sectors, keys_by_rank, types = zip(*self.communicator.each("add_local_agents", check), strict=True)
+        heard = self.communicator.each("add_local_agents", check)
+        sectors, keys_by_rank, types, currencies_by_rank = zip(*heard, strict=True)
         if len(set(sectors)) > 1:
             raise UsageError("add_local_agents() got different sectors on different ranks. Give the same on all.")
         new = checked[0]._replace(attribute_types=reduce(merged_types, types))
         ranks, places = moving.birth_ranks(keys_by_rank)
-        own_ids = self.book.add_agents(new.sector, len(ranks), ranks)[places[self.communicator.rank]]
+        currencies = np.empty(len(ranks), np.uint8)
+        currencies[np.concatenate(places)] = np.concatenate(currencies_by_rank)
+        own_ids = self.book.add_agents(new.sector, len(ranks), currencies, ranks)[places[self.communicator.rank]]
         self.recorder.record_new_agents(own_ids, new)
         return own_ids
 
@@ -193,7 +198,7 @@ class Session:
             data.snapshot = self._closer.close(data.period, data.tables)
         else:
             book.close_period()
-        term_types = {book.rules.accounts[account]: book.term_types(account) for account in book.rules.position_signs}
+        term_types = {book.rules.account_names[one]: book.term_types(one) for one in book.rules.position_signs}
         recorder.declare_terms({account: types for account, types in term_types.items() if types})
         self.committer.close_period()
 

@@ -15,7 +15,7 @@ from ..._errors import InputError, UsageError
 from ..._inputs.dates import Date, read_date
 from ..._run.integrity import require_loadable
 from ..._run.listing import write_whole
-from ..._run.manifest import FORMAT_VERSION, STATE, Manifest
+from ..._run.manifest import STATE, Manifest, format_of
 from ..._run.store import MANIFEST, Folder, Memory, Store, is_uncommitted, read_verified
 from ..._version import __version__
 from ..mpi.communicator import Communicator
@@ -42,6 +42,7 @@ def new_manifest(
             raise InputError(f"{name} must be a whole number from {least} up; found {value!r:.60}.")
     origin = None if start is None else _date_of_period_0(start, periods_per_year)
     return Manifest(
+        format_version=format_of(chart),
         chart=Chart.model_validate(chart.model_dump()),  # proved again, in case its dicts were changed
         settings=_as_json(settings or {}),
         periods_per_year=origin.per_year if origin else int(periods_per_year),
@@ -164,7 +165,7 @@ def state_of(source: Store, manifest: Manifest, settings: Settings | None) -> Me
 
 def _take_up(manifest: Manifest, communicator: Communicator) -> None:
     """Mark a run as being written, by this release. An older format is a case of the present one."""
-    manifest.format_version, manifest.finished = FORMAT_VERSION, False
+    manifest.format_version, manifest.finished = format_of(manifest.chart), False
     manifest.ranks, manifest.versions = communicator.size, _versions()
 
 

@@ -22,15 +22,18 @@ class Gaps(NamedTuple):
 def own_gaps(book: Book, account: int) -> Gaps:
     """This rank's part of the sums, in one pass over its agents."""
     register, registry = book.bank_register(account), book.registry
+    if account not in book.accounts_in_use():
+        return Gaps(np.zeros(0, np.int64), np.zeros(0, np.int64))
     slots, banks = registry.active.slots_below(registry.count), register.banks
     bank_of, balances = register.bank_of[slots], book.units_by_slot(account)[slots]
     without_bank = (bank_of == NO_BANK).nonzero()[0]
     unbanked = without_bank[balances[without_bank] != 0]
     if unbanked.size:
         agent, amount = registry.active.agents[unbanked[0]], show(balances[unbanked[0]], book.rules.decimals)
+        name = book.rules.account_names[account]
         raise AgentError(
             f"{registry.describe(agent)} has {amount} in {register.name}, and no bank. "
-            f'Give it one with ledger.set_bank("{register.name}", agents, banks).'
+            f'Give it one with ledger.set_bank("{name}", agents, banks).'
             f"{more_rows(len(unbanked), registry.slot_count, 'agents')}"
         )
     highest_bank = int(banks[-1]) if banks.size else 0
@@ -53,10 +56,14 @@ def _nonzero(banks: Integers, sums: Exact) -> Gaps:
 def central_bank(book: Book, account: int) -> int:
     register, registry = book.bank_register(account), book.registry
     found = register.banks[registry.sectors_of(register.banks) == register.rule.centre]
+    currency, whose = register.rule.kind.currency, ""
+    if currency is not None:
+        found = found[book.own_currencies.of(found) == book.rules.currency_of(account)]
+        whose = f" whose own currency is {currency}"
     if len(found) != 1:
         sector = registry.sectors[register.rule.centre]
         fault = f"there are {len(found):,}." if found.size else "there is none. Add one."
-        raise AgentError(f'banks clear "{register.name}" at the one agent of the sector "{sector}", and {fault}')
+        raise AgentError(f'banks clear "{register.name}" at the one agent of the sector "{sector}"{whose}, and {fault}')
     return int(found[0])
 
 

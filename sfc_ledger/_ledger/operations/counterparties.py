@@ -13,6 +13,7 @@ from ..book.book import Book
 from ..book.records import PositionRows
 from ..mpi.communicator import Communicator
 from ..own_tables import merged_types
+from .by_currency import named_currency
 
 CALL = "positions"
 
@@ -25,10 +26,10 @@ class _Request(NamedTuple):
 
 
 def positions_of_counterparties(
-    book: Book, communicator: Communicator, account: str, counterparties: Ids, agents: Ids | None
+    book: Book, communicator: Communicator, account: str, counterparties: Ids, agents: Ids | None, currency: str | None
 ) -> tuple[PositionRows, ColumnTypes]:
     """Collective. The rows that this rank has asked for, in the order of their keys, and the types of their terms."""
-    requests = communicator.each(CALL, lambda: _request(book, account, counterparties, agents))
+    requests = communicator.each(CALL, lambda: _request(book, account, counterparties, agents, currency))
     index = requests[0].account
     for rank, request in enumerate(requests):
         if request.account != index:
@@ -54,13 +55,13 @@ def positions_of_counterparties(
     return PositionRows.joined(communicator.send_parcels(parcels)).in_key_order(), types
 
 
-def _request(book: Book, account: str, counterparties: Ids, agents: Ids | None) -> _Request:
+def _request(book: Book, account: str, counterparties: Ids, agents: Ids | None, currency: str | None) -> _Request:
     def known(given: Ids, party: str) -> Integers:
         ids = np.atleast_1d(whole_numbers(given, party))
         book.registry.require_known(ids, party)
         return np.unique(ids)
 
-    index = book.rules.account(account)
+    index = book.rules.account(account, named_currency(book.rules, currency, CALL))
     types = book.term_types(index)
     if book.rules.is_real(index):
         raise InputError(f'"{account}" is a real account, so its positions have no counterparty. Ask with agents=.')

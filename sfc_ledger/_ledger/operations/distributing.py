@@ -17,6 +17,7 @@ from ..mpi.communicator import Communicator
 from ..splitting import Exact, split, sums_by
 from ..totals import integer_sums
 from .apportioning import shares_over_ranks
+from .by_currency import named_currency
 from .distribution_plan import DistributionPlan, Request, own_request, plan_of
 from .settling import Settler
 
@@ -27,23 +28,30 @@ ISSUER, HOLDER, REF, UNITS, QUANTITY = range(5)
 
 
 def distribute(
-    settler: Settler, kind: str, issuers: Ids, amounts: Amounts | None, units: Ids | None, over: str
+    settler: Settler,
+    kind: str,
+    issuers: Ids,
+    amounts: Amounts | None,
+    units: Ids | None,
+    over: str,
+    currency: str | None,
 ) -> Integers:
     """Collective. Returns the minor units that each of this rank's issuers paid."""
     book, subject = settler.book, f'distributing kind "{kind!s:.200}"'
     settler.settle(CALL)
     checked: list[tuple[DistributionPlan, Request]] = []
 
-    def announce() -> tuple[tuple[str, str], Request | None]:
-        plan = plan_of(book.rules, kind, over)
+    def announce() -> tuple[tuple[str, str, str | None], Request | None]:
+        plan = plan_of(book.rules, kind, over, named_currency(book.rules, currency, CALL))
         request = own_request(book, plan, issuers, amounts, units)
         checked.append((plan, request))
         concerns_other_ranks = plan.with_holders or not plan.issuer_posts
-        return (kind, over), request if concerns_other_ranks else None
+        return (kind, over, currency), request if concerns_other_ranks else None
 
     heard = settler.each(CALL, announce, subject)
     if len({call for call, _ in heard}) > 1:
-        raise UsageError("distribute() got a different kind or account on different ranks. Give the same on all.")
+        what = "kind, account or currency" if book.rules.currencies else "kind or account"
+        raise UsageError(f"distribute() got a different {what} on different ranks. Give the same on all.")
     plan, own = checked[0]
     request = _joined([request for _, request in heard if request] or [own])
 

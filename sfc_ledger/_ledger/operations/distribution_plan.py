@@ -25,8 +25,8 @@ class Request(NamedTuple):
     units: Integers  # that each is asked for
 
 
-def plan_of(rules: Rules, kind: str, over: str) -> DistributionPlan:
-    rule, account = rules.kind(kind), rules.account(over)
+def plan_of(rules: Rules, kind: str, over: str, currency: int = 0) -> DistributionPlan:
+    rule, account = rules.kind(kind, currency), rules.account(over, currency)
     is_cleared = account in rules.clearings
     has_financial_positions = account in rules.position_signs and not rules.is_real(account)
     if not is_cleared and not has_financial_positions:

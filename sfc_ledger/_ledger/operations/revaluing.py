@@ -20,6 +20,7 @@ from ..book import keys
 from ..book.book import Book
 from ..rules import KindRule
 from ..splitting import sums_by
+from .by_currency import CurrencyNames, Group, agents_and_currencies, column_for, gathered
 
 
 def revaluation_units(
@@ -30,8 +31,31 @@ def revaluation_units(
     ref: Ids | None,
     to: Amounts | None,
     by: Amounts | None,
+    currency: CurrencyNames,
 ) -> Integers:
     """The amounts with which a post of this kind brings the agents' asset to its new value."""
+    if currency is None and not book.rules.currencies:
+        return _units_in_one_currency(book, rule, agents, counterparty, ref, to, by)
+    ids, currencies = agents_and_currencies(book, agents, currency)
+    arguments = {"counterparty": counterparty, "ref": ref, "to": to, "by": by}
+    columns = [column_for(ids, values, name) for name, values in arguments.items()]
+
+    def units_of(group: Group) -> Integers:
+        in_currency = book.rules.by_code[rule.code + group.currency]
+        return _units_in_one_currency(book, in_currency, group.of(ids), *map(group.of_optional, columns))
+
+    return gathered(currencies, units_of)
+
+
+def _units_in_one_currency(
+    book: Book,
+    rule: KindRule,
+    agents: Ids,
+    counterparty: Ids | None,
+    ref: Ids | None,
+    to: Amounts | None,
+    by: Amounts | None,
+) -> Integers:
     rules, ids = book.rules, np.atleast_1d(whole_numbers(agents, "agent"))
     stocks = [effect for effect in rule.agent.effects if effect.account < rules.stock_count]
     if not rule.other_change or len(stocks) != 1 or abs(stocks[0].times) != 1:

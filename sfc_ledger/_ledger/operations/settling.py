@@ -1,4 +1,4 @@
-"""What the ranks post together: the counterparties' legs, and then the banks' clearing."""
+"""What the ranks post together: the counterparties' legs, real assets' conversion, and the banks' clearing."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -13,7 +13,7 @@ from ..amounts import Integers
 from ..book.book import Book
 from ..book.deferred_legs import OWNER
 from ..mpi.communicator import Communicator
-from . import agreeing, clearing
+from . import agreeing, clearing, converting
 
 T = TypeVar("T")
 
@@ -26,9 +26,14 @@ class Settler:
         self.book = book
         self._open_period = open_period
 
+    @property
+    def period(self) -> int:
+        return self._open_period()
+
     def settle(self, call: str) -> None:
         """Collective."""
         self.deliver(call)
+        self._convert(call, follows_own_posts=False)
         self._clear(call, follows_own_posts=False)
 
     def jointly(self, call: str, subject: str, post: Callable[[], None], then_clear: bool = False) -> None:
@@ -37,6 +42,7 @@ class Settler:
             self._attempt(subject, post)
             self.deliver(call)
             if then_clear:
+                self._convert(call, follows_own_posts=True)
                 self._clear(call, follows_own_posts=True)
 
     def deliver(self, call: str) -> None:
@@ -76,6 +82,21 @@ class Settler:
                 received = self.send_to_owners(for_others, for_others[:, AGENT])
                 accept = partial(register.accept_choices, for_own_agents, received, np.concatenate(named))
                 self._attempt("set_bank", accept)
+
+    def _convert(self, call: str, follows_own_posts: bool) -> None:
+        """Move real assets into their owners' currencies. A fault is treated as in `_clear`."""
+        book, subject = self.book, "moving real assets into their owners' currencies"
+        if book.rules.currency_count == 1:
+            return
+        conversions: list[converting.Conversion] = []
+
+        def plan() -> bool:
+            conversions.extend(converting.due_conversions(book))
+            return bool(conversions)
+
+        each = self._each_or_refuse if follows_own_posts else self.each
+        if any(each(call, plan, subject)):
+            self.jointly(call, subject, partial(converting.post_conversions, book, conversions))
 
     def _clear(self, call: str, follows_own_posts: bool) -> None:
         """After a model's posts, it can mend a fault and settle again. After the ledger's own, a fault is a refusal."""
@@ -117,6 +138,7 @@ class Settler:
 
     def refusal(self, error: LedgerError, subject: str) -> LedgerError:
         """The error with its place. Under deferral it also dooms the open period, since other ranks have posted."""
+        error = converting.with_advice(self.book, error)
         separator = " " if "\n" in str(error) else "\n"
         placed = reworded(error, f"period {self._open_period()}, {subject}: {error}{separator}Nothing was posted.")
         if self.book.is_deferred and self.communicator.refusal is None:
