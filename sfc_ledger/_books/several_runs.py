@@ -1,6 +1,6 @@
 """The books of several runs, in one database."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from .._database.database import Database
 from .._database.queries import Queryable
@@ -23,13 +23,7 @@ class Runs(Queryable, Mapping[str, Books]):
         for name in runs:
             if not isinstance(name, str) or not name.isprintable():
                 raise InputError(f"a run's name must be printable text; found {name!r:.60}.")
-        units = {name: books._reading.money and books._reading.money.currency for name, books in runs.items()}
-        if len(set(units.values())) > 1:
-            found = ", ".join(f"{name} is in {unit or 'no named currency'}" for name, unit in units.items())
-            raise InputError(
-                f"runs that are opened together must be read in one currency, or a sum would add unlike ones: {found}. "
-                "Give their books, each with valued_in()."
-            )
+        require_one_currency(runs.items())
         self._runs = dict(runs)
 
     def __getitem__(self, name: str) -> Books:
@@ -52,4 +46,16 @@ class Runs(Queryable, Mapping[str, Books]):
                 name: RunTables(books._store, books._manifest, f"run {number}", reading=books._reading)
                 for number, (name, books) in enumerate(self.items(), 1)
             }
+        )
+
+
+def require_one_currency(runs: Iterable[tuple[str, Books]]) -> None:
+    """For runs whose amounts are to be added, or drawn on one axis. Each comes with its name."""
+    first_in: dict[str | None, str] = {}
+    for name, books in runs:
+        first_in.setdefault(books._reading.currency, name)
+    if len(first_in) > 1:
+        found = ", ".join(f"{name} is in {currency or 'no named currency'}" for currency, name in first_in.items())
+        raise InputError(
+            f"runs that are read together must be in one currency, and {found}. Give their books, with valued_in()."
         )

@@ -8,6 +8,8 @@ The digest and the audits never look through a lens. They read the whole run as 
 
 from dataclasses import dataclass
 
+from .._chart.chart import Chart
+from .._chart.currencies import RATE_DECIMALS
 from .._run.manifest import Manifest
 from .each_currency import audit_views, posted_views
 from .lens import AddedTable, Lens
@@ -39,6 +41,15 @@ class Reading:
         """Whether it is what `sfc.open` gives."""
         is_in_base = isinstance(self.money, Valuation) and self.money.cross_rates is None
         return self.region is None and (self.money is None or is_in_base)
+
+    @property
+    def currency(self) -> str | None:
+        """That of every amount, in a run with currencies."""
+        return self.money.currency if self.money else None
+
+    def decimals(self, chart: Chart) -> int:
+        """Those of an amount. A valued one has its rate's as well."""
+        return chart.decimals + (RATE_DECIMALS if isinstance(self.money, Valuation) else 0)
 
     @property
     def in_titles(self) -> str:

@@ -28,6 +28,7 @@ class Valuation:
 
     currency: str
     cross_rates: pa.Table | None = None
+    is_alone = False
 
     def __str__(self) -> str:
         return f"in {self.currency}"
@@ -50,6 +51,7 @@ class Only:
     """The transactions and balances that are in one currency, as they were posted."""
 
     currency: str
+    is_alone = True
 
     def __str__(self) -> str:
         return f"only {self.currency}"

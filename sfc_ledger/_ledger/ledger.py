@@ -39,7 +39,17 @@ from .lifecycle.recording import NewAgents
 from .lifecycle.session import Session
 from .lifecycle.starting import Settings
 from .mpi.ranks import Comm
-from .operations import apportioning, by_currency, distributing, exchanging, gathering, moving, reconciling, revaluing, totalling
+from .operations import (
+    apportioning,
+    by_currency,
+    distributing,
+    exchanging,
+    gathering,
+    moving,
+    reconciling,
+    revaluing,
+    totalling,
+)
 from .operations.by_currency import CurrencyNames
 from .operations.counterparties import positions_of_counterparties
 from .operations.exchanging import Money
@@ -232,7 +242,13 @@ class Ledger:
         return int(self.add_agents(sector, 1, names=name, attributes=attributes, currency=currency)[0])
 
     def add_local_agents(
-        self, sector: str, keys: Ids, *, names: ArrayLike | None = None, attributes: OwnColumns | None = None, currency: CurrencyNames = None
+        self,
+        sector: str,
+        keys: Ids,
+        *,
+        names: ArrayLike | None = None,
+        attributes: OwnColumns | None = None,
+        currency: CurrencyNames = None,
     ) -> Integers:
         """Collective. Add the agents that are born on this rank, and return their ids, in the order of the keys.
 
@@ -508,7 +524,9 @@ class Ledger:
 
     # Who owes whom
 
-    def positions(self, account: str, agents: Ids | None = None, *, counterparties: Ids | None = None, currency: str | None = None) -> Positions:
+    def positions(
+        self, account: str, agents: Ids | None = None, *, counterparties: Ids | None = None, currency: str | None = None
+    ) -> Positions:
         """This rank's open positions in an account, or those of some of its `agents`, as arrays sorted by key.
 
         A position belongs to its kind's agent: a loan to the borrower, and a share to its holder. So for a bank's loan
@@ -520,7 +538,9 @@ class Ledger:
         if counterparties is not None:
             session = self._session
             with session.reading("positions"):
-                found = positions_of_counterparties(self._book, session.communicator, account, counterparties, agents, currency)
+                found = positions_of_counterparties(
+                    self._book, session.communicator, account, counterparties, agents, currency
+                )
             return shown_positions(*found, self._rules.decimals)
         index = self._rules.account(account, by_currency.named_currency(self._rules, currency, "positions"))
         types = self._book.term_types(index)
@@ -657,18 +677,18 @@ class Ledger:
         return self.available_units(agents, account, currency=currency) / self._scale
 
     @overload
-    def net_worth(self, agents: Id, *, currency: CurrencyNames = None) -> float: ...
+    def net_worth(self, agents: Id, currency: CurrencyNames = None) -> float: ...
     @overload
-    def net_worth(self, agents: ManyIds, *, currency: CurrencyNames = None) -> Floats: ...
-    def net_worth(self, agents: Ids, *, currency: CurrencyNames = None) -> float | Floats:
+    def net_worth(self, agents: ManyIds, currency: CurrencyNames = None) -> Floats: ...
+    def net_worth(self, agents: Ids, currency: CurrencyNames = None) -> float | Floats:
         """The sum of the agents' financial and real balances, as floats. All currencies are valued, as in `value`."""
         return self._signed_sum(agents, self._rules.net_worth_signs, currency)
 
     @overload
-    def net_income(self, agents: Id, *, currency: CurrencyNames = None) -> float: ...
+    def net_income(self, agents: Id, currency: CurrencyNames = None) -> float: ...
     @overload
-    def net_income(self, agents: ManyIds, *, currency: CurrencyNames = None) -> Floats: ...
-    def net_income(self, agents: Ids, *, currency: CurrencyNames = None) -> float | Floats:
+    def net_income(self, agents: ManyIds, currency: CurrencyNames = None) -> Floats: ...
+    def net_income(self, agents: Ids, currency: CurrencyNames = None) -> float | Floats:
         """The agents' income less expenses in the open period, as floats: their profit, or saving. See `value`."""
         return self._signed_sum(agents, self._rules.net_income_signs, currency)
 

@@ -53,7 +53,7 @@ def _opened(run: Any) -> Books | Views:
 def _names(runs: list[Books | Views]) -> list[str]:
     """Each run's folder, and its region if it has one. So several regions of one run can be compared."""
     folders = [run.path.resolve() if isinstance(run, Books) and run.path else None for run in runs]
-    readings = [str(run._reading) if isinstance(run, Books) else "" for run in runs]
+    readings = [str(run._reading) if isinstance(run, Books) and not run._reading.is_default else "" for run in runs]
     for (folder, _), count in Counter(zip(folders, readings, strict=True)).items():
         if folder and count > 1:
             raise InputError(f"{folder} is given twice.")

@@ -49,7 +49,7 @@ class Contents:
         run = self.single
         if not (run and run.manifest and run.matrices and run.matrices.payments.cells):
             return None
-        return Sankey(run.matrices.payments, run.matrices.sectors, run.manifest.chart.decimals)
+        return Sankey(run.matrices.payments, run.matrices.sectors, run.matrices.decimals, run.reading.currency)
 
     def drawings_of(self, card: Card) -> list[Drawing]:
         """A warm-up is shaded if all of the runs have the same."""

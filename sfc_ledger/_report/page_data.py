@@ -70,10 +70,10 @@ def _picker(contents: Contents) -> dict[str, Any] | None:
         "periodsPerStep": matrices.periods_per_step,
         "years": matrices.years,
         "labels": [dates.label(period) for period in range(manifest.periods)] if dates else None,
-        "decimals": manifest.chart.decimals,
+        "decimals": matrices.decimals,
         "matrices": [_matrix(matrix) for matrix in (matrices.payments, *matrices.tables)],
         "ribbons": contents.sankey.ribbons() if contents.sankey else [],
-        "sankey": sankey_spec(),
+        "sankey": sankey_spec(run.reading.currency),
     }
 
 

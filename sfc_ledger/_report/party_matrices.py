@@ -6,9 +6,7 @@ from .._run.manifest import Manifest
 
 MOST_GROUPS = 24  # names or industries. With more, a matrix goes by sector
 
-_EXPOSURES = """(
-    with labelled as (select agent, {label} as label from agents),
-    changes as (
+_POSITIONS = """changes as (
         select t.period, t.account, d.label as debtor, c.label as creditor, sum(t.amount) as amount
         from position_changes t join labelled d on d.agent = t.debtor join labelled c on c.agent = t.creditor
         group by all
@@ -16,7 +14,21 @@ _EXPOSURES = """(
     select period, account, debtor, creditor,
            sum(coalesce(amount, 0)) over (partition by account, debtor, creditor order by period) as amount
     from periods cross join (select distinct account, debtor, creditor from changes)
-    left join changes using (period, account, debtor, creditor)
+    left join changes using (period, account, debtor, creditor)"""
+# Each currency's claims are summed as they were posted, and then valued at the rate of the period that is shown.
+_VALUED_POSITIONS = """changes as (
+        select t.period, t.account, t.currency, d.label as debtor, c.label as creditor, sum(t.original) as original
+        from position_changes t join labelled d on d.agent = t.debtor join labelled c on c.agent = t.creditor
+        group by all
+    )
+    select period, account, debtor, creditor,
+           rate * sum(coalesce(original, 0)) over (partition by account, currency, debtor, creditor order by period)
+               as amount
+    from valuation_rates join (select distinct account, currency, debtor, creditor from changes) using (currency)
+    left join changes using (period, account, currency, debtor, creditor)"""
+_EXPOSURES = """(
+    with labelled as (select agent, {label} as label from agents),
+    {positions}
     union all
     select t.period, t.account, d.label, c.label, sum(t.amount)
     from bank_claims t join labelled d on d.agent = t.debtor join labelled c on c.agent = t.creditor
@@ -47,7 +59,8 @@ _INPUT_OUTPUT = """(
 def exposures_source(database: Database, manifest: Manifest) -> str | None:
     if not with_named_parties(manifest.chart.accounts):
         return None
-    return _EXPOSURES.format(label="coalesce(name, sector)" if _has_few(database, "name") else "sector")
+    label = "coalesce(name, sector)" if _has_few(database, "name") else "sector"
+    return _EXPOSURES.format(label=label, positions=_VALUED_POSITIONS if manifest.chart.currencies else _POSITIONS)
 
 
 def input_output_source(database: Database, manifest: Manifest) -> str | None:

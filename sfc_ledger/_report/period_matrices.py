@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from .._chart.currencies import exchange_rate_kinds
 from .._chart.legs import with_reserved
 from .._database.database import Database
 from .._run.manifest import Manifest
@@ -140,25 +141,26 @@ class Matrices:
     payments: Matrix
     tables: list[Matrix]
     years: list[Year]  # none if the picker cannot offer them
+    decimals: int  # of the cells' units
 
     @property
     def layouts(self) -> list[Layout]:
         return [matrix.layout for matrix in (self.payments, *self.tables)]
 
 
-def read_matrices(database: Database, manifest: Manifest) -> Matrices:
+def read_matrices(database: Database, manifest: Manifest, decimals: int) -> Matrices:
     counts = " + ".join(f"(select count(*) from {layout.view})" for layout in LAYOUTS)
     ((cells,),) = database.rows(f"select {counts}")
     step = min(max(1, -(-cells // MOST_CELLS)), manifest.periods)
-    payments, *tables = (_matrix(database, manifest, layout, step) for layout in LAYOUTS)
+    payments, *tables = (_matrix(database, manifest, layout, step, decimals) for layout in LAYOUTS)
     if has_foreigners(database):
-        tables += [_matrix(database, manifest, layout, step) for layout in EXTERNAL]
+        tables += [_matrix(database, manifest, layout, step, decimals) for layout in EXTERNAL]
     for layout, source_of in ((EXPOSURES, exposures_source), (INPUT_OUTPUT, input_output_source)):
         if source := source_of(database, manifest):
-            tables.append(_matrix(database, manifest, layout._replace(source=source), step))
+            tables.append(_matrix(database, manifest, layout._replace(source=source), step, decimals))
     peopled = {sector for (sector,) in database.rows("select distinct sector from agents")}
     sectors = [name for name in manifest.chart.sectors if name in peopled]
-    return Matrices(step, sectors, payments, tables, _years(database, manifest, step))
+    return Matrices(step, sectors, payments, tables, _years(database, manifest, step), decimals)
 
 
 def _years(database: Database, manifest: Manifest, step: int) -> list[Year]:
@@ -169,7 +171,7 @@ def _years(database: Database, manifest: Manifest, step: int) -> list[Year]:
     return years if fit_the_steps else []
 
 
-def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -> Matrix:
+def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int, decimals: int) -> Matrix:
     last = manifest.periods - 1
     keys = ", ".join(f"coalesce({key}, 'unknown')" for key in layout.lines + layout.columns)
     closing = f" and (period % {step} = {step - 1} or period = {last})" if layout.is_stock else ""
@@ -181,7 +183,6 @@ def _matrix(database: Database, manifest: Manifest, layout: Layout, step: int) -
     split, order = 1 + len(layout.lines), _chart_order(manifest, layout)
     lines = _numbered((row[1:split] for row in rows), [order[key] for key in layout.lines])
     columns = _numbered((row[split:-1] for row in rows), [order[key] for key in layout.columns])
-    decimals = manifest.chart.decimals
     cells = [Cell(row[0], lines[row[1:split]], columns[row[split:-1]], _units(row[-1], decimals)) for row in rows]
     return Matrix(layout, list(lines), list(columns), cells, database.catalog.on_builtins(layout.sql))
 
@@ -203,7 +204,7 @@ def _chart_order(manifest: Manifest, layout: Layout) -> dict[str, Sequence[str]]
         "part": ("", "imports", "value_added"),
         "purpose": ("intermediate", "final_uses"),
         "buyer": [*chart.sectors, *FINAL_USES],
-        "kind": list(kinds),
+        "kind": [*kinds, *exchange_rate_kinds(accounts)],
         "side": ("current", "capital"),
         "line": [*kinds, "saving", *financial] if is_flows else [*accounts, "net_worth"],
     }

@@ -13,12 +13,12 @@ from .look import label, printable
 from .outline import Contents
 from .page_data import page_data
 from .plots import Card
-from .standard import ABROAD, NATIONAL, SECTORS, has_gdp
+from .standard import ABROAD, CURRENCIES, NATIONAL, SECTORS, has_gdp
 from .tables import about, details_of, facts_of, frame_table, runs_table
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("text.js", "saving.js", "figures.js", "matrices.js", "start.js")
-_STANDARD = (NATIONAL, SECTORS, ABROAD)
+_STANDARD = (NATIONAL, SECTORS, ABROAD, CURRENCIES)
 
 
 class Section(NamedTuple):

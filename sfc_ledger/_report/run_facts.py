@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -18,7 +18,7 @@ from .._run.manifest import LeakTest, Manifest
 from .given_runs import Views
 from .period_matrices import Matrices, read_matrices
 from .plots import Card, card_of
-from .standard import standard_figures
+from .standard import MONEY, standard_figures
 
 
 @dataclass
@@ -54,15 +54,24 @@ def read_books(name: str, books: Books, figures: Sequence[Figure], *, audit: boo
             database.compute_once("sector_flows")
             database.compute_once("sector_balances")
             if manifest.periods and not facts.has_only_series:
-                facts.matrices = read_matrices(database, manifest) if matrices else None
+                facts.matrices = (
+                    read_matrices(database, manifest, facts.reading.decimals(manifest.chart)) if matrices else None
+                )
                 facts.cards += _standard_cards(database, manifest)
             if manifest.periods:
                 facts.cards += _model_cards(database, manifest, figures)
+            if currency := facts.reading.currency:
+                facts.cards = [_naming_currency(card, currency) for card in facts.cards]
             facts.audit = books.audit() if audit else None
     except (DamagedRunError, QueryError) as error:
         facts.damage = str(error)
         facts.audit = books.audit()  # even unasked: it names the damage, and has little else to do
     return facts
+
+
+def _naming_currency(card: Card, currency: str) -> Card:
+    unit = card.figure.unit.replace(MONEY, currency)
+    return replace(card, figure=card.figure.model_copy(update={"unit": unit}))
 
 
 def _standard_cards(database: Database, manifest: Manifest) -> Iterator[Card]:

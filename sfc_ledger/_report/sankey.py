@@ -6,6 +6,7 @@ Vega does the layout, so the page has only to hand it the amounts of other perio
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from .._printing import printable
 from .look import FONT, INK, MUTED, SAVED_WIDTH, TITLE, Spec, fill_colour, label, short_number
 from .period_matrices import Label, Matrix
 
@@ -16,7 +17,8 @@ _GAP, _RIBBONS, _NODE_WIDTH = 22, 260, 10  # pixels
 
 
 class Sankey:
-    def __init__(self, payments: Matrix, sectors: Sequence[str], decimals: int) -> None:
+    def __init__(self, payments: Matrix, sectors: Sequence[str], decimals: int, currency: str | None) -> None:
+        self._currency = currency
         self._totals = [0.0] * len(payments.lines)
         for cell in payments.cells:
             self._totals[cell.line] += cell.units / 10**decimals
@@ -55,7 +57,7 @@ class Sankey:
                 yield f"{column}_colour", fill_colour(self._sectors.get(name, 0)) if is_own else "#b0b6be"
 
     def whole_run(self) -> Spec:
-        spec = sankey_spec()
+        spec = sankey_spec(self._currency)
         spec["title"]["subtitle"] += ", over the whole run"
         spec["data"][0]["values"] = [
             ribbon | {"amount": total} for ribbon, total in zip(self.ribbons(), self._totals, strict=True)
@@ -63,9 +65,14 @@ class Sankey:
         return spec
 
 
-def sankey_spec() -> Spec:
+def sankey_spec(currency: str | None) -> Spec:
     """Its first data set takes the ribbons, each with an `amount`."""
-    subtitle = {"subtitle": "currency units", "subtitleFont": FONT, "subtitleColor": MUTED, "subtitlePadding": 6}
+    subtitle = {
+        "subtitle": printable(currency or "currency units"),
+        "subtitleFont": FONT,
+        "subtitleColor": MUTED,
+        "subtitlePadding": 6,
+    }
     most_nodes = f"max({', '.join(f'length(data({column!r}))' for column in _COLUMNS)})"
     return {
         "title": {**TITLE, **subtitle, "text": "Who pays whom", "frame": "group"},

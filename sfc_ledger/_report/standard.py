@@ -8,7 +8,9 @@ from .._database.database import Database
 from .._run.figure import Figure
 
 NATIONAL, SECTORS, ABROAD = "National accounts", "Sectors", "The rest of the world"
-_FLOW = "currency units per period"
+CURRENCIES = "Currencies"
+MONEY = "currency units"  # on an axis. A run with currencies has the name of one in its place
+_FLOW = f"{MONEY} per period"
 
 GDP = Figure(
     section=NATIONAL,
@@ -54,7 +56,7 @@ _NET_WORTH = Figure(
     section=SECTORS,
     title="Net worth",
     caption="Real and financial assets less liabilities, at the end of each period.",
-    unit="currency units",
+    unit=MONEY,
     sql="""\
 select p.period, s.sector, coalesce(sum(b.balance), 0) as net_worth
 from periods p
@@ -115,9 +117,39 @@ _EXTERNAL = [
         "net foreign position",
         title="Net foreign position",
         caption="Claims on the rest of the world less debts to it, at the end of each period.",
-        unit="currency units",
+        unit=MONEY,
     ),
 ]
+
+
+def _currency_figures(base: str) -> list[Figure]:
+    rates = Figure(
+        section=CURRENCIES,
+        title="Exchange rates",
+        caption="The worth of one unit of each currency. A rise is a fall of the base against that currency.",
+        unit=f"{base} for one unit",
+        sql="""\
+select r.period, r.currency, r.rate
+from currency_rates r
+join chart_currencies c on c.currency = r.currency and c.position > 0
+order by r.period, c.position""",
+    )
+    gains = Figure(
+        section=CURRENCIES,
+        title="Exchange-rate gains",
+        caption="Each sector's opening balances, times the change in their rates. Losses are below zero.",
+        style="bars",
+        unit=_FLOW,
+        sql="""\
+select p.period, s.sector, coalesce(sum(m.amount), 0) as gain
+from periods p
+cross join chart_sectors s
+left join revaluation_matrix m on m.period = p.period and m.sector = s.sector and m.kind like 'exchange_rate:%'
+where s.sector in (select sector from agents)
+group by p.period, s.sector, s.position
+order by p.period, s.position""",
+    )
+    return [rates, gains]
 
 
 def has_foreigners(database: Database) -> bool:
@@ -132,4 +164,10 @@ def has_gdp(chart: Chart) -> bool:
 def standard_figures(database: Database, chart: Chart) -> list[Figure]:
     national = [GDP, _INCOMES] if has_gdp(chart) else []
     external = _EXTERNAL if has_foreigners(database) else []
-    return [*national, _NET_WORTH, _NET_LENDING, *external]
+    currencies = []
+    if chart.currencies and database.rows(
+        "select 1 from currency_rates where currency <> ? limit 1", chart.currencies[0]
+    ):
+        rates, gains = _currency_figures(chart.currencies[0])
+        currencies = [rates, gains] if database.rows("select 1 from exchange_rate_gains limit 1") else [rates]
+    return [*national, _NET_WORTH, _NET_LENDING, *external, *currencies]

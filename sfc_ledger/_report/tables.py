@@ -129,7 +129,7 @@ def _few(values: list[str]) -> str:
 def _mean_gdp(runs: Sequence[RunFacts]) -> float | None:
     means = []
     for run in runs:
-        gdp = next((card.plots[0].series[0] for card in run.cards if card.figure == GDP and card.plots), None)
+        gdp = next((card.plots[0].series[0] for card in run.cards if card.figure.sql == GDP.sql and card.plots), None)
         if gdp and run.manifest and (counted := list(gdp.values.values())[run.manifest.warm_up :]):
             means.append(sum(map(float, counted)) / len(counted))
     return sum(means) / len(means) if len(means) == len(runs) else None
@@ -154,6 +154,7 @@ def facts_of(run: RunFacts) -> dict[str, str]:
     if (mean_gdp := _mean_gdp([run])) is not None:
         has_warm_up = manifest.warm_up and not manifest.leak_test  # a solved model's is just its opening balances
         words = "mean GDP per period, after the warm-up" if has_warm_up else "mean GDP per period"
+        words += f", in {run.reading.currency}" if run.reading.currency else ""
         facts[words] = _texts([mean_gdp])[0]
     return facts
 

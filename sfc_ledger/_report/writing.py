@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._audit.findings import Audit
 from .._books.books import Books
+from .._books.several_runs import require_one_currency
 from .._errors import InputError, StorageError, require, suggest
 from .._run.figure import Figure
 from .files import replace_file, require_folder, require_free
@@ -59,6 +60,8 @@ def report(
             f'a run is called "{BASELINE}", and so is the baseline. Leave it out of the runs, or rename it.'
         )
     baselines = {} if baseline is None else ensembles_of({BASELINE: baseline})
+    named = [(name, run) for name, members in (ensembles | baselines).items() for run in members]
+    require_one_currency((name, run) for name, run in named if isinstance(run, Books))
     with ThreadPoolExecutor(1) as beside:
         script = beside.submit(vega_script)
         is_single = sum(map(len, ensembles.values())) == 1

@@ -58,7 +58,7 @@ def _words(batch: pa.RecordBatch) -> list[Words]:
     period_and_nulls = column("period")
     for name in ("counterparty", "quantity", "ref"):  # a bit for each, so that NULL differs from 0
         period_and_nulls = (period_and_nulls << 1 | is_present(batch[name])).astype(np.uint64, copy=False)
-    parties = column("agent") << 32 | column("counterparty")
+    parties = (column("agent") << 32 | column("counterparty")).astype(np.uint64, copy=False)
     return [kind, period_and_nulls, parties, column("amount"), column("quantity"), column("ref")]
 
 

@@ -50,7 +50,7 @@ def test_statements_value_stocks_at_the_rate_of_their_period_and_name_the_curren
     assert world.exposures("loans", 0).loc["Σ", "Σ"] == 500
     assert world.exposures("loans", 1).loc["Σ", "Σ"] == 550
     assert world.only("CHF").exposures("loans", 1).loc["Σ", "Σ"] == 400
-    assert world.exposures("deposits", 1).loc["Σ", "Σ"] == 550
+    assert world.exposures("deposits", 1).loc["Σ", "Σ"] == 270 + 444 * 0.625
     assert world.balance_sheet(1, agent=4).loc[("liabilities", "loans"), "amount"] == -550
     assert world.income_statement(1, agent=4).loc[("profit or saving", "Σ"), "amount"] == -10
     assert world.revaluation_matrix(1).loc[("loans", "exchange_rate:loans"), "firms"] == -50
@@ -182,5 +182,6 @@ def test_the_flags_choose_a_reading():
 
 def test_an_import_with_currencies_is_refused(tmp_path):
     (tmp_path / "log.csv").write_text("period,kind,agent,counterparty,amount\n0,wages,a,b,1\n")
-    with pytest.raises(sfc.InputError, match="the chart has currencies"):
-        sfc.import_transactions(two_currencies.CHART, tmp_path / "log.csv", tmp_path / "run")
+    (tmp_path / "chart.toml").write_text('extends = "standard"\ncurrencies = ["GBP", "CHF"]\n')
+    refused = command("sfc-ledger", "import", "chart.toml", "log.csv", "--out", "run", cwd=tmp_path)
+    assert "the chart has currencies" in refused.stderr

@@ -445,7 +445,9 @@ class Book:
 
     # Agents and their banks
 
-    def add_agents(self, sectors: int | NDArray[np.int16], count: int, currencies: Currencies, ranks: Integers | None = None) -> Integers:
+    def add_agents(
+        self, sectors: int | NDArray[np.int16], count: int, currencies: Currencies, ranks: Integers | None = None
+    ) -> Integers:
         """Without a rank for each, they are dealt in turn."""
         ids = self._registry.add(sectors, count, ranks)
         if self._rules.currencies:

@@ -65,7 +65,7 @@ def agents_and_currencies(book: Book, agents: Ids, currency: CurrencyNames) -> t
         return ids, currencies.reshape(())
     if ids.size not in (1, currencies.size):
         raise InputError(f"the arrays differ in length: agent has {ids.size:,}, currency has {currencies.size:,}.")
-    return ids if ids.size > 1 else np.full(currencies.shape, ids.item()), currencies
+    return np.full(currencies.shape, ids.item()) if ids.size == 1 else ids, currencies
 
 
 def groups_of(currencies: Currencies) -> Iterator[Group]:
