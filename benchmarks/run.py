@@ -1,6 +1,7 @@
 """Measure the ledger and the simulation, beside their peers, and print the tables of docs/benchmarks.md. Linux only."""
 
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -26,6 +27,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"no such group: {', '.join(unknown)}")
+    for package in ("sfc_ledger", "simulation"):  # as an installed package is, and as the earlier releases are here
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyarrow", "duckdb"))
     print(f"{len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}, {libraries}\n")
     print("| work | measured |\n|---|---|")

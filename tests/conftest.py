@@ -1,3 +1,4 @@
+import compileall
 import os
 from pathlib import Path
 
@@ -8,6 +9,14 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """The tests start hundreds of commands, and much of their time is Python's start."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    if not hasattr(config, "workerinput"):  # or else each command compiles anew, under PYTHONDONTWRITEBYTECODE
+        for package in ("sfc_ledger", "simulation"):
+            compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
 @pytest.fixture(scope="session")

@@ -88,6 +88,7 @@ def test_the_audits_find_the_same_faults_on_postgresql(folder, database):
     tamper(folder, "journal", "update t set kind = 'theft', amount = null where kind = 'wear' and agent = 0")
     tamper(folder, "balances", "update t set balance = -1 where account = 'goods' and agent = 1")
     tamper(folder, "balances", "delete from t where account = 'money' and agent = 2")
+    tamper(folder, "retirements", "update t set heir = 99")
     sfc.export(folder, database.url, schema="forged")
     with psycopg.connect(database.url) as connection:
         failed = assert_same_views(folder, connection, "forged")
