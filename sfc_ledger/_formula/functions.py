@@ -47,7 +47,8 @@ def applied(function: str, arguments: list[Formula]) -> Formula:
         case "movsum":
             return total(first.lagged(lag) for lag in range(_periods(function, arguments)))
         case "movavg":
-            return applied("movsum", arguments) / arguments[1]
+            count = number(_periods(function, arguments))
+            return applied("movsum", arguments) / count
         case "observed":
             return _observed(first)
     return call(function, *arguments)

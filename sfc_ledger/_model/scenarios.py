@@ -72,6 +72,8 @@ def _shocks(reader: Reader, scenario: str, key: Key, written: object) -> Iterato
             "a shock takes no table of members. Give each member a key of its own, "
             'or put the table in [parameters] and read it by a formula, as in "G[i]" = { from = 10, value = "G1[i]" }.'
         )
+    if isinstance(figures, pd.DataFrame):
+        raise InputError("give one column of the DataFrame, and not all of it.")
     is_list = isinstance(figures, Iterable) and not isinstance(figures, str | Mapping)
     path = [reader.parse(one) for one in (figures if is_list else [figures])]
     if not path:

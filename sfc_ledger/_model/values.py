@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from .._errors import InputError, suggest
 from .._formula.indices import family_of, member_name
 from .._formula.tree import Formula, number
@@ -93,6 +95,8 @@ def _is_list(written: object) -> bool:
 def _value(reader: Reader, written: Any) -> Value:
     if isinstance(written, Mapping) and "file" in written:
         raise InputError("a table gives a figure for each member of a set, and the model has no [sets].")
+    if isinstance(written, pd.DataFrame):
+        raise InputError("give one column of the DataFrame, and not all of it.")
     if not _is_list(written):
         return reader.formula(written)
     series = tuple(map(finite, written))

@@ -20,6 +20,7 @@ from .._model.observations import DataSources, Observations
 from .._model.reader import count_of
 from .._model.span import Span, Timing
 from .exogenous import Exogenous, read_exogenous
+from .pandas_series import require_indexes_agree
 
 MAX_REPLICATIONS = 1_000_000
 
@@ -81,6 +82,7 @@ def job_of(
     elif unset := [name for name in read.coefficients if name not in settings]:
         raise InputError(f"{read.source} needs data, to estimate {unset[0]}. Give --data FILE and --start DATE.")
     scenarios = dict.fromkeys([scenario] if isinstance(scenario, str) else scenario or ())
+    require_indexes_agree(read, settings, list(scenarios), span)
     return Job(
         read,
         span,

@@ -41,6 +41,12 @@ def swept(job: Job, values: Mapping[str, Iterable[float]]) -> tuple[pd.DataFrame
     if job.replications:
         raise InputError("a sweep gives one path for each point, and takes no replications.")
     grid = _grid(job, values)
+    if job.track:
+        warnings.warn(
+            "--track works out its add-factors anew for each point of the sweep, so the points differ only where the "
+            "data end, or through a scenario.",
+            stacklevel=3,
+        )
     tables, failures = [], []
     for point in (dict(zip(grid, each, strict=True)) for each in product(*grid.values())):
         try:

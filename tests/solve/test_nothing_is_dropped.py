@@ -129,3 +129,46 @@ def test_a_refusal_gives_advice_that_fits(equations, tables, words):
     with pytest.raises(sfc.InputError) as error:
         solved(equations, **tables)
     assert words in str(error.value)
+
+
+YEARS = pd.period_range("2001", periods=3, freq="Y")
+
+
+@pytest.mark.parametrize("index", [YEARS, YEARS.year, YEARS.to_timestamp()])
+def test_the_dates_of_a_pandas_series_are_not_ignored(index):
+    series = pd.Series([1.0, 2, 3], index)
+
+    def path(start, **tables):
+        model = {"parameters": {"G": 0}} | tables
+        return solved("Y = G + Y[-1]", data=None, start=start, end=start + 1, **model).series.Y.tolist()
+
+    assert path(2002, options={"parameters": {"G": series}}) == [0, 2, 5]
+    assert path(2001, scenarios=shocks(G={"from": 2001, "value": series})) == [0, 1, 3]
+    assert path(2004, initial={"Y": series}) == [3, 3, 3]
+    for tables in (
+        {"options": {"parameters": {"G": series}}},
+        {"parameters": {"G": series}},
+        {"scenarios": shocks(G={"from": 2003, "value": series})},
+        {"initial": {"Y": series}},
+    ):
+        with pytest.raises(sfc.InputError, match=r"that of 2001 would stand in 200[023]"):
+            path(2003, **tables)
+
+
+def test_the_periods_of_an_earlier_solution_are_not_ignored():
+    earlier = sfc.solve({"equations": "Y = period"}, periods=2).series.Y
+    assert sfc.solve({"equations": "Y = G"}, parameters={"G": earlier}, periods=2).series.Y.tolist() == [0, 1, 2]
+    with pytest.raises(sfc.InputError, match="that of period 1 would stand in period 0"):
+        sfc.solve({"equations": "Y = G"}, parameters={"G": earlier[1:]}, periods=2)
+
+
+def test_the_labels_of_a_dataframe_are_not_taken_for_figures():
+    frame = pd.DataFrame([[5, 6]])
+    for tables in ({"parameters": {"J": frame}}, {"scenarios": shocks(G={"from": 2004, "value": frame})}):
+        with pytest.raises(sfc.InputError, match="give one column of the DataFrame"):
+            solved("Y = G", **tables)
+
+
+def test_a_sweep_says_that_tracking_offsets_it():
+    with pytest.warns(UserWarning, match="the points differ only where the data end"):
+        sfc.sweep({"equations": "G = a * H"}, {"a": [1, 2]}, data=DATA, start=2004, track=True)
