@@ -215,10 +215,17 @@ class Ledger:
         attributes: OwnColumns | None = None,
         currency: CurrencyNames = None,
     ) -> Integers:
-        """Collective. Add agents and return all of their ids, which count from 0 across the sectors.
+        """Collective. Add `count` agents to a sector, and return an array of their ids.
 
-        `names`, and each of the `attributes`, has a value for each new agent or one for all. They appear in the view
-        `agents`. So does `currency`, their own, as `own_currency`. It is the base unless it is given.
+        Ids count from 0 in the order in which agents are added, whatever their sectors. Every rank gets all the ids.
+
+        `attributes` is a dict of labels by which you can later group results. `names`, `currency` and each attribute
+        may be one value for all the new agents, or have a value for each. They appear in the view `agents`. `currency`
+        is the agents' own currency, which that view calls `own_currency`. By default it is the chart's first, the base.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> ledger.add_agents("firms", 2, names=["Farm", "Mill"], attributes={"region": "north"})
+        array([0, 1])
         """
         session = self._session
         with session.collective("add_agents"):
@@ -238,7 +245,7 @@ class Ledger:
     def add_agent(
         self, sector: str, *, name: str | None = None, attributes: OwnColumns | None = None, currency: str | None = None
     ) -> int:
-        """Collective. Add one agent and return its id."""
+        """Collective. Add one agent to a sector, and return its id. See `add_agents`."""
         return int(self.add_agents(sector, 1, names=name, attributes=attributes, currency=currency)[0])
 
     def add_local_agents(
@@ -270,7 +277,7 @@ class Ledger:
             self._session.compact_journal_if_large()
 
     def agents(self, sector: str | None = None) -> Integers:
-        """The ids of the agents that have not retired, on all ranks."""
+        """An array of the ids of a sector's agents, or of all agents, on all ranks. Retired ones are left out."""
         return self._registry.living(None if sector is None else self._rules.sector(sector))
 
     @overload
@@ -301,15 +308,16 @@ class Ledger:
         return self._registry.owns(self._known_ids(agents))
 
     def local(self, agents: Ids) -> Integers:
-        """Those of the agents that this rank owns, in their order."""
+        """Those of the agents that this rank owns, in the order given. On one process, that is all of them."""
         ids = whole_numbers(agents, "agent")
         return ids[self.owns(ids)]
 
     def retire(self, agents: Ids, heir: Ids | None = None) -> None:
-        """Collective. Move the agents' financial and real balances to the heir, and refuse later posts.
+        """Collective. Remove agents from the model, as when a firm closes. Any later post that names them is refused.
 
-        `heir` is one agent, or one for each. Without it the balances must be zero. Ranks may all name the same agents,
-        or each its own. The heir also takes over the agents' positions, on either side, and a bank's customers.
+        Their `heir` takes over their financial and real balances, their positions as debtor or creditor, and a bank's
+        customers. Give one heir for all, or one for each. You may leave it out only for agents that have nothing to
+        pass on. In a parallel run the ranks may all name the same agents, or each name its own.
         """
         with self._session.collective("retire"):
             self._session.retire(agents, heir)
@@ -329,16 +337,26 @@ class Ledger:
         terms: OwnColumns | None = None,
         currency: CurrencyNames = None,
     ) -> None:
-        """Post transactions of one kind. Each argument is a scalar or has a value for each row.
+        """Record one or more transactions of a kind. Each argument is one value for all, or has a value for each.
 
-        `amount` is in currency units and is rounded once; `units` gives minor units instead. A negative amount swaps
-        debit and credit. `counterparty` is None for an internal kind. `ref` is an integer of the model's choice. The
-        post is judged by its net effect, and a refusal changes nothing.
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> bank, firms = ledger.add_agent("banks"), ledger.add_agents("firms", 2)
+        >>> ledger.post("loan", firms, bank, [100, 50])
+        >>> ledger.balance(bank, "loans")
+        150.0
 
-        In an account with positions, `ref` tells one from another between the same two parties, and `terms` are
-        columns that are kept with it, such as a loan's rate.
+        The chart says which accounts of the `agent` and of the `counterparty` change. For a kind that has no
+        counterparty, pass None. `amount` is rounded once to the chart's decimals, or you can give exact minor `units`
+        in its place. A negative amount reverses the transaction. `quantity` is a physical amount, such as hours, and
+        `ref` is a whole number of your own.
 
-        In a chart with currencies, each row is in its agent's own, unless `currency` names one for all or for each.
+        The ledger checks the net effect of all the call's transactions. If it refuses the call, as with an
+        `OverdraftError`, it records none of them.
+
+        In an account with positions, `ref` tells apart the contracts between the same two parties. `terms` is a dict of
+        values to keep with each position, such as a loan's rate.
+
+        In a chart with currencies, each transaction is in its agent's own currency, unless you give `currency`.
         """
         session = self._session
         if session.stopped:
@@ -378,12 +396,20 @@ class Ledger:
         terms: OwnColumns | None = None,
         currency: CurrencyNames = None,
     ) -> bool | Mask:
-        """Post, in order, each row that the limits allow. Returns whether it did: a bool, or an array with one a row.
+        """Record the transactions that the agents can afford, and skip the others. It takes the arguments of `post`.
 
-        It takes the arguments of `post`. A row that `post` would meet with an `OverdraftError` is passed over, terms
-        and all, and does not spoil the period. Any other fault raises as in `post`, and then no row is posted.
+        It takes the transactions in order, and skips each one for which `post` would raise an `OverdraftError`. It
+        returns whether it recorded each: a bool for one, or an array for several. A skipped transaction sets no terms,
+        and does not undo the period in a parallel run. Any other fault raises an error, and then nothing is recorded.
 
-        With `comm` or `deferred`, only the agent's side is judged here. A counterparty that pays is judged at `settle`.
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> firm = ledger.add_agent("firms")
+        >>> ledger.post("opening_fixed_capital", firm, None, 10)
+        >>> ledger.try_post("depreciation", firm, None, [6, 6, 3])
+        array([ True, False,  True])
+
+        With `comm` or `deferred`, only the agent's accounts are checked now. The counterparty's are checked at
+        `settle`.
         """
         session = self._session
         if session.stopped:
@@ -420,11 +446,18 @@ class Ledger:
         ref: Ids | None = None,
         currency: CurrencyNames = None,
     ) -> None:
-        """Post the holding gains that bring an asset `to` new values, or multiply it `by` new price ÷ old price.
+        """Record a holding gain or loss on an asset. Give its new value as `to`, or its new price ÷ old price as `by`.
 
-        The asset is the financial or real account on the agent's side of `kind`, which must be an other change.
-        Where that account has positions, the asset is the position with this `counterparty` and `ref`. With currencies
-        it is what the agents hold in `currency`, by default their own.
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> ann = ledger.add_agent("households")
+        >>> ledger.post("opening_fixed_capital", ann, None, 200)
+        >>> ledger.revalue("fixed_capital_revaluation", ann, by=1.1)
+        >>> ledger.balance(ann, "fixed_capital")
+        220.0
+
+        `kind` must be an other change. The asset is the financial or real account on its agent's side. If that account
+        has positions, the asset is the position with this `counterparty` and `ref`. In a chart with currencies, it is
+        what the agents hold in `currency`, by default their own.
         """
         self._session.require_running()
         try:
@@ -480,7 +513,7 @@ class Ledger:
 
     @property
     def rates(self) -> dict[str, float]:
-        """The worth of one unit in the base, for each currency that has a rate. A chart without currencies has none."""
+        """A dict of what one unit of each currency is worth in the base. A currency with no rate yet is absent."""
         names, rates = self._rules.currencies, self._book.rates.by_currency
         return {name: rates[number] / RATE_SCALE for number, name in enumerate(names) if number in rates}
 
@@ -564,7 +597,10 @@ class Ledger:
     @overload
     def bank_of(self, account: str, agents: ManyIds, *, currency: CurrencyNames = None) -> Integers: ...
     def bank_of(self, account: str, agents: Ids, *, currency: CurrencyNames = None) -> int | Integers:
-        """The banks of some of this rank's agents: an int for one id. A bank's is itself, and −1 stands for none."""
+        """The ids of the banks at which some of this rank's agents hold a cleared account: an int for one agent.
+
+        A bank counts as its own bank. An agent that has no bank gets −1.
+        """
 
         def read(ids: Ids, index: int) -> Integers:
             return self._book.bank_register(index).bank_of[self._registry.slots(self._registry.own_ids(ids))]
@@ -604,11 +640,24 @@ class Ledger:
         units: Ids | None = None,
         currency: str | None = None,
     ) -> float | Floats:
-        """Collective. Share each issuer's amount over the claims on it in the account `over`. Returns what each paid.
+        """Collective. Share a payment or a loss among those who have claims on each issuer in the account `over`.
 
-        The shares are in proportion to the claims, and sum to the amount exactly. A kind that lowers the claims is
-        capped at what is owed, and without amounts takes all of it. Each rank names the issuers that it owns. The
-        call settles before and after. With currencies it needs `currency`, and pays in it over the claims in it.
+        The shares are in proportion to the claims, and add up exactly to the issuer's amount. It returns what each
+        issuer paid. A kind that lowers the claims, such as a repayment, never takes more than is owed, and takes all
+        that is owed if you give no amounts.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.banking())
+        >>> centre, firm = ledger.add_agent("central_bank"), ledger.add_agent("firms")
+        >>> banks = ledger.add_agents("banks", 2)
+        >>> ledger.set_bank("deposits", firm, banks[0])
+        >>> ledger.post("loan", firm, banks, [100, 300])
+        >>> ledger.distribute("loan_default", firm, 40, over="loans")
+        40.0
+        >>> ledger.balance(banks, "loans")
+        array([ 90., 270.])
+
+        The ledger settles before and after. In a parallel run, each rank names the issuers that it owns. In a chart
+        with currencies you must give `currency`. Only claims in that currency count, and they are paid in it.
         """
         with self._session.collective("distribute"):
             paid = distributing.distribute(self._session.settler, kind, issuers, amounts, units, over, currency)
@@ -638,10 +687,13 @@ class Ledger:
     @overload
     def balance(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
     def balance(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
-        """The agents' balances as floats. Assets, incomes and expenses are positive, and liabilities negative.
+        """The agents' balances in an account: a float for one id, or an array of floats for several.
 
-        All but financial and real accounts restart at 0 in each period. With currencies it is the balance in
-        `currency` alone, by default the agent's own. `value` adds up all currencies.
+        Assets, incomes and expenses are positive, and liabilities are negative. Financial and real accounts carry over
+        from one period to the next, and all others start each period at 0. For exact amounts, use `units`.
+
+        In a chart with currencies, this is the balance in `currency` alone, by default the agent's own. `value` adds up
+        all currencies.
         """
         balance = self._balance_if_plain(agents, account) if currency is None else None
         return self._read_units(agents, account, currency) / self._scale if balance is None else balance
@@ -669,10 +721,12 @@ class Ledger:
     @overload
     def available(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
     def available(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
-        """This rank's agents' balances at the last settlement, with the agent's side of each post since, as floats.
+        """What this rank's agents can spend now, without waiting for the ranks to settle. Otherwise it is like
+        `balance`.
 
-        What is still on its way to them as counterparties is left out. So this never raises `UnsettledError`, and is
-        the same on any number of ranks. Without `comm` or `deferred` it is `balance`.
+        It is their balance at the last settlement, changed by each post since then in which they were the agent. It
+        leaves out the posts in which they were the counterparty. It therefore never raises `UnsettledError`, and is the
+        same on any number of ranks. Without `comm` or `deferred` it equals `balance`.
         """
         return self.available_units(agents, account, currency=currency) / self._scale
 
@@ -708,7 +762,7 @@ class Ledger:
         return sum(parts)
 
     def total(self, account: str, sector: str | None = None, *, currency: str | None = None) -> float:
-        """Collective. `total_units` in currency units."""
+        """Collective. An account's total for one sector or for everyone, as a float. See `total_units`."""
         return self.total_units(account, sector, currency=currency) / self._scale
 
     def gdp(self, currency: str | None = None) -> float:
@@ -760,11 +814,22 @@ class Ledger:
         counterparty: Ids | None = None,
         currency: CurrencyNames = None,
     ) -> None:
-        """Round a model's own numbers as `post` would, and raise `ReconcileError` where the books differ.
+        """Check your model's own `values` against the agents' balances, and raise `ReconcileError` if any differs.
 
-        `account` may be "net_worth", or None for the same. With `post`, a kind that moves the account on the agent's
-        side, the gaps beyond the tolerance are posted against `counterparty` instead, so that the books agree.
-        With currencies it compares what the agents hold in `currency` alone, by default their own.
+        The values are first rounded as `post` would round them. A gap up to `tolerance` passes. To compare net worth,
+        give "net_worth" or None as the `account`.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.standard())
+        >>> firms = ledger.add_agents("firms", 2)
+        >>> try:
+        ...     ledger.reconcile(firms, "deposits", [0, 1.5])
+        ... except sfc.ReconcileError as error:
+        ...     print(error.agents, error.gaps)
+        [1] [1.5]
+
+        To record the gaps instead of raising an error, give a kind as `post`, and its `counterparty`. The agent's side
+        of that kind must change the account. In a chart with currencies, only the holdings in `currency` are compared,
+        by default those in each agent's own.
         """
         try:
             comparison = reconciling.compare(self._book, agents, account, values, tolerance, currency)
@@ -787,14 +852,21 @@ class Ledger:
         return units if units.ndim else int(units)
 
     def split_units(self, units: Ids, weights: Amounts, by: Ids | None = None) -> Integers:
-        """Minor units in proportion to the weights, which sum to `units` exactly. Ties favour the earlier weight."""
+        """Like `split`, but it takes and returns exact minor units, for `post(..., units=...)`."""
         return splitting.split_units(given_units(units, self._rules.decimals).values, weights, by)
 
     def split(self, amount: Amounts, weights: Amounts, by: Ids | None = None) -> Floats | NDArray[np.object_]:
-        """Amounts in proportion to the weights, which post to exactly `amount`.
+        """Divide an amount in proportion to some weights, into parts that add up to it exactly when you post them.
 
-        `amount` may hold many amounts. Then `by` gives, for each weight, the number of the amount that it shares in,
-        counted from 0. The parts are floats, or Decimals where a float has too few digits.
+        >>> ledger = sfc.Ledger(sfc.Chart.standard().extend(decimals=2))
+        >>> ledger.split(100, [1, 1, 1])
+        array([33.34, 33.33, 33.33])
+
+        The parts with the largest remainders are rounded up, and the earlier of two equal ones first. They are floats,
+        or Decimals where a float has too few digits.
+
+        To split several amounts at once, give an array as `amount`. For each weight, `by` then says which amount that
+        weight shares in, counted from 0.
         """
         return self._as_amounts(self.split_units(self.to_units(amount), weights, by))
 
@@ -883,7 +955,10 @@ class Ledger:
         self._session.commit("commit")
 
     def books(self) -> "Books":
-        """The closed periods so far, for SQL and audits. Collective while the ledger is open."""
+        """The `Books` of the periods that have been closed so far, for statements, SQL and audits.
+
+        While the ledger is open, this commits those periods, and is a collective call.
+        """
         from .._books.books import Books  # brings DuckDB, which posting does not need
         from .._database.held_rows import KeptRows
 
