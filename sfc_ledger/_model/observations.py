@@ -85,7 +85,7 @@ class Observations:
     def __init__(self, data: Data, derived: Values, parameters: Values, names: Collection[str], source: str) -> None:
         self.first, self.last, self.per_year = data.first, data.last, data.per_year
         self.notes = list(data.notes)
-        self.derived = _with_year(derived, data, (name for name in names if name not in parameters))
+        self._derived = _with_year(derived, data, (name for name in names if name not in parameters))
         self._data, self._parameters, self._source = data, parameters, source
         self._columns = set(data.names)
         self._other_spellings = {
@@ -97,10 +97,10 @@ class Observations:
 
     @property
     def names(self) -> list[str]:
-        return [*self._data.names, *self.derived]
+        return [*self._data.names, *self._derived]
 
     def __contains__(self, name: str) -> bool:
-        return name in self._columns or name in self.derived or name in self._other_spellings
+        return name in self._columns or name in self._derived or name in self._other_spellings
 
     def has_column(self, name: str) -> bool:
         return name in self._columns
@@ -156,7 +156,7 @@ class Observations:
 
     def _formula(self, name: str) -> Formula | None:
         """A column of that very name comes first, so that derived series can be saved and read again."""
-        formula = self.derived.get(name)
+        formula = self._derived.get(name)
         if not isinstance(formula, Formula):
             return None
         if name not in self._columns:
@@ -203,7 +203,7 @@ class Observations:
 
     def shadowed_entries(self) -> list[str]:
         """The entries of [series] that were read from a column of their name instead."""
-        return [name for name in self._series if name in self._columns and name in self.derived]
+        return [name for name in self._series if name in self._columns and name in self._derived]
 
     def _heading(self, name: str) -> str:
         if name in self._columns:

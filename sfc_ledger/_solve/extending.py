@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._formula.arrays import value_of
-from .._formula.calendar_terms import is_calendar_term
+from .._formula.calendar_terms import YEAR, calendar_series, is_calendar_term
 from .._formula.indices import family_of
 from .._formula.tree import Formula, Read, observed, observed_variable, variable
 from .._inputs.bad_rows import quoted
@@ -56,10 +56,11 @@ def _rules(baseline: Baseline) -> dict[str, Formula]:
     in_data = [name for name in dict.fromkeys([*model.all_names, *extensions]) if baseline.is_in_data(name)]
     _require_series(baseline, in_data)
     rules = {name: _for(name, rule) for name in in_data if isinstance(rule := extensions.get(name), Formula)}
-    entries = baseline.observations.derived if baseline.observations else model.derived
-    derived = {name: one for name in in_data if isinstance(one := entries.get(name), Formula)}
+    derived = {name: one for name in in_data if isinstance(one := model.derived.get(name), Formula)}
     derived = {name: one for name, one in derived.items() if _can_be_worked_out(one, baseline)}
-    rules = {name: one for name, one in derived.items() if _reads_dates_alone(one)} | rules
+    of_dates = {name: one for name, one in derived.items() if _reads_dates_alone(one)}
+    of_dates |= {name: variable(YEAR) for name in in_data if _is_the_year(name, baseline)}
+    rules = of_dates | rules
     while following := [
         name for name, one in derived.items() if name not in rules and any(read in rules for read, _ in one.reads)
     ]:
@@ -73,6 +74,14 @@ def _rules(baseline: Baseline) -> dict[str, Formula]:
 
 def _reads_dates_alone(formula: Formula) -> bool:
     return bool(formula.reads) and all(is_calendar_term(name) for name, _ in formula.reads)
+
+
+def _is_the_year(name: str, baseline: Baseline) -> bool:
+    """Whether it is so called, and has the year of each date."""
+    if name.casefold() != "year" or name in baseline.model.equations:
+        return False
+    figures, years = baseline.data(name), calendar_series(YEAR, baseline.calendar, baseline.periods)
+    return bool(((figures == years) | np.isnan(figures)).all())
 
 
 def _can_be_worked_out(formula: Formula, baseline: Baseline) -> bool:

@@ -19,10 +19,11 @@ def shocks(**changes):
     return {"s": changes}
 
 
+@pytest.mark.parametrize("data", [DATA, DATA.assign(date=DATA.year)])
 @pytest.mark.parametrize("extend", [{}, {"*": "hold"}])
-def test_series_of_the_dates_go_on_with_the_dates(extend):
+def test_series_of_the_dates_go_on_with_the_dates(extend, data):
     series = {"crisis": "during(2004)", "trend": "year - 2000"}
-    solution = solved("Y = 100 * crisis + trend", series=series, extend=extend)
+    solution = solved("Y = 100 * crisis + trend", data=data, series=series, extend=extend)
     assert solution.series.Y[1:].tolist() == [104, 5, 6]
 
 
