@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int16_t, int64_t
 
 from sfc_ledger._ledger.agents.registry cimport AgentRegistry
 from sfc_ledger._ledger.book.columns cimport Column, LimitedColumn, Rows
@@ -28,7 +28,7 @@ cdef class Kind:
     cdef readonly object rule
     cdef readonly list legs, position_legs, limited_legs, unlimited_legs
     cdef readonly int64_t code
-    cdef readonly bint is_internal
+    cdef readonly bint is_internal, is_payment
     cdef readonly bytes admits_agent, admits_counterparty
 
 
@@ -42,8 +42,20 @@ cdef class Poster:
     @cython.locals(leg=PositionLeg)
     cpdef list post(self, Kind kind, Rows rows, Py_ssize_t start, Py_ssize_t end)
 
-    @cython.locals(leg=PositionLeg, row=Py_ssize_t, has_failed=bint)
+    @cython.locals(leg=PositionLeg, row=Py_ssize_t, are_payments=bint, has_failed=bint)
     cpdef list post_each(self, Kind kind, Rows rows, Py_ssize_t count, bytearray is_posted)
+
+    @cython.locals(
+        payer=Leg, payee=Leg, has_payee=bint, payer_sign=int64_t, payee_sign=int64_t, limit=int64_t,
+        payer_balances=int64_t[:], payee_balances=int64_t[:], payer_may_overdraw=cython.p_uchar,
+        payee_may_overdraw=cython.p_uchar, payers=int64_t[:], payees=int64_t[:], payer_slots=int64_t[:],
+        payee_slots=int64_t[:], amounts=int64_t[:], status_of=int16_t[::1], is_one_account=bint, row=Py_ssize_t,
+        highest_payer=int64_t, highest_payee=int64_t, amount=cython.longlong, payer_slot=int64_t, payee_slot=int64_t,
+        payer_after=cython.longlong, payee_after=cython.longlong, fits=int64_t,
+    )
+    cdef Py_ssize_t _try_payments(
+        self, list legs, Rows rows, Py_ssize_t start, Py_ssize_t end, unsigned char* is_posted
+    ) except -1
 
     @cython.locals(fits=bint)
     cdef inline bint _try_row(self, Kind kind, Rows rows, Py_ssize_t row) except -1

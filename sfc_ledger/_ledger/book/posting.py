@@ -8,6 +8,7 @@ C integers wrap where Python's do not. Every amount and every stored item is bel
 fits 64 bits. What would take an item beyond that is carried in a Python integer until the post ends.
 """
 
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..agents.registry import AgentRegistry
@@ -58,8 +59,10 @@ class Kind:
         self.rule = rule
         self.legs = legs
         self.position_legs = position_legs
-        self.limited_legs = [leg for leg in legs if not all(leg.balances.may_be_negative)]
+        falling_first = sorted(legs, key=attrgetter("sign"))
+        self.limited_legs = [leg for leg in falling_first if not all(leg.balances.may_be_negative)]
         self.unlimited_legs = [leg for leg in legs if all(leg.balances.may_be_negative)]
+        self.is_payment = not position_legs and len(self.limited_legs) in (1, 2)  # as nearly all kinds are
         self.code = rule.code
         self.is_internal = rule.counterparty is None
         self.admits_agent = bytes(rule.agent.admits)
@@ -93,17 +96,62 @@ class Poster:
         """As `post`, but in order, passing over each row that would overdraw. Its amount and quantity become 0."""
         for leg in kind.position_legs:
             leg.table.locate(rows, 0, count)
-        has_failed = False
-        for row in range(count):
+        are_payments = count > 1 and kind.is_payment and not self.allows_overdrafts
+        row = 0
+        while row < count:
+            has_failed = bool(self._doubts)  # since an item is too large
+            if are_payments and not has_failed:
+                row = self._try_payments(kind.limited_legs, rows, row, count, is_posted)
+                if row == count:
+                    break
             is_posted[row] = not has_failed and self._try_row(kind, rows, row)
             if not is_posted[row]:
                 rows.units.at[row] = 0
-                if rows.has_quantity:
-                    rows.quantity.at[row] = 0
-            elif self._doubts:  # an item is too large
-                has_failed = True
+            row += 1
+        if rows.has_quantity:
+            for row in range(count):
+                rows.quantity.at[row] *= is_posted[row]
         self._move(_NO_POSITIONS, kind.unlimited_legs, rows, 0, count, 1)
         return self._judge(kind, rows, 0, count)
+
+    def _try_payments(self, legs: list[Leg], rows: Rows, start: int, end: int, is_posted: bytearray) -> int:
+        """`_try_row` at speed, for one or two legs. Stops at a payment to oneself or an overflow, and returns its row.
+
+        No branch depends on whether the payer can pay: a processor that guesses wrong loses more time than a row takes.
+        """
+        payer, payee, has_payee = legs[0], legs[len(legs) - 1], len(legs) == 2
+        payer_sign, payee_sign, limit = payer.sign, payee.sign, LIMIT
+        payer_balances, payee_balances = payer.balances.at, payee.balances.at
+        payer_may_overdraw, payee_may_overdraw = payer.balances.may_be_negative, payee.balances.may_be_negative
+        payers = rows.counterparty.at if payer.is_counterpartys else rows.agent.at
+        payees = rows.counterparty.at if payee.is_counterpartys else rows.agent.at
+        payer_slots = rows.counterparty.at if payer.is_counterpartys else rows.slot.at
+        payee_slots = rows.counterparty.at if payee.is_counterpartys else rows.slot.at
+        amounts, status_of, is_one_account = rows.units.at, self._registry.status_of, payer.balances is payee.balances
+
+        row, highest_payer, highest_payee = start, -1, -1
+        while row < end:
+            amount, payer_slot = amounts[row], payer_slots[row]
+            payer_after = payer_balances[payer_slot] + payer_sign * amount
+            if abs(payer_after) >= limit:
+                break
+            fits = (payer_after >= 0) | payer_may_overdraw[status_of[payers[row]]]
+            if has_payee:
+                payee_slot = payee_slots[row]
+                payee_after = payee_balances[payee_slot] + payee_sign * amount
+                if abs(payee_after) >= limit or (payee_slot == payer_slot and is_one_account):
+                    break
+                if payee_after < 0:
+                    fits &= payee_may_overdraw[status_of[payees[row]]]
+                payee_balances[payee_slot] += payee_sign * amount * fits
+                highest_payee = max(highest_payee, payee_slot)
+            payer_balances[payer_slot] += payer_sign * amount * fits
+            highest_payer = max(highest_payer, payer_slot)
+            amounts[row], is_posted[row] = amount * fits, fits
+            row += 1
+        payer.balances.end = max(payer.balances.end, highest_payer + 1)
+        payee.balances.end = max(payee.balances.end, highest_payee + 1)
+        return row
 
     def _try_row(self, kind: Kind, rows: Rows, row: int) -> bool:
         """Add those legs of a row that have a sign limit, unless they overdraw."""
