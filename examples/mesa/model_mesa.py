@@ -38,8 +38,10 @@ class Villager(mesa.Agent):  # type: ignore[misc]  # Mesa ships no types
     def shop(self) -> None:
         seller = self.random.choice(self.model.sellers)
         price = round(self.random.uniform(5, 25) + 0.05 * self.deposits, 2)
-        shortfall = max(price - self.deposits, 0)
-        if seller is not self and (not shortfall or self.debt + shortfall <= CREDIT_LIMIT):
+        if seller is self or self.ledger.try_post("purchase", self.account, seller.account, price):
+            return
+        shortfall = price - self.deposits
+        if self.debt + shortfall <= CREDIT_LIMIT:
             with self.ledger.atomic():  # no loan without the purchase
                 self.ledger.post("loan", self.account, self.bank, shortfall)
                 self.ledger.post("purchase", self.account, seller.account, price)

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import InputError, UnknownNameError, suggest
 from .._run.manifest import ColumnTypes
-from .amounts import Array, Floats, Id, Integers
+from .amounts import Array, Floats, Id, Integers, ManyIds, as_array, as_floats, whole_numbers
 from .book import terms
 from .book.records import PositionRows
+from .splitting import sums_by
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,6 +98,24 @@ class Positions:
         for row, values in enumerate(zip(*(getattr(self, name).tolist() for name in _COLUMNS), strict=True)):
             yield Position._make([*values, {name: column[row] for name, column in term_lists.items()}])
 
+    def sum_by_agent(self, agents: ManyIds, values: ArrayLike) -> Array:
+        """For each of the `agents`, the sum of `values` over its positions, or 0 if it has none.
+
+        `values` has a number for each position, such as its quantity or the interest that is due on it.
+
+        >>> ledger = sfc.Ledger(sfc.Chart.banking())
+        >>> bank, firms = ledger.add_agent("banks"), ledger.add_agents("firms", 2)
+        >>> ledger.post("loan", firms[0], bank, [100, 200], ref=[1, 2], terms={"rate": [0.05, 0.01]})
+        >>> loans = ledger.positions("loans")
+        >>> loans.sum_by_agent(firms, loans.amount * loans.terms["rate"])
+        array([7., 0.])
+        """
+        return _sums_for(whole_numbers(agents, "agent"), self.agent, values)
+
+    def sum_by_counterparty(self, counterparties: ManyIds, values: ArrayLike) -> Array:
+        """As `sum_by_agent`, for each of the `counterparties`, such as the banks that have lent."""
+        return _sums_for(whole_numbers(counterparties, "counterparty"), self.counterparty, values)
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each position, with a column for each of the terms."""
         import pandas as pd
@@ -106,6 +126,20 @@ class Positions:
         first = f"\n{self[:10].to_frame().to_string(index=False)}" if len(self) else ""
         more = "\n..." if len(self) > 10 else ""
         return f"<Positions: {len(self):,} open>{first}{more}"
+
+
+def _sums_for(wanted: Integers, parties: Integers, values: ArrayLike) -> Array:
+    """`parties` and `values` have an item for each position. Whole numbers are added exactly."""
+    numbers = as_array(values, "values")
+    if numbers.shape != parties.shape:
+        raise InputError(f"there are {parties.size:,} positions and {numbers.size:,} values. Give one for each.")
+    distinct, labels = np.unique(np.concatenate([parties, wanted.ravel()]), return_inverse=True)
+    of_positions, of_wanted = np.split(labels, [len(parties)])
+    if numbers.dtype.kind in "ib":
+        sums = sums_by(numbers.astype(np.int64), of_positions, len(distinct))
+    else:
+        sums = np.bincount(of_positions, as_floats(numbers, "values"), len(distinct)).astype(np.float64)
+    return sums[of_wanted.reshape(wanted.shape)]
 
 
 def shown_positions(rows: PositionRows, types: ColumnTypes, decimals: int) -> Positions:
