@@ -1,4 +1,6 @@
-"""Kill a rank of the market economy, or fill its disk, at random moments, and resume it on a random number of ranks.
+"""Kill a rank of a model, or fill its disk, at random moments, and resume it on a random number of ranks.
+
+The models are the market economy, and `wanderers.py`, whose agents move between the ranks.
 
 After each fault the folder must audit clean, and each run must end at the digest of an unbroken one. It mounts a tmpfs
 of its own, so run it as root, or under `unshare -rm`. The seed fixes the faults; where they hit depends on the machine.
@@ -17,6 +19,7 @@ import time
 import warnings
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import sfc_ledger as sfc
@@ -25,9 +28,21 @@ SCRIPTS = Path(sysconfig.get_path("scripts"))
 PATIENCE = 600  # seconds, after which a job counts as hanging
 
 
-def start(folder: Path, ranks: int, size: list[str]) -> subprocess.Popen[str]:
-    how = ["--resume"] if (folder / "manifest.json").exists() else ["market", *size]
-    words = [SCRIPTS / "mpiexec", "-n", str(ranks), SCRIPTS / "sfc-sim", "run", *how, "--out", folder]
+def market(folder: Path, firms: int, months: int) -> list[str | Path]:
+    how = ["--resume"] if (folder / "manifest.json").exists() else ["market", f"--firms={firms}", f"--months={months}"]
+    return [SCRIPTS / "sfc-sim", "run", *how, "--out", folder]
+
+
+def wanderers(folder: Path, firms: int, months: int) -> list[str | Path]:
+    """It has no firms, and two people in the place of each."""
+    return [sys.executable, Path(__file__).with_name("wanderers.py"), folder, str(2 * firms), str(months)]
+
+
+MODELS = {"market": market, "wanderers": wanderers}
+
+
+def start(program: list[str | Path], ranks: int) -> subprocess.Popen[str]:
+    words = [SCRIPTS / "mpiexec", "-n", str(ranks), *program]
     return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
 
@@ -83,16 +98,16 @@ def audited(folder: Path) -> sfc.Books | None:
     return books
 
 
-def soak(disk: Path, count: int, seed: int, firms: int, months: int) -> None:
-    size = [f"--firms={firms}", f"--months={months}"]
+def soak(disk: Path, model: str, count: int, seed: int, firms: int, months: int) -> None:
     folder, draw, faults, runs = disk / "run", random.Random(seed), Counter[str](), 0
-    finish(start(folder, 2, size))
+    program = partial(MODELS[model], folder, firms, months)
+    finish(start(program(), 2))
     unbroken = sfc.open(folder).digest()
     while faults.total() < count:
         shutil.rmtree(folder)
         books, story = None, []
         while not (books and books.finished):
-            job, before = start(folder, ranks := draw.randint(1, 3), size), books.periods if books else 0
+            job, before = start(program(), ranks := draw.randint(1, 3)), books.periods if books else 0
             fault = strike(job, disk, draw) if faults.total() < count else finish(job)
             books = audited(folder)
             if (periods := books.periods if books else 0) < before:
@@ -103,20 +118,23 @@ def soak(disk: Path, count: int, seed: int, firms: int, months: int) -> None:
             sys.exit(f"The digest differs after: {', '.join(story)}")
         runs += 1
         print(f"{faults.total():4}", ", ".join(story), flush=True)
-    print(f"{dict(faults)} in {runs} runs. Each audited clean, and each run ended at {unbroken[:12]}.")
+    shutil.rmtree(folder)
+    print(f"{model}: {dict(faults)} in {runs} runs. Each audited clean, and each run ended at {unbroken[:12]}.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in {"faults": 200, "seed": 1, "firms": 1_000, "months": 96}.items():
         parser.add_argument(f"--{name}", type=int, default=default, help=f"default: {default}")
+    parser.add_argument("--model", choices=MODELS, help="default: each in turn")
     given = parser.parse_args()
     warnings.filterwarnings("ignore", ".* is unfinished")
     with tempfile.TemporaryDirectory() as disk:
         room = 50_000_000 + 1_000 * given.firms * given.months
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={room}", "tmpfs", disk], check=True)
         try:
-            soak(Path(disk), given.faults, given.seed, given.firms, given.months)
+            for model in [given.model] if given.model else MODELS:
+                soak(Path(disk), model, given.faults, given.seed, given.firms, given.months)
         finally:
             subprocess.run(["umount", "--lazy", disk], check=True)
 

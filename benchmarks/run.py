@@ -10,12 +10,13 @@ from pathlib import Path
 
 import country_groups
 import economy_groups
+import host_groups
 import library_groups
 import model_groups
 import whole_run_groups
 from bench import Bench
 
-MODULES = (library_groups, model_groups, country_groups, economy_groups, whole_run_groups)
+MODULES = (library_groups, host_groups, model_groups, country_groups, economy_groups, whole_run_groups)
 GROUPS = {group.__name__: group for module in MODULES for group in module.GROUPS}
 
 
