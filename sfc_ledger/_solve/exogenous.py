@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._check.clocks import is_ambiguous, is_time_name
+from .._check.clocks import is_ambiguous, is_time_name, named_clocks
 from .._check.variables import Variables, read_variables
 from .._check.verdict import Label
 from .._errors import InputError
@@ -14,6 +14,7 @@ from .._formula.arrays import Floats
 from .._inputs.bad_rows import quoted
 from .._inputs.csv_format import CsvFormat
 from .._inputs.dates import FREQUENCIES, Calendar, Date, read_date
+from .._inputs.period_labels import LabelError, read_periods
 from .._model.baseline import Overlay
 from .._model.model import Model
 from .._model.span import Span
@@ -25,12 +26,14 @@ _FIRST_YEAR = 1_000  # a smaller label is the number of a period
 class Exogenous:
     """The first row is the period `first`. There is a `calendar` if the rows are years, quarters or months.
 
+    `per_year` is what their labels show, which may also be half-years, weeks or days.
     `unused` has the columns of variables that an equation defines, and that are read with a lag.
     """
 
     found: Variables
     first: int
     calendar: Calendar | None
+    per_year: int | None
     series: dict[str, Overlay]
     unused: dict[str, Floats]
     notes: tuple[str, ...]
@@ -64,6 +67,9 @@ def read_exogenous(table: object, model: Model, span: Span, format: CsvFormat | 
         raise InputError(f"{source.name} has no column for a parameter. Those are {quoted(', '.join(names), 300)}.")
     _require_one_row_a_period(found)
     first, calendar = _place_in_time(found, span)
+    date_order = format.date_order if format else None
+    if calendar is None and span.calendar is None:
+        calendar = _calendar_beside(found, first, date_order)
     if calendar and per_year not in (None, calendar.per_year):
         raise InputError(
             f"{source.name} is {FREQUENCIES[calendar.per_year]}, but the model has {per_year} periods a year."
@@ -80,7 +86,8 @@ def read_exogenous(table: object, model: Model, span: Span, format: CsvFormat | 
         notes.append(f"These of its columns are no parameters, and are ignored: {quoted(', '.join(ignored), 200)}.")
     series = {name: Overlay(first, one) for name, one in values.items()}
     unused = _lagged_variables(table, found, model, ignored, format, per_year)
-    return Exogenous(found, first, calendar, series, unused, tuple(notes))
+    shown = calendar.per_year if calendar else _frequency_of(labels, date_order)
+    return Exogenous(found, first, calendar, shown, series, unused, tuple(notes))
 
 
 def _require_one_row_a_period(found: Variables) -> None:
@@ -122,6 +129,24 @@ def _place_in_time(found: Variables, span: Span) -> tuple[int, Calendar | None]:
     if span.calendar is None or span.calendar.per_year != date.per_year:
         return 0, Calendar(date)
     return date.number - span.calendar.origin.number, span.calendar
+
+
+def _calendar_beside(found: Variables, first: int, date_order: str | None) -> Calendar | None:
+    """That of a column of dates, where another column numbers the periods."""
+    headings = [name for name in found.source.headings if is_time_name(name) and not is_ambiguous(name)]
+    if len(headings) < 2:
+        return None
+    for clock in named_clocks(found.source.load((), headings), date_order):
+        if date := _first_date([clock.labels[row] for row in found.timeline.order], None):
+            return Calendar(date.shifted(-first))
+    return None
+
+
+def _frequency_of(labels: Sequence[Label], date_order: str | None) -> int | None:
+    try:
+        return read_periods(list(map(str, labels)), date_order=date_order).per_year
+    except LabelError:
+        return None
 
 
 def _counts_rows(found: Variables) -> bool:

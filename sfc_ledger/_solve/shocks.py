@@ -164,7 +164,8 @@ class Shocking:
         if last is not None and len(shock.path) > last - first + 1:
             raise InputError(f'it has {len(shock.path)} figures for {last - first + 1} periods. Put "to" later.')
         if first > span.last:
-            late = f"from {span.named(first)} comes after the last period, {span.label(span.last)}"
+            when = span.named(first) if span.calendar or first == shock.first else f"{shock.first} (period {first})"
+            late = f"from {when} comes after the last period, {span.label(span.last)}"
             shocks.notes.append(f"The shock to {shock.name} {late}.")
         elif is_variable and first < 1:
             shocks.notes.append(f"The shock to {shock.name} acts from {span.named(1)}, the first that is solved.")

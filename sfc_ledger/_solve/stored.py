@@ -32,16 +32,23 @@ def run_of(job: Job, path: Path, check: Check, baseline: pd.DataFrame | None, ba
                 yield name, {str(key): column.to_numpy() for key, column in periods[period].items() if key != "period"}
 
     figures = figures_of(job, main_series(job.model, path.given.shocks.names)[0], {*series, *tables})
-    calendar = _calendar(job)
-    per_year = calendar.per_year if calendar else job.span.periods_per_year
     leak_test = LeakTest(sums=check.sums, precision=check.precision, notes=list(check.notes))
-    return Run(job.span.last, calendar, per_year, _settings(job), series, figures, records, leak_test)
+    return Run(
+        job.span.last, _calendar(job), _periods_per_year(job), _settings(job), series, figures, records, leak_test
+    )
 
 
 def _calendar(job: Job) -> Calendar | None:
     """Quarters and months from --exogenous are booked as such. Its years stay numbered from 1, as without it."""
     from_file = job.exogenous.calendar if job.exogenous else None
     return job.span.calendar or (from_file if from_file and from_file.per_year != YEARS else None)
+
+
+def _periods_per_year(job: Job) -> int:
+    """The model's own, or else what the rows of --exogenous show."""
+    if job.span.calendar or job.span.periods_per_year > 1 or job.exogenous is None:
+        return job.span.periods_per_year
+    return job.exogenous.per_year or 1
 
 
 def _settings(job: Job) -> dict[str, object]:

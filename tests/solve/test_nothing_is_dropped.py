@@ -173,3 +173,46 @@ def test_the_labels_of_a_dataframe_are_not_taken_for_figures():
 def test_a_sweep_says_that_tracking_offsets_it():
     with pytest.warns(UserWarning, match="the points differ only where the data end"):
         sfc.sweep({"equations": "G = a * H"}, {"a": [1, 2]}, data=DATA, start=2004, track=True)
+
+
+def with_exogenous(table, **tables):
+    model = {
+        "equations": "Y = G",
+        "transactions": {"Sales": {"Home": "-Y", "Firms": "Y"}, "Wages": {"Home": "Y", "Firms": "-Y"}},
+        "roles": {"Sales": "consumption"},
+    }
+    exogenous = pd.DataFrame(table | {"G": [1, 2, 3]})
+    scenario = "s" if tables else None
+    return sfc.solve(model | tables, exogenous=exogenous, periods=4, scenario=scenario)
+
+
+@pytest.mark.parametrize(
+    ("table", "date"),
+    [
+        ({"date": [200011, 200012, 200101]}, 200101),
+        ({"quarter": [20003, 20004, 20011]}, 20011),
+        ({"period": [0, 1, 2], "year": [2000, 2001, 2002]}, 2002),
+        ({"period": [1, 2, 3], "year": [2000, 2001, 2001], "quarter": [4, 1, 2]}, "2001Q1"),
+    ],
+)
+def test_a_shock_is_placed_by_any_dates_of_the_exogenous_rows(table, date):
+    solution = with_exogenous(table, scenarios=shocks(G={"from": date, "value": 9}))
+    assert (solution.series.Y == 9).tolist() == [False, False, True, True, True]
+
+
+def test_a_month_in_digits_is_refused_without_dates():
+    with pytest.raises(sfc.InputError, match="200101 looks like a date"):
+        with_exogenous({}, scenarios=shocks(G={"from": 200101, "value": 9}))
+
+
+@pytest.mark.parametrize(
+    ("table", "yearly"),
+    [
+        ({"period": ["2019H2", "2020H1", "2020H2"]}, [5, 6]),
+        ({"date": ["2020-01-06", "2020-01-13", "2020-01-20"]}, [11]),
+        ({"period": [0, 1, 2], "quarter": ["2000Q4", "2001Q1", "2001Q2"]}, [11]),
+        ({"period": [0, 1, 2], "year": [2000, 2001, 2002]}, [2, 3, 3, 3]),
+    ],
+)
+def test_no_part_of_a_year_is_booked_as_a_year(table, yearly):
+    assert with_exogenous(table).books.sql("select gdp from yearly_accounts order by year").gdp.tolist() == yearly
