@@ -11,7 +11,7 @@ from .._inputs.csv_table import CsvTable
 from .._inputs.headings import MissingColumnsError, fold, offer
 from .._inputs.parquet_table import ParquetTable, is_parquet
 from .._inputs.table import Table
-from .spare_columns import could_be_periods, is_named_as_time, meant_as
+from .spare_columns import NOT_TO_BE_MIXED, could_be_periods, is_named_as_time, meant_as
 
 TRANSACTIONS: dict[str, type] = {
     "period": int,
@@ -73,6 +73,17 @@ class Columns:
                     f"--column {quoted(f'{ours}={heading}')}. To leave it out, pass --column {ours}="
                 )
 
+    def refuse_mixed(self, table: Table, path: str | os.PathLike[str], format: CsvFormat) -> None:
+        """One set of books cannot hold the rows of several runs, or amounts in several currencies."""
+        for ours, spellings in NOT_TO_BE_MIXED.items():
+            for heading in table.ignored if ours not in self.absent else ():
+                if fold(heading) in spellings and (found := _two_values(table, heading, path, format)):
+                    raise InputError(
+                        f"{table.bad_rows.source}: the column {quoted(heading)} has both {quoted(found[0])} and "
+                        f"{quoted(found[1])}, and the import would add those rows up. Give it the rows of one {ours}. "
+                        f"If they do belong in one set of books, as they are, pass --column {ours}="
+                    )
+
     def _open_list(
         self,
         path: str | os.PathLike[str],
@@ -133,7 +144,20 @@ def _open(
     return CsvTable(path, headings, optional=optional, case_matters=spelled, format=format)
 
 
+def _two_values(table: Table, heading: str, path: str | os.PathLike[str], format: CsvFormat) -> list[str] | None:
+    """Of a column that the table ignores, if it has more than one."""
+    wanted = dict.fromkeys([*table.columns, heading], str)
+    seen: dict[str, None] = {}
+    for rows in _open(path, wanted, (), wanted, format).scan():
+        seen |= dict.fromkeys(filter(None, rows.cells[heading].unique().to_pylist()))
+        if len(seen) > 1:
+            return list(seen)[:2]
+    return None
+
+
 def _refuse_unusable(ours: object, theirs: object) -> None:
+    if ours in NOT_TO_BE_MIXED and isinstance(theirs, str) and not theirs.strip():
+        return
     known = [*TRANSACTIONS, *AGENTS]
     if ours not in known:
         way = (

@@ -9,6 +9,11 @@ from .._inputs.headings import fold
 
 _TIME_WORD = re.compile(r"\b(period|date|time|timestamp|year|quarter|month|week|day|step|tick|round|iteration)s?\b")
 _OTHER_SPELLINGS = {"qty": "quantity", "quantities": "quantity", "refs": "ref"}
+# Columns whose rows must not be added up if they differ, by the name under which --column dismisses them.
+NOT_TO_BE_MIXED = {
+    "currency": ("currency", "ccy", "currencycode"),
+    "run": ("run", "runid", "runnumber", "[runnumber]", "replication", "scenario"),
+}
 _OPPOSITES = [
     {"in", "out"},
     {"inflow", "outflow"},

@@ -113,6 +113,7 @@ class Import:
             parties, spool = Parties(self.chart), Spool(file)
             table, headings = self.columns.open(self.transactions, TRANSACTIONS, self._optional(), self.format)
             self.columns.refuse_overlooked(table)
+            self.columns.refuse_mixed(table, self.transactions, self.format)
             notes = [*_passed_over(table), *self._read_agents(parties)]
             reader = Reader(table, headings, self.chart, self.kind, parties, spool)
             self._read(table, reader)

@@ -1,5 +1,6 @@
 """Files that lack a column or have two for one, and columns that must not be dropped with a mere note."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -68,3 +69,16 @@ def test_months_and_quarters_written_as_numbers_are_not_counted_as_years(importe
     with pytest.raises(sfc.InputError, match=f"--periods-per-year {per_year} they follow the calendar"):
         imported(text, renumber=True)
     assert imported(text, renumber=True, periods_per_year=per_year) == [[0, 1], [2, 2]]
+
+
+@pytest.mark.filterwarnings("ignore:These columns")
+@pytest.mark.parametrize(
+    ("heading", "ours", "first", "second"), [("Currency", "currency", "GBP", "CHF"), ("run_id", "run", 1, 2)]
+)
+def test_rows_of_several_currencies_or_runs_are_not_added_up_unasked(imported, tmp_path, heading, ours, first, second):
+    text = f"period,{PARTIES},amount,{heading}\n0,Kim,Mill,80,{first}\n0,Kim,Mill,5,{{}}\n"
+    with pytest.raises(sfc.InputError, match=f'"{heading}" has both "{first}" and "{second}".*--column {ours}='):
+        imported(text.format(second))
+    assert imported(text.format(second), columns={ours: ""}) == [[0, 5], [0, 80]]
+    shutil.rmtree(tmp_path / "run")
+    assert imported(text.format(first)) == [[0, 5], [0, 80]]
