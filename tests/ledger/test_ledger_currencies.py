@@ -286,6 +286,20 @@ def test_a_post_in_the_agents_own_currencies_leaves_all_unsettled():
         ledger.balance(who.urs, "deposits")
 
 
+def test_a_large_economy_stores_the_same_balances_and_totals():
+    """Beyond 20,000 balances, a period is closed in another way."""
+    ledger, who = fund(*start())
+    people = ledger.add_agents("households", 5_000, currency=np.resize(["GBP", "CHF"], 5_000))
+    ledger.set_bank("deposits", people, who.uk_bank)
+    for _ in range(2):
+        ledger.post("wages", who.mill, people, 0.02, currency=np.resize(["CHF", "CHF", "GBP", "CHF"], 5_000))
+        assert ledger.total("wages", currency="CHF") == 75
+        ledger.close_period()
+    books = ledger.books()
+    assert books.balance_sheet_matrix().loc["deposits", "households"] == 2 * (25 + 75 * 0.5)
+    assert books.audit().ok
+
+
 def test_a_copy_and_a_branch_have_the_rates(funded):
     ledger, who = funded
     ledger.set_rates({"CHF": 0.6})

@@ -9,6 +9,7 @@ from ..agents.registry import AgentRegistry
 from ..amounts import Integers, extremes
 from ..rules import Rules
 from .columns import LimitedColumn
+from .records import Holders
 
 
 class _Opening(NamedTuple):
@@ -73,6 +74,16 @@ class Balances:
         for account, column in self.columns.items():
             if account >= stock_count:
                 column.array[active.slots_below(column.end)] = 0
+
+    def take_holders(self) -> list[Holders]:
+        """Every balance that is not 0. It also restarts the flows, and leaves unused pages of memory unwritten."""
+        found = []
+        for account, column in self.columns.items():
+            slots = (column.array[: column.end] != 0).nonzero()[0]
+            found.append(Holders(account, slots, column.array.take(slots)))
+            if account >= self._rules.stock_count:
+                column.array[slots] = 0
+        return found
 
     def remember_opening(self) -> None:
         self._openings.clear()

@@ -28,7 +28,7 @@ from .plain_calls import PlainCalls
 from .position_book import PositionBook
 from .posting import Breach, Kind, Leg, PositionLeg, Poster
 from .rates import Rates
-from .records import Belongings, OpeningStocks, PositionChanges, PositionRows
+from .records import Belongings, Holders, OpeningStocks, PositionChanges, PositionRows
 from .refusals import Wording
 from .terms import GivenTerms, read_terms
 from .undo import UndoLog
@@ -41,6 +41,7 @@ class ClosedPeriod(NamedTuple):
     journal: ClosedJournal
     positions: dict[int, PositionChanges]  # by account
     new_banks: dict[int, Integers]  # by account, the slots of the agents whose bank has changed
+    holders: list[Holders]  # the closing balances, if they were asked for
 
 
 class Shortcuts(NamedTuple):
@@ -119,6 +120,10 @@ class Book:
     ) -> None:
         """Post the rows, or raise with nothing changed. `is_over_claims` vouches that each row services a claim."""
         post = read_post(rule, self._rules.decimals, agent, counterparty, amount, units, quantity, ref)
+        self.post_rows(rule, post, terms, is_over_claims)
+
+    def post_rows(self, rule: KindRule, post: Post, terms: OwnColumns | None, is_over_claims: bool = False) -> None:
+        """`post`, for arguments that have been read already."""
         given = _NO_TERMS if terms is None else read_terms(terms)
         post, given, parties = self._checked(rule, post, given, is_over_claims)
         written = post.without_empty_rows()
@@ -549,11 +554,15 @@ class Book:
         self._journal.flush_buffer()
         return self._journal.spill() if self._journal.batched_rows >= SPILL_ROWS else []
 
-    def close_period(self) -> ClosedPeriod:
+    def close_period(self, with_holders: bool = False) -> ClosedPeriod:
         """Hand over what the period has changed, start the flows at 0, and open the next one."""
         new_banks = {account: register.close_period() for account, register in self._banks.items()}
-        closed = ClosedPeriod(self._journal.close(), self._positions.close_period(), new_banks)
-        self._balances.restart_flows()
+        if with_holders:
+            holders = self._balances.take_holders()
+        else:
+            holders = []
+            self._balances.restart_flows()
+        closed = ClosedPeriod(self._journal.close(), self._positions.close_period(), new_banks, holders)
         self.open_period()
         return closed
 

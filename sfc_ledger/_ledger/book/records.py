@@ -57,6 +57,14 @@ class PositionRows(NamedTuple):
         return self.take(keys.key_order(self.pairs, self.ref)) if self.size > 1 else self
 
 
+class Holders(NamedTuple):
+    """The balances of one account that are not 0."""
+
+    account: int
+    slots: Integers
+    units: Integers
+
+
 class PositionChanges(NamedTuple):
     """What a period has changed in one account."""
 

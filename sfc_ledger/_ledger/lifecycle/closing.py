@@ -19,8 +19,8 @@ from ..book import terms
 from ..book.batches import batches_of
 from ..book.book import Book
 from ..book.flows import FlowsByKind, SectorSums, sector_sums, sectors_of_party
-from ..book.records import PositionChanges, PositionRows
-from ..splitting import Exact
+from ..book.records import Holders, PositionChanges, PositionRows
+from ..splitting import Exact, sums_by
 
 _FEW_BALANCES = 20_000  # which wait in a snapshot
 _MANY_BALANCES = 400_000  # beyond which accounts are read one by one, where they lie
@@ -59,16 +59,19 @@ class Closer:
         book, active = self._book, self._registry.active
         accounts = book.accounts_in_use()
         rows: list[tuple[str, RecordBatch]] = []
-        if len(accounts) * len(active.agents) <= _FEW_BALANCES:
+        are_few = len(accounts) * len(active.agents) <= _FEW_BALANCES
+        are_sparse = not are_few and self._rules.currency_count > 1  # most agents hold nothing in most currencies
+        if are_few:
             balances = book.active_units_table()
         else:
-            rows += self._many_balances(period, accounts, active)
+            rows += () if are_sparse else self._many_balances(period, accounts, active)
             accounts, balances = (), np.empty(0, np.int64)
 
         rates = book.rates.by_currency
         if self._registry.rank == 0:
             rows += self._rates(period, rates)
-        closed = book.close_period()
+        closed = book.close_period(with_holders=are_sparse)
+        rows += self._sparse_balances(period, closed.holders, rates)
         rows += [("journal", batch.to_record_batch(period)) for batch in closed.journal.batches]
         for account, changes in closed.positions.items():
             rows += self._positions(period, account, changes)
@@ -159,6 +162,36 @@ class Closer:
             yield "balances", RecordBatch(len(held), self._account_columns(accounts[place]) | columns)
 
         totals, has_holder = _totals_by_sector(balances, active, len(self._rules.sectors))
+        yield "totals", self._totals(periods, accounts, totals, has_holder, rates)
+
+    def _sparse_balances(self, period: int, holders: list[Holders], rates: Mapping[int, int]) -> Tables:
+        if not holders:
+            return
+        registry, sector_count = self._registry, len(self._rules.sectors)
+        totals, has_holder = (
+            np.zeros((1, len(holders), sector_count), object),
+            np.zeros((1, len(holders), sector_count), bool),
+        )
+        for place, (account, slots, units) in enumerate(holders):
+            agents = registry.agents_in(slots)
+            sectors = registry.sectors_of(agents)
+            totals[0, place] = sums_by(units, sectors, sector_count).tolist()
+            if account < self._rules.stock_count:
+                has_holder[0, place].put(sectors, True)
+                columns = {"period": period, "agent": agents.astype(np.int32), "balance": units}
+                yield "balances", RecordBatch(len(units), self._account_columns(account) | columns)
+        yield "totals", self._totals(np.array([period]), [one.account for one in holders], totals, has_holder, [rates])
+
+    def _totals(
+        self,
+        periods: Integers,
+        accounts: Sequence[int],
+        totals: Exact,
+        has_holder: Mask,
+        rates: Sequence[Mapping[int, int]],
+    ) -> RecordBatch:
+        """The arrays are by period, account and sector. A stock that anyone holds has a row, even if its total is 0."""
+        is_stock = np.array(accounts) < self._rules.stock_count
         when, which, sector = stored = np.nonzero((totals != 0) | (has_holder & is_stock[:, np.newaxis]))
         columns = {
             "period": periods[when],
@@ -173,7 +206,7 @@ class Closer:
                 rates[one][currency] for one, currency in zip(when.tolist(), currencies.tolist(), strict=True)
             ]
             columns |= {"currency": self._currencies_of(currencies), "rate": np.array(held_rates, np.int64)}
-        yield "totals", RecordBatch(len(sector), columns)
+        return RecordBatch(len(sector), columns)
 
     def _account_columns(self, account: int) -> dict[str, Values]:
         return {"account": self._rules.account_names[account], "currency": self._currencies_of(account)}

@@ -9,7 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..agents.own_currencies import Currencies, read_currencies
 from ..amounts import INTEGER_TYPES, Array, Floats, Ids, Integers, Mask, as_array, extremes, whole_numbers
-from ..book.arguments import MinorUnits, Post, aligned
+from ..book.arguments import Post, aligned
 from ..book.book import Book
 from ..book.terms import GivenTerms, read_terms
 from ..own_tables import OwnColumns
@@ -23,11 +23,13 @@ class Group(NamedTuple):
     """The rows of a call that are in one currency."""
 
     currency: int
-    rows: Integers | None  # None if that is all of them
+    rows: Integers | slice | None  # None if that is all of them
 
     def of(self, column: Array) -> Array:
         """A column of one value stands for all rows."""
-        return column if self.rows is None or column.size == 1 else column.take(self.rows)
+        if self.rows is None or column.size == 1:
+            return column
+        return column[self.rows] if isinstance(self.rows, slice) else column.take(self.rows)
 
     def of_optional(self, column: Array | None) -> Array | None:
         return None if column is None else self.of(column)
@@ -74,11 +76,12 @@ def groups_of(currencies: Currencies) -> Iterator[Group]:
     if lowest == highest:
         yield Group(lowest, None)
         return
-    order = np.argsort(currencies, kind="stable")
-    starts = np.searchsorted(currencies.take(order), np.arange(lowest, highest + 2, dtype=np.uint8)).tolist()
+    are_in_order = (currencies[:-1] <= currencies[1:]).all()
+    order = None if are_in_order else np.argsort(currencies, kind="stable")
+    starts = np.searchsorted(currencies, np.arange(lowest, highest + 2, dtype=np.uint8), sorter=order).tolist()
     for currency, start, end in zip(range(lowest, highest + 1), starts, starts[1:], strict=False):
         if start < end:
-            yield Group(currency, order[start:end])
+            yield Group(currency, slice(start, end) if order is None else order[start:end])
 
 
 def column_for(agents: Integers, values: object, what: str) -> Array | None:
@@ -136,50 +139,48 @@ def value(book: Book, agents: Ids, signs: Mapping[int, int], currency: CurrencyN
 # Posting
 
 
+class _Part(NamedTuple):
+    """One currency's rows of a post."""
+
+    group: Group
+    rule: KindRule
+    rows: Post
+    terms: OwnColumns | None
+
+
 def post(book: Book, rule: KindRule, rows: Post, terms: OwnColumns | None, currency: CurrencyNames) -> None:
     """Post each currency's rows, or raise with nothing changed. `rule` is that of the base."""
-
-    def post_one(rule: KindRule, own: Post, terms: OwnColumns | None) -> Mask:
-        quantity = None if own.quantity is None else MinorUnits(own.quantity)
-        book.post(rule, own.agent, own.counterparty, units=own.units, quantity=quantity, ref=own.ref, terms=terms)
-        return np.array(True)
-
-    _post_groups(book, rule, rows, terms, currency, post_one)
+    parts = _parts_of(book, rule, rows, terms, currency)
+    with book.atomic() if len(parts) > 1 else nullcontext():
+        for part in parts:
+            book.post_rows(part.rule, part.rows, part.terms)
 
 
 def try_post(book: Book, rule: KindRule, rows: Post, terms: OwnColumns | None, currency: CurrencyNames) -> bool | Mask:
     """No row touches another currency's balances, so their order counts only within a currency."""
     if currency is None and not book.rules.currencies:
         return book.try_post(rule, rows, terms)
-    posted = _post_groups(book, rule, rows, terms, currency, lambda *call: np.asarray(book.try_post(*call)))
-    return posted if posted.ndim else bool(posted)
+    parts = _parts_of(book, rule, rows, terms, currency)
+    if len(parts) == 1:
+        return book.try_post(parts[0].rule, parts[0].rows, terms)
+    is_posted = np.empty(sum(part.rows.size for part in parts), bool)
+    with book.atomic():
+        for part in parts:
+            is_posted[part.group.rows] = book.try_post(part.rule, part.rows, part.terms)
+    return is_posted
 
 
-def _post_groups(
-    book: Book,
-    rule: KindRule,
-    rows: Post,
-    terms: OwnColumns | None,
-    currency: CurrencyNames,
-    post_one: Callable[[KindRule, Post, OwnColumns | None], Mask],
-) -> Mask:
+def _parts_of(book: Book, rule: KindRule, rows: Post, terms: OwnColumns | None, currency: CurrencyNames) -> list[_Part]:
     agents, currencies = agents_and_currencies(book, rows.agent, currency)
-    rows = rows._replace(agent=agents)
-    lowest, highest = extremes(currencies)
-    is_mixed = lowest != highest
-    if is_mixed:
-        given = GivenTerms({}, {}) if terms is None else read_terms(terms)
-        rows, given = aligned(rows, given)
-
-    def post_group(group: Group) -> Mask:
-        in_currency = book.rules.by_code[rule.code + group.currency]
-        if group.rows is None:
-            return post_one(in_currency, rows, terms)
+    rows, groups, by_code = rows._replace(agent=agents), list(groups_of(currencies)), book.rules.by_code
+    if len(groups) == 1:
+        return [_Part(groups[0], by_code[rule.code + groups[0].currency], rows, terms)]
+    rows, given = aligned(rows, GivenTerms({}, {}) if terms is None else read_terms(terms))
+    parts = []
+    for group in groups:
         own_terms = {name: group.of(column) for name, column in given.columns.items()}
-        return post_one(in_currency, _rows_in(group, rows), own_terms or None)
-
-    with book.atomic() if is_mixed else nullcontext():
-        return gathered(currencies, post_group)
+        parts.append(_Part(group, by_code[rule.code + group.currency], _rows_in(group, rows), own_terms or None))
+    return parts
 
 
 def _rows_in(group: Group, rows: Post) -> Post:
