@@ -122,12 +122,12 @@ _EXTERNAL = [
 ]
 
 
-def _currency_figures(base: str) -> list[Figure]:
+def _currency_figures(base: str, *others: str) -> list[Figure]:
     rates = Figure(
         section=CURRENCIES,
         title="Exchange rates",
         caption="The worth of one unit of each currency. A rise is a fall of the base against that currency.",
-        unit=f"{base} for one unit",
+        unit=f"{base} for one {others[0] if len(others) == 1 else 'unit'}"[:200],
         sql="""\
 select r.period, r.currency, r.rate
 from currency_rates r
@@ -168,6 +168,6 @@ def standard_figures(database: Database, chart: Chart) -> list[Figure]:
     if chart.currencies and database.rows(
         "select 1 from currency_rates where currency <> ? limit 1", chart.currencies[0]
     ):
-        rates, gains = _currency_figures(chart.currencies[0])
+        rates, gains = _currency_figures(*chart.currencies)
         currencies = [rates, gains] if database.rows("select 1 from exchange_rate_gains limit 1") else [rates]
     return [*national, _NET_WORTH, _NET_LENDING, *external, *currencies]

@@ -50,7 +50,8 @@ class Layouts:
             manifest.chart.accounts, manifest.chart.kinds, manifest.chart.currencies
         )
         self._stocks = self._of_type(*STOCK_TYPES)
-        self._zero = Decimal(0).scaleb(-manifest.chart.decimals)
+        self._decimals = reading.decimals(manifest.chart)
+        self._zero = Decimal(0).scaleb(-self._decimals)
         self._during = f"period between {first} and {last}"
         self._span = _in_words(first, last, dates_of(manifest))
         self._end = f"end of {_in_words(last, last, dates_of(manifest))}"
@@ -72,7 +73,7 @@ class Layouts:
         return frame
 
     def _titled(self, frame: pd.DataFrame, title: str, zeros: bool = False) -> Statement:
-        return titled(frame, title + self._reading.in_titles, self._manifest.chart.decimals, self._exact, zeros)
+        return titled(frame, title + self._reading.in_titles, self._decimals, self._exact, zeros)
 
     def _accounts_title(self, title: str) -> str:
         has_roles = any(account.role for account in self._accounts.values())

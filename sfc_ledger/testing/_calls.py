@@ -107,7 +107,8 @@ def distributions(
         plan, over, able = draw(st.sampled_from(possible) | st.sampled_from(moving or possible))
         issuers = draw(st.lists(st.sampled_from(able), min_size=1, max_size=3, unique=True))
         asked = None if plan.direction < 0 and draw(st.booleans()) else [draw(each_amount) for _ in issuers]
-        return {"kind": plan.rule.name, "issuers": issuers, "amounts": asked, "over": over}
+        currency = {"currency": draw(st.sampled_from(chart.currencies))} if chart.currencies else {}
+        return {"kind": plan.rule.name, "issuers": issuers, "amounts": asked, "over": over, **currency}
 
     strategy: SearchStrategy[dict[str, Any]] = st.composite(call)()
     return strategy

@@ -173,6 +173,21 @@ def test_runs_are_opened_together_only_in_one_currency(world):
         sfc.open({"a": world, "b": world.valued_in("CHF")})
 
 
+def test_a_models_own_names_win_over_those_that_currencies_bring():
+    ledger, who = start()
+    ledger.set_rates({"CHF": 0.5})
+    for name in ("currency_rates", "valuation_rates", "stored_rates", "currency_flows", "stored_positions"):
+        ledger.record(name, {"mine": 1})
+    ledger.post("loan", who.maker, who.ch_bank, 10)
+    ledger.post("investment", who.maker, who.mill, 10)
+    ledger.close()
+    books = ledger.books()
+    assert rows(books, "from currency_rates") == [(0, 1)]
+    assert rows(books, "select gdp from gdp") == [(5,)]
+    assert rows(books, "from audit_positions") == []
+    assert books.audit().ok
+
+
 def test_the_flags_choose_a_reading():
     query = "select gdp::integer as gdp from gdp where period = 0"
     assert "688" in command("sfc-ledger", "sql", FORMAT_3, query, "--currency", "CHF").stdout

@@ -222,6 +222,16 @@ def test_each_currency_clears_at_its_own_central_bank(funded):
         ledger.settle()
 
 
+def test_an_agent_that_is_named_as_a_bank_in_one_currency_is_one_in_all():
+    open_to_all = {
+        party: side | {"sector": None} for party, side in CHART.kinds["reserve_transfer"].model_dump().items()
+    }
+    ledger, who = start(chart=CHART.extend(kinds={"reserve_transfer": open_to_all}, currencies=["USD"]))
+    assert ledger.bank_of("deposits", who.uk_bank, currency=["GBP", "CHF", "USD"]).tolist() == [who.uk_bank] * 3
+    with pytest.raises(sfc.AgentError, match="A bank needs no bank"):
+        ledger.set_bank("deposits", who.uk_bank, who.ch_bank, currency="USD")
+
+
 def test_a_real_position_comes_home_with_its_ref_quantity_and_terms(tmp_path):
     ledger, who = fund(*start(tmp_path))
     ledger.post("investment", who.mill, who.maker, 10, ref=1, quantity=1, terms={"life": 5, "site": "Leeds"})

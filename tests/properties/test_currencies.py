@@ -130,6 +130,23 @@ def test_one_digest_on_any_number_of_ranks_and_on_a_branch(played):
     assert {one for ranks in (1, 2, 3) for one in on_threads(ranks, digest)} == {books.digest()}
 
 
+def test_ranks_must_agree_on_a_rate_and_all_learn_that_one_has_used_it():
+    world = World(1)
+
+    def program(comm):
+        with world.start(comm=comm) as ledger:
+            with pytest.raises(sfc.UsageError, match="different rates on different ranks"):
+                ledger.set_rates({"CHF": 1 + ledger.rank})
+            ledger.set_rates({"CHF": 2})
+            ledger.exchange(ledger.local([2]), 1, sell=("GBP", 10), buy="CHF")
+            with pytest.raises(sfc.UsageError, match="has been used"):
+                ledger.set_rates({"CHF": 3})
+            ledger.settle()
+            return ledger.rates["CHF"], ledger.total("deposits", "firms", currency="CHF")
+
+    assert on_threads(2, program) == [(2, 5), (2, 5)]
+
+
 def test_one_digest_after_a_kill_and_a_resume_on_other_ranks(tmp_path):
     world, folder = World(3), tmp_path / "run"
     assert mpiexec(2, worlds.__file__, 3, folder, 2).returncode != 0
