@@ -667,10 +667,10 @@ class Ledger:
     # Reading
 
     @overload
-    def units(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> int: ...
+    def units(self, agents: Id, account: str, currency: CurrencyNames = None) -> int: ...
     @overload
-    def units(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Integers: ...
-    def units(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> int | Integers:
+    def units(self, agents: ManyIds, account: str, currency: CurrencyNames = None) -> Integers: ...
+    def units(self, agents: Ids, account: str, currency: CurrencyNames = None) -> int | Integers:
         """The agents' exact balances in minor units: an int for one id, an int64 array for several."""
         units = self._units_if_plain(agents, account) if currency is None else None
         return self._read_units(agents, account, currency) if units is None else units
@@ -683,10 +683,10 @@ class Ledger:
         return units if units.ndim else int(units)
 
     @overload
-    def balance(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> float: ...
+    def balance(self, agents: Id, account: str, currency: CurrencyNames = None) -> float: ...
     @overload
-    def balance(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
-    def balance(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
+    def balance(self, agents: ManyIds, account: str, currency: CurrencyNames = None) -> Floats: ...
+    def balance(self, agents: Ids, account: str, currency: CurrencyNames = None) -> float | Floats:
         """The agents' balances in an account: a float for one id, or an array of floats for several.
 
         Assets, incomes and expenses are positive, and liabilities are negative. Financial and real accounts carry over
@@ -699,10 +699,10 @@ class Ledger:
         return self._read_units(agents, account, currency) / self._scale if balance is None else balance
 
     @overload
-    def available_units(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> int: ...
+    def available_units(self, agents: Id, account: str, currency: CurrencyNames = None) -> int: ...
     @overload
-    def available_units(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Integers: ...
-    def available_units(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> int | Integers:
+    def available_units(self, agents: ManyIds, account: str, currency: CurrencyNames = None) -> Integers: ...
+    def available_units(self, agents: Ids, account: str, currency: CurrencyNames = None) -> int | Integers:
         """`available` in exact minor units: an int for one id, an int64 array for several."""
         units = self._available_units_if_plain(agents, account) if currency is None else None
         if units is None:
@@ -717,10 +717,10 @@ class Ledger:
         return found if found.ndim else int(found)
 
     @overload
-    def available(self, agents: Id, account: str, *, currency: CurrencyNames = None) -> float: ...
+    def available(self, agents: Id, account: str, currency: CurrencyNames = None) -> float: ...
     @overload
-    def available(self, agents: ManyIds, account: str, *, currency: CurrencyNames = None) -> Floats: ...
-    def available(self, agents: Ids, account: str, *, currency: CurrencyNames = None) -> float | Floats:
+    def available(self, agents: ManyIds, account: str, currency: CurrencyNames = None) -> Floats: ...
+    def available(self, agents: Ids, account: str, currency: CurrencyNames = None) -> float | Floats:
         """What this rank's agents can spend now, without waiting for the ranks to settle. Otherwise it is like
         `balance`.
 
@@ -728,7 +728,7 @@ class Ledger:
         leaves out the posts in which they were the counterparty. It therefore never raises `UnsettledError`, and is the
         same on any number of ranks. Without `comm` or `deferred` it equals `balance`.
         """
-        return self.available_units(agents, account, currency=currency) / self._scale
+        return self.available_units(agents, account, currency) / self._scale
 
     @overload
     def net_worth(self, agents: Id, currency: CurrencyNames = None) -> float: ...
