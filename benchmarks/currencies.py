@@ -33,7 +33,7 @@ def write(folder: str, currency_count: int, transactions: int, households: int =
 
     def partners() -> np.ndarray:
         country = np.where(random.random(households) < 0.1, random.integers(COUNTRIES, size=households), home)
-        return country * firms_a_country + random.integers(firms_a_country, size=households)
+        return np.asarray(country * firms_a_country + random.integers(firms_a_country, size=households))
 
     employers, shops, amounts = partners(), partners(), random.uniform(1, 100, households)
     start = time.perf_counter()

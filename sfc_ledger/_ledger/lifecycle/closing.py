@@ -174,7 +174,7 @@ class Closer:
         )
         for place, (account, slots, units) in enumerate(holders):
             agents = registry.agents_in(slots)
-            sectors = registry.sectors_of(agents)
+            sectors = registry.sectors_of(agents).astype(np.int64)
             totals[0, place] = sums_by(units, sectors, sector_count).tolist()
             if account < self._rules.stock_count:
                 has_holder[0, place].put(sectors, True)
