@@ -14,7 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 LEDGER = "sfc_ledger/_ledger/"
 QUICKEST_TO_NOTICE = [f"tests/ledger/test_{name}.py" for name in ("limits", "positions", "banks", "distribute")]
-PYTHON_TESTS = [*QUICKEST_TO_NOTICE, "tests/ledger", "tests/properties"]
+PYTHON_TESTS = [*QUICKEST_TO_NOTICE, "tests/ledger", "tests/crashes/test_rank_rules.py", "tests/properties"]
 SQL_TESTS = ["tests/audit/test_claims.py", "tests/statements/test_between_agents.py", "tests/audit/test_audits.py"]
 
 # A file, a piece of its text, and what replaces it.
@@ -61,7 +61,7 @@ MUTANTS = [
     ("schemas/bank_claims.sql", "where agent <> bank", ""),
     ("schemas/audit_banks.sql", "having sum(balance) <> 0", "having sum(balance) > 0"),
     ("schemas/audit_positions.sql", "quantity_strays and quantity <> stored_quantity", "false"),
-    ("schemas/audit_position_balances.sql", "where s.strays and s.expected <> s.found", "where false"),
+    ("schemas/audit_position_balances.sql", "where strays and expected <> found", "where false"),
     ("schemas/input_output.sql", "sum(u.times * f.amount)", "sum(f.amount)"),
 ]
 

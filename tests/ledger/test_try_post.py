@@ -45,6 +45,8 @@ def test_rows_are_tried_in_order(deferred, form):
     is_posted = ledger.try_post("consumption", form([8, 9, 8, 8, 9]), 5, amounts, quantity=1)
     assert is_posted.tolist() == [True, False, False, True, True]
     assert list(amounts) == [6, 11, 6, 4, 10]
+    ledger.settle()
+    assert ledger.balance([8, 9, 5], "deposits").tolist() == [0, 0, 20]
     assert journal(ledger, "consumption").values.tolist() == [[8, 4], [8, 6], [9, 10]]
 
 
