@@ -1,4 +1,4 @@
--- A transaction or a balance names an agent who is unknown, has not yet entered or has retired, or an agent is misfiled.
+-- Finds transactions and balances of agents who are unknown, not yet entered or retired, and errors in the list of agents.
 -- An agent may post in the period in which it retires, and has no balance at its end.
 select n.period, n.agent, n.source,
        case when l.agent is null then 'unknown agent'

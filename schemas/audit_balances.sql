@@ -1,4 +1,4 @@
--- An agent's stored balance is not its last one plus the period's postings in the journal.
+-- Finds an agent's stored balance that differs from its previous balance plus the period's postings in the journal.
 -- A union, not an outer join, so that a row missing on either side shows.
 select t.period, t.agent, c.account, t.expected, t.found
 from (

@@ -1,4 +1,4 @@
--- A bank's own balance in a cleared account is not minus its customers', a holder has no bank, or its bank is no bank.
+-- Finds a bank whose deposit liability differs from the sum of its customers' deposits, and a customer without a valid bank.
 with banks as (
     select k.account, k.bank, min(k.period) as since, min(l.retired) as retired
     from stored_banks k

@@ -1,4 +1,4 @@
--- A financial account's stored balances do not sum to 0 over all ranks.
+-- Finds a financial account in which the assets of all agents together differ from their liabilities.
 select b.period, b.account, 0 * sum(b.balance) as expected, sum(b.balance) as found
 from summed_balances b
 join chart_accounts c on c.account = b.account and c.type = 'financial'

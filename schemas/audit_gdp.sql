@@ -1,4 +1,4 @@
--- GDP from the buyers' postings in the journal is not the value added that the producers' ranks stored.
+-- Finds a period in which GDP by use, summed from the journal, differs from the producers' stored value added.
 -- Inventories are taken from the stored stocks, less other changes, not from the postings.
 select period, sum(expected) as expected, sum(found) as found
 from (

@@ -1,4 +1,4 @@
--- The journal holds an unknown kind, or one taken by a sector that the chart does not admit, or without its counterparty.
+-- Finds a transaction whose kind is unknown, whose party is in a sector that the kind forbids, or that lacks its counterparty.
 -- Where a chart has positions, an heir of another sector may service them, so its sector passes from then on.
 with heirs as (
     select h.sector, min(r.period) as since

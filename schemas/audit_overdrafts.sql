@@ -1,4 +1,4 @@
--- A stored balance is below 0 where the chart forbids it.
+-- Finds a negative balance in an account where the chart of accounts forbids one.
 select b.period, b.agent, b.sector, b.account, 0 * b.balance as expected, b.balance as found
 from balance_sheet b
 where b.balance < 0

@@ -1,4 +1,4 @@
--- An agent's stored balance is not what it is owed less what it owes. It is found in the period in which that begins.
+-- Finds an agent's balance that differs from the sum of its positions (claims less debts), in the period when the gap opens.
 with signs as (
     select account, case when agent_is = 'debtor' then -1 else 1 end as sign from chart_claims where agent_is is not null
 ),

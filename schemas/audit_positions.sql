@@ -1,4 +1,4 @@
--- A stored position is not what the journal gives, is below 0, or is misfiled.
+-- Finds a stored position (what one agent owes another) that differs from the journal, is negative, or has an unknown party.
 -- A gap is found in the period in which it begins.
 -- The ledger stores a position in each period that changes it, so the two are compared change by change.
 with changes as (

@@ -1,4 +1,4 @@
--- A retirement or its heir is impossible, or the journal passes an estate to someone else than the heir.
+-- Finds an impossible retirement or heir, and a retired agent's balances that passed to someone other than its heir.
 with recursive
 -- An heir may itself retire in the same period. The last heir of such a chain ends up with all the estates.
 last_heirs as (

@@ -1,4 +1,4 @@
--- A sector's total in an account, as the ranks stored it, is not what its balances or the journal give.
+-- Finds a sector's stored total in an account that differs from the sum of its agents' balances, or of their postings.
 select period, sector, account, sum(expected) as expected, sum(found) as found
 from (
     select period, sector, account, balance as expected, 0 as found from summed_balances

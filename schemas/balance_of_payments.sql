@@ -1,4 +1,4 @@
--- The economy's dealings with the foreign sectors: the current and financial accounts, other changes, and the net position.
+-- The balance of payments with the foreign sectors: current and financial accounts, other changes, and net foreign position.
 -- Receipts, lending to the world, gains and claims on it are +. What foreigners do among themselves cancels.
 with foreign_legs as (
     select l.period, l.kind, l.account, l.type, l.other_change, l.amount

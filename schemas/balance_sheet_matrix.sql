@@ -1,4 +1,4 @@
--- Godley and Lavoie's balance-sheet matrix: assets +, liabilities and net worth -, so that each sector sums to 0.
+-- Godley and Lavoie's balance-sheet matrix. Assets are positive, liabilities and net worth negative, so each sector sums to 0.
 select b.period, case when e.sign = 1 then b.account else 'net_worth' end as line, b.sector,
        sum(e.sign * b.balance) as amount
 from sector_balances b

@@ -1,4 +1,4 @@
--- Each balance in a cleared account at the end of each period, with the bank that it is at. A bank's own is at itself.
+-- Each agent's balance in an account held at a bank, such as deposits, and its bank. A bank is listed as its own bank.
 select b.period, b.account, b.agent, k.bank, b.balance
 from stored_balances b
 join chart_claims c on c.account = b.account and c.cleared_by is not null

@@ -1,4 +1,4 @@
--- Who owes whom in a cleared account, at the end of each period: a bank its customer, or an overdrawn customer its bank.
+-- What each bank owes each customer at the end of each period, and what each overdrawn customer owes its bank.
 select period, account,
        case when balance > 0 then bank else agent end as debtor,
        case when balance > 0 then agent else bank end as creditor,

@@ -1,4 +1,4 @@
--- chart_gdp_weights, with the totals of the national accounts defined beside the items that make them up.
+-- The columns of chart_gdp_weights, and three totals of them: final uses, value added and operating surplus.
 select w.*,
        consumption + government_consumption + investment + inventory_change + net_exports as final_uses,
        output - intermediate as value_added,

@@ -1,4 +1,4 @@
--- The national accounts, defined: how many times a kind's amount counts in each item, for each party.
+-- How each kind of transaction enters each item of the national accounts: the weight of its amount, for each party.
 -- A foreign party's uses, less its output, are net exports and count nowhere else.
 with roles as (
     select l.kind, l.party, c.role, l.sign, w.is_foreign, case when w.is_foreign then 0 else l.sign end as domestic

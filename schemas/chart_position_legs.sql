@@ -1,4 +1,4 @@
--- What each kind's amount does to a position: +1 raises it and -1 lowers it. `agent_is` its debtor or its holder.
+-- Whether each kind of transaction raises (+1) or lowers (-1) a position, and whether its agent is the debtor or the holder.
 select l.kind, l.account, c.agent_is, a.type = 'real' as is_real,
        cast(case when c.agent_is = 'debtor' then -sum(l.sign) else sum(l.sign) end as integer) as direction
 from chart_legs l

@@ -1,4 +1,4 @@
--- Which party of a kind buys for each use, which party sells, and how many times the amount counts.
+-- For each kind of transaction that is a sale: which party buys, which sells, for what use, and the weight of its amount.
 -- Where goods pass, the seller is the party with output; or else the one that uses nothing up; or else the one whose
 -- stock falls. All else is a party's sale to itself, such as goods made for stock, or a trader's release from stock.
 with parties as (

@@ -1,4 +1,4 @@
--- GDP for every period: from the buyers' postings, from the sellers', and broken down into incomes.
+-- GDP in each period, measured in three ways: by expenditure, by production and by income.
 -- It does not go through national_accounts, so that kinds which only divide income, such as wages, are never read.
 with weights as (
     select * from chart_gdp_items

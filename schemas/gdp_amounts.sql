@@ -1,4 +1,4 @@
--- The journal summed by kind, for each party at home and abroad. Times chart_gdp_weights it gives the national accounts.
+-- The total of each kind of transaction, for domestic and foreign parties. Multiply by chart_gdp_weights to get GDP's items.
 -- Joining each row to its parties' sectors would double the time. So all rows first count as domestic, and then the
 -- foreign parties' rows, which the files' statistics find quickly, are moved over.
 with abroad as not materialized (

@@ -1,4 +1,4 @@
--- Each agent's part in GDP, as in gdp_by_sector. Join it to agents to group by any attribute.
+-- Each agent's final uses, value added and incomes. Join it to the view agents to group them by any attribute.
 select f.period, f.agent, a.sector,
        sum(f.amount * w.consumption) as consumption,
        sum(f.amount * w.government_consumption) as government_consumption,

@@ -1,4 +1,4 @@
--- Each sector's part in GDP: its final uses, and its value added with the incomes that make it up.
+-- Each sector's contribution to GDP: its final uses, its value added, and the incomes that make up that value added.
 select f.period, s.sector,
        sum(f.amount * w.consumption) as consumption,
        sum(f.amount * w.government_consumption) as government_consumption,

@@ -1,4 +1,4 @@
--- Each agent's income (+) and expenses (-) in each period; their sum is its profit or saving.
+-- Each agent's income (+) and expenses (-) in each period. They sum to the agent's profit or saving.
 select l.period, l.agent, a.sector, l.account, -sum(l.amount) as amount
 from journal_legs l
 join chart_accounts c on c.account = l.account and c.type in ('income', 'expense')

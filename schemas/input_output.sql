@@ -1,4 +1,4 @@
--- What each sector sells to each, by use. A foreign buyer's use is 'exports', and a foreign seller's rows are imports.
+-- What each sector sells to each other sector, by use. Sales to a foreign sector are exports, and sales by one are imports.
 select f.period, s.sector as seller, b.sector as buyer,
        case when b.is_foreign then 'exports' else u.use end as use,
        sum(u.times * f.amount) as amount

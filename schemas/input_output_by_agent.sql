@@ -1,4 +1,4 @@
--- One row for each sale, as in input_output. Join both parties to agents to group by any attribute.
+-- Each sale, with its seller, buyer and use. Join both parties to the view agents to group them by any attribute.
 with abroad as not materialized (
     select a.agent from agents a join chart_sectors s on s.sector = a.sector where s.is_foreign
 ),

@@ -1,4 +1,4 @@
--- The journal summed by kind and by the sectors of the two parties.
+-- The transactions summed by kind and by the sectors of the two parties, always computed afresh from the journal.
 -- Sectors are grouped by position, which is much faster than by name.
 with placed as not materialized (
     select a.agent, s.position from agents a join chart_sectors s on s.sector = a.sector

@@ -1,4 +1,5 @@
--- Each sector's stocks: opening + transactions + other changes = closing. Stocks are as stored, flows from the journal.
+-- How each sector's stocks change in each period: opening + transactions + other changes = closing.
+-- The stocks are read as they were stored, and the flows come from the journal.
 select s.period, s.sector, s.account,
        sum(s.opening) as opening, sum(s.transactions) as transactions,
        sum(s.other_changes) as other_changes, sum(s.closing) as closing

@@ -1,4 +1,4 @@
--- The agents' stored balances, summed by sector.
+-- The agents' stored balances, summed by sector. The audits read it; for analysis, use sector_balances.
 with summed as (
     select b.period, s.position, b.account, sum(b.balance) as balance
     from stored_balances b

@@ -1,4 +1,4 @@
--- Godley and Lavoie's transactions-flow matrix: sources +, uses -; each line, and each side of each sector, sums to 0.
+-- Godley and Lavoie's transactions-flow matrix. Sources of funds are positive and uses negative, so rows and columns sum to 0.
 -- A leg goes to the cells that its type of account names here. Income and expense also make up saving.
 select l.period,
        case e.line when 'kind' then l.kind when 'account' then l.account else 'saving' end as line,

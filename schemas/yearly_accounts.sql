@@ -1,4 +1,4 @@
--- The national accounts summed by year, after the warm-up. `periods` shows where a year is not whole.
+-- The national accounts summed by year, without the warm-up. `periods` counts each year's periods, to show a partial year.
 select p.year, count(*) as periods,
        sum(consumption) as consumption, sum(government_consumption) as government_consumption,
        sum(investment) as investment, sum(inventory_change) as inventory_change, sum(net_exports) as net_exports,

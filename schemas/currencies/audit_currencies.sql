@@ -1,4 +1,4 @@
--- A currency is unknown, a rate is missing, impossible or not the one that the ranks held, or a real asset is abroad.
+-- Finds an unknown currency, a missing, impossible or inconsistent exchange rate, and a real asset held in a foreign currency.
 with named as (
     select distinct period, currency, 'journal' as source from stored_journal
     union all

@@ -1,4 +1,4 @@
--- The journal summed by kind, for each party at home and abroad. Times chart_gdp_weights it gives the national accounts.
+-- The total of each kind of transaction, for domestic and foreign parties. Multiply by chart_gdp_weights to get GDP's items.
 select f.period, f.kind, e.party, coalesce(s.is_foreign, false) as is_foreign, sum(f.amount) as amount
 from sector_flows f
 cross join (values ('agent'), ('counterparty')) as e (party)

@@ -1,4 +1,4 @@
--- One row for each transaction that moves a position, with what it adds to the amount and to the quantity.
+-- Each transaction that changes a position (a debt or a holding), with the change in its amount and in its quantity.
 -- A branch for each way round, not one CASE, so that a filter on a party reaches the files.
 select j.period, j.kind, l.account, j.agent as debtor, j.counterparty as creditor, coalesce(j.ref, 0) as ref,
        l.direction * j.amount as amount, l.direction * coalesce(j.quantity, 0) as quantity,

@@ -1,4 +1,4 @@
--- The flows that the statements read are not the sums of the journal.
+-- Finds stored sector flows, from which the statements are made, that differ from the sums of the journal.
 select period, kind, sector, counterparty_sector, sum(expected) as expected, sum(found) as found
 from (
     select period, kind, sector, counterparty_sector, amount as expected, 0 as found from journal_flows
