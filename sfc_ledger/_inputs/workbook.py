@@ -140,9 +140,9 @@ def _opened(address: SheetAddress, *, formulas: bool) -> Iterator["Worksheet"]:
 def _chosen(address: SheetAddress, titles: list[str]) -> str:
     if address.sheet is None:
         if len(titles) > 1:
+            listed = ", ".join(map(quoted, titles[:20])) + (", ..." if len(titles) > 20 else "")
             raise InputError(
-                f"{address.path} has {len(titles)} sheets: {quoted(', '.join(titles), 300)}. "
-                f'Choose one, as in "{address.path}#{titles[0]}".'
+                f'{address.path} has {len(titles)} sheets: {listed}. Choose one, as in "{address.path}#{titles[0]}".'
             )
         return titles[0]
     for title in titles:

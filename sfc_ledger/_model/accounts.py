@@ -110,13 +110,18 @@ def _add_exchange_gains(revaluations: Matrix, written: Matrices) -> None:
 
 
 def _changes(written: Matrices, faults: list[str]) -> dict[str, str]:
+    remedy = "each stock a line of its own, or list the line under just one in [stocks]."
+    if any(map(is_net_worth, written.cells["balance_sheet"])):
+        advice = f"Give {remedy}"
+    else:
+        advice = f'If one of the two is the balancing item, rename it "Net worth". Otherwise give {remedy}'
     changes = {}
     for line, cells in written.cells["transactions"].items():
         stocks = [stock for stock, lines in written.stocks.items() if line in lines] or _inferred(cells, written)
         if len(stocks) > 1:
             faults.append(
                 f"[transactions], line {quoted(line)} seems to change both {quoted(stocks[0])} and "
-                f"{quoted(stocks[1])}. Give each stock a line of its own, or list the line under just one in [stocks]."
+                f"{quoted(stocks[1])}. {advice}"
             )
         elif stocks:
             changes[line] = stocks[0]

@@ -84,7 +84,8 @@ TABLES = {
     ),
     "balance_sheet": FileKey(
         "The balance-sheet matrix. Each line gives a formula for each sector that has a cell in it. Assets are "
-        "positive, and liabilities and net worth negative.",
+        "positive, and liabilities and net worth negative. The line of net worth is known by its name, which must "
+        'be "Balance", or contain "net worth" or "net wealth".',
         '[balance_sheet]\nMoney = { Households = "Hh", Government = "-Hs" }\n'
         '"Net worth" = { Households = "-Hh", Government = "Hs" }',
         "checking.md",

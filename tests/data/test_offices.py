@@ -180,7 +180,7 @@ def test_a_workbook_with_a_title_and_a_margin():
 
 def test_several_sheets_need_a_choice():
     saved_workbook(Notes=[["Made by hand"]], **{"Table #1": TABLE})
-    with pytest.raises(sfc.InputError, match=r'2 sheets: "Notes, Table #1". Choose one, as in "book.xlsx#Notes"'):
+    with pytest.raises(sfc.InputError, match=r'2 sheets: "Notes", "Table #1". Choose one, as in "book.xlsx#Notes"'):
         read_data(["book.xlsx"])
     with pytest.raises(sfc.InputError, match=r'no sheet "Table 1". Did you mean "Table #1"'):
         read_data(["book.xlsx#Table 1"])

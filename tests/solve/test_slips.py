@@ -62,3 +62,16 @@ def test_a_failure_to_solve_tells_of_an_estimate_that_a_hole_cut_short():
 
 def test_a_stock_that_is_not_marked_as_real_is_told_how():
     assert 'Sum = "K"' in refusal(spending.model(roles={"Money": "fixed_capital"}), spending.data())
+
+
+def test_net_worth_under_another_name_is_told_to_take_its_own():
+    def model(balancing_item):
+        return {
+            "equations": ["d(H) = 20"],
+            "balance_sheet": {"Cash": {"Home": "H", "State": "-H"}, balancing_item: {"Home": "-H", "State": "H"}},
+            "transactions": {"Gift": {"Home": "20", "State": "-20"}, "Saving": {"Home": "-d(H)", "State": "d(H)"}},
+        }
+
+    with pytest.raises(sfc.InputError, match=r'both "Cash" and "Wealth"\. If one .* rename it "Net worth"'):
+        sfc.solve(model("Wealth"), periods=2)
+    assert sfc.solve(model("Net worth"), periods=2).check.ok
