@@ -73,7 +73,7 @@ class UsageError(LedgerError):
 
 
 class RankError(LedgerError):
-    """Another rank failed. The message is that rank's."""
+    """Another process of a parallel run failed. The message is that of its error."""
 
 
 class RunError(LedgerError):
@@ -93,7 +93,7 @@ class SolveError(InputError):
 
 
 class QueryError(LedgerError):
-    """SQL was refused or failed."""
+    """An SQL query has a mistake, or does something other than read the run."""
 
 
 class MissingExtraError(LedgerError, ImportError):

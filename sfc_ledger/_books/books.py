@@ -129,16 +129,22 @@ class Books(Queryable):
         return self._read_as(replace(self._reading, money=valuation_in(currency, self._store, self._manifest)))
 
     def only(self, currency: str) -> "Books":
-        """The books of the transactions and balances that are in this currency, as they were posted."""
+        """Books that hold only the transactions and balances in this currency. No amount is converted."""
         currency_number(self.chart.currencies, currency)
         return self._read_as(replace(self._reading, money=Only(currency)))
 
     def digest(self) -> str:
-        """One hash of the whole run's transactions, whatever their rank, file or order."""
+        """A hash of all the run's transactions. Two runs have the same digest if they have the same transactions.
+
+        The order of posting within a period does not matter, and nor does the number of processes.
+        """
         return digest(self._store, self._manifest)
 
     def audit(self, rules: Iterable[str | PathLike[str]] | str | PathLike[str] = ()) -> Audit:
-        """Run every audit on the whole run. `rules` are SQL files of one's own: any row of one is a finding."""
+        """Search the whole run for faults, and return an `Audit`.
+
+        `rules` adds audits of your own. Each is a file with a SELECT that returns a row for each fault.
+        """
         return audit(self._store, self._manifest, [rules] if isinstance(rules, str | PathLike) else rules)
 
     def _layouts(self, period: Periods, exact: bool) -> "Layouts":
@@ -176,11 +182,14 @@ class Books(Queryable):
         return self._layouts(period, exact).stock_flow()
 
     def who_to_whom(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
-        """Payments from the sector of each row to that of each column. Loans and other swaps are left out."""
+        """Payments from the sector of each row to that of each column.
+
+        Exchanges of one financial asset for another, such as loans, are left out.
+        """
         return self._layouts(period, exact).who_to_whom()
 
     def balance_of_payments(self, period: Periods = -1, *, exact: bool = False) -> "pd.DataFrame":
-        """Dealings with the foreign sectors, by account: current, financial, other_changes and position."""
+        """The balance of payments, by account: current, financial, other_changes and position."""
         return self._layouts(period, exact).balance_of_payments()
 
     def exposures(

@@ -96,7 +96,7 @@ class Chart(Part):
         decimals: int | None = None,
         currencies: Iterable[str] = (),
     ) -> "Chart":
-        """A new chart with these added, proved again. An account or kind replaces the one of its name."""
+        """A copy of the chart with these additions. A new account or kind replaces any of the same name."""
         additions = {"sectors": sectors, "foreign": foreign, "accounts": accounts, "kinds": kinds, "decimals": decimals}
         additions["currencies"] = currencies
         return self._merged({key: value for key, value in additions.items() if value is not None})

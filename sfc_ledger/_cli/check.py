@@ -10,7 +10,7 @@ MATRICES.toml gives each cell as arithmetic on the columns of SERIES.csv, which 
     "Change in cash" = { Households = "-d(Hh)", Government = "d(Hs)" }
 
 A file of several runs is checked run by run.
-The exit status is 0 if all is well, 1 on a gap or a NaN, and 2 on bad input.
+The exit status is 0 if every sum is zero, 1 if a sum is not zero or lacks a value, and 2 on bad input.
 """
 
 import argparse
@@ -24,11 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "series",
         metavar="SERIES.csv",
         nargs="*",
-        help="a row for each period, a column for each variable; several files are joined by date "
-        "(default: those that the matrices name under data)",
+        help="a table with a row for each period and a column for each variable. Several files are joined by date  "
+        "(default: the files that MATRICES.toml lists under data)",
     )
     parser.add_argument(
-        "--data", action="append", default=[], metavar="FILE", help="the same as SERIES.csv; repeatable"
+        "--data", action="append", default=[], metavar="FILE", help="another way to give SERIES.csv; may be repeated"
     )
     parser.add_argument(
         "--tolerance",
@@ -42,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column that tells runs apart; repeatable (default: run, [run number], scenario and seed)",
+        help="if the file holds several runs, the column that says which run a row is from; may be repeated "
+        "(default: run, [run number], scenario and seed)",
     )
     CsvFormat.add_arguments(parser)
 

@@ -15,13 +15,16 @@ from .._inputs.csv_format import CsvFormat, add_date_order
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a TOML file, or a file of bimets")
     parser.add_argument(
-        "--data", action="append", metavar="FILE", help="dated series, in place of the model's own data; repeatable"
+        "--data",
+        action="append",
+        metavar="FILE",
+        help="a CSV file or workbook of dated series, to use in place of the model's data; may be repeated",
     )
     parser.add_argument(
         "--format",
         choices=("text", "csv", "latex"),
         default="text",
-        help="csv gives one row for each coefficient (default: text)",
+        help="how to print the estimates; csv has a row for each coefficient (default: text)",
     )
     add_date_order(parser)
     CsvFormat.add_arguments(parser)

@@ -26,7 +26,11 @@ from .._quoting import command_line
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("matrices", metavar="MATRICES.toml", help="the matrices and reliabilities, or US for those that are shipped")
+    add(
+        "matrices",
+        metavar="MATRICES.toml",
+        help="the matrices and reliabilities, or US for the library's matrices of the United States",
+    )
     add(
         "--data",
         metavar="FILE",
@@ -34,13 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         help="the published series: one or more files, or a folder (default: those that the matrices name under data)",
     )
-    add("--start", metavar="DATE", help="the first date with flows (default: the data's second)")
-    add("--end", metavar="DATE", help="the last date (default: the data's last)")
+    add(
+        "--start",
+        metavar="DATE",
+        help="the first date to reconcile flows for (default: the second date of the data, since the first gives "
+        "the opening stocks)",
+    )
+    add("--end", metavar="DATE", help="the last date (default: the last date of the data)")
     add("--keep-published", action="store_true", help="change no figure, and book the gaps as discrepancies")
     add("--series", metavar="OUT.csv", help="write the reconciled series to this file")
     add("--adjustments", metavar="OUT.csv", help="write each figure that moved or was filled in to this file")
-    add("--replace", action="store_true", help="let those two overwrite a file that has other columns")
-    add("--out", metavar="DIR", help="a new folder for the books")
+    add("--replace", action="store_true", help="let --series or --adjustments overwrite a file that has other columns")
+    add("--out", metavar="DIR", help="save the books as a run, in this new folder")
     add("--copy", metavar="FILE.toml", help="copy the matrices to this new file, and stop")
     add_date_order(parser)
     CsvFormat.add_arguments(parser)

@@ -1,7 +1,9 @@
-"""Write one HTML file that works offline: the audit's verdict, GDP, the sectors, the matrices, who pays whom, and
-the figures that the model stored. Several runs give a comparison.
+"""Write a report on a run, as one HTML file that works offline.
 
-The exit status is 1 if an audit finds a fault. The report is written all the same, and lists the faults first.
+The report shows the audit's verdict, GDP, the sectors, the matrices, who pays
+whom, and any figures that the model stored. Name several runs to compare them.
+
+If an audit finds a fault, the report lists it first, and the exit status is 1.
 
 examples:
   sfc-ledger report runs/demo --out demo.html
@@ -25,19 +27,27 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folders", nargs="+", metavar="DIR", help="a run folder")
-    parser.add_argument("--out", required=True, metavar="FILE.html", help="the report")
+    parser.add_argument("folders", nargs="+", metavar="DIR", help="the folder of a run")
+    parser.add_argument("--out", required=True, metavar="FILE.html", help="the HTML file to write")
     parser.add_argument("--title", help="the report's heading (default: the folders' names)")
     parser.add_argument(
-        "--ensembles", action="store_true", help="draw the runs that share a parent folder as one mean and its range"
+        "--ensembles",
+        action="store_true",
+        help="treat the runs in one parent folder as a group, and draw their mean and their range",
     )
     parser.add_argument(
-        "--baseline", action="append", metavar="DIR", help="draw each figure against this run; repeat for an ensemble"
+        "--baseline",
+        action="append",
+        metavar="DIR",
+        help="compare each figure with this run; repeat the flag to compare with the mean of several",
     )
     add_reading(parser)
     parser.add_argument("--images", metavar="DIR", help="also save each figure in this folder")
     parser.add_argument(
-        "--format", action="append", choices=["png", "svg", "pdf"], help="of the images; may be repeated (default: png)"
+        "--format",
+        action="append",
+        choices=["png", "svg", "pdf"],
+        help="the format of the images; may be repeated (default: png)",
     )
     parser.add_argument("--no-audit", action="store_true", help="skip the audit, which takes most of the time")
     parser.add_argument("--replace", action="store_true", help="overwrite files that exist")

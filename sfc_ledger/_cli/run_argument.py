@@ -27,9 +27,9 @@ def add_reading(parser: ArgumentParser) -> None:
     )
     money = parser.add_mutually_exclusive_group()
     money.add_argument(
-        "--currency", metavar="NAME", help="value a run with currencies in this one, and not in its base"
+        "--currency", metavar="NAME", help="show all amounts in this currency (default: the run's first currency)"
     )
-    money.add_argument("--only", metavar="NAME", help="read only what is in this currency, as it was posted")
+    money.add_argument("--only", metavar="NAME", help="show only the transactions and balances in this currency")
 
 
 def open_run(folder: str) -> "Books":

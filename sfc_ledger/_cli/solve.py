@@ -37,32 +37,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("model", metavar="MODEL", nargs="?", help="a TOML file, a file of bimets, or the name of a shipped model")
-    add("--out", metavar="DIR", help="a new folder for the books")
-    add("--scenario", metavar="NAME", help="one of the model's scenarios; repeat it for several at once", **repeated)
-    add("--periods", type=int, metavar="N", help="the last period (default: the file's, or 100)")
-    add("--set", metavar="NAME=VALUE", help="a parameter's number, formula or [series]; repeatable", **repeated)
+    add("--out", metavar="DIR", help="save the solution and its books as a run, in this new folder")
+    add("--scenario", metavar="NAME", help="apply this scenario of the model; may be repeated", **repeated)
+    add("--periods", type=int, metavar="N", help="the last period to solve (default: the file's, or 100)")
+    add(
+        "--set",
+        metavar="NAME=VALUE",
+        help="replace a parameter with a number, a formula or a list, as in G=25 or G=[20,25]; may be repeated",
+        **repeated,
+    )
     add("--exogenous", metavar="FILE.csv", help="read parameters' series from this file")
-    add("--seed", type=int, metavar="N", help="of the random draws (default: the file's, or 0)")
-    add("--steady-state", action="store_true", help="start from the stationary state")
+    add("--seed", type=int, metavar="N", help="the seed of the random draws (default: the file's, or 0)")
+    add("--steady-state", action="store_true", help="start from the state in which no variable changes")
     add(
         "--tolerance",
         type=float,
         metavar="X",
-        help="the gap that passes, as a share of the largest cell (default: 1e-10)",
+        help="the largest gap that is not a leak, as a share of the matrices' largest cell (default: 1e-10)",
     )
-    add("--series", metavar="FILE.csv", help="write the series to this file, also if the model leaks or a period fails")
+    add("--series", metavar="FILE.csv", help="write the series to this file, even if the model leaks or a period fails")
     add("--replace", action="store_true", help="let --series or --bands overwrite a file that has other columns")
-    add("--sweep", metavar="NAME=A,B,C", help="solve for each value, into one tidy table; repeatable", **repeated)
+    add(
+        "--sweep",
+        metavar="NAME=A,B,C",
+        help="solve once for each value of this parameter, and put the results in one table; may be repeated",
+        **repeated,
+    )
     add("--blocks", action="store_true", help="show the order in which the equations are solved, and stop")
     add("--list", action="store_true", help="list the models that come with the library")
     add("--copy", metavar="FILE.toml", help="copy the model to this new file, as TOML, and stop")
     add = parser.add_argument_group("on data").add_argument
-    add("--data", metavar="FILE", help="dated series, in place of the model's own data; repeatable", **repeated)
+    add(
+        "--data",
+        metavar="FILE",
+        help="a CSV file or workbook of dated series, to use in place of the model's data; may be repeated",
+        **repeated,
+    )
     add("--start", metavar="DATE", help="the first date to solve, such as 1921, 2006Q3 or 2024-01")
     add("--end", metavar="DATE", help="the last date to solve (default: the file's, or the last of the data)")
     add("--static", action="store_true", help="read every lag from the data, to see the errors one period ahead")
-    add("--track", action="store_true", help="give each equation the add-factors with which the solution is the data")
-    add("--replications", type=int, metavar="N", help="solve N times more with drawn residuals, for bands")
+    add(
+        "--track",
+        action="store_true",
+        help="add to each equation the amounts (add-factors) that make the solution equal the data",
+    )
+    add(
+        "--replications",
+        type=int,
+        metavar="N",
+        help="solve N more times with random residuals, to get the bands of a fan chart",
+    )
     add("--bands", metavar="FILE.csv", help="write the replications' means and quantiles to this file")
     add_date_order(parser)
     CsvFormat.add_arguments(parser)

@@ -15,7 +15,7 @@ from .fitting import Fit
 
 
 class Estimates:
-    """What `estimate` gives. It prints a table for each equation.
+    """The result of `estimate`. Print it to see a table for each equation.
 
     `coefficients` has the columns equation, coefficient, value, se, t and p. `statistics` has equation, first, last,
     n, r2, ser and dw. `residuals` has a column for each equation, by date; with `ar` they are the innovations.

@@ -55,7 +55,7 @@ def import_run(
 
     The file has the columns `period, kind, agent, counterparty, amount` and optionally `quantity, ref`, with its rows
     in any order. `columns` gives the file's own headings for them, as in `{"agent": "payer"}`. `kind` is the kind of
-    all rows; it needs no saying if the chart has only one. Agents are given by name. An agent's sector comes from the
+    all rows; you may omit it if the chart has only one. Agents are given by name. An agent's sector comes from the
     file `agents` (`name, sector`), or from the kind's side when that names one sector. Where the chart clears an
     account between banks, that file's column `bank` names each customer's bank.
 

@@ -12,7 +12,7 @@ _NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "
 
 @dataclass(frozen=True)
 class CsvFormat:
-    """What a CSV file may leave in doubt. Whatever is None is found from the file, if the file settles it.
+    """How to read a CSV file. Give only the options that an error asks for: the reader works out the others.
 
     `encoding` is a name such as "cp1252", for a file that has no byte-order mark. `delimiter` is the character between
     cells, or "tab". `decimal` is the decimal mark, "." or ","; the other one may then separate thousands.
@@ -54,7 +54,7 @@ class CsvFormat:
 
     @classmethod
     def from_arguments(cls, arguments: argparse.Namespace) -> Self:
-        """The format that those flags describe."""
+        """The format that the user chose with the flags of `add_arguments`."""
         return cls(arguments.encoding, arguments.delimiter, arguments.decimal, getattr(arguments, "date_order", None))
 
 

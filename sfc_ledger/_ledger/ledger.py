@@ -285,7 +285,7 @@ class Ledger:
     @overload
     def sector_of(self, agents: ManyIds) -> NDArray[np.object_]: ...
     def sector_of(self, agents: Ids) -> str | NDArray[np.object_]:
-        """The names of any agents' sectors, on any rank, also once they have retired."""
+        """The name of each agent's sector. The agents may be on any rank, and may have retired."""
         sectors = self._registry.sectors_of(self._known_ids(agents))
         return np.array(self._rules.sectors, object)[sectors] if sectors.ndim else self._rules.sectors[sectors]
 
@@ -294,7 +294,7 @@ class Ledger:
     @overload
     def rank_of(self, agents: ManyIds) -> Integers: ...
     def rank_of(self, agents: Ids) -> int | Integers:
-        """The ranks that keep any agents' balances: an int for one id. It is not collective."""
+        """The rank that keeps each agent's balances: an int for one id, or an array for several."""
         ranks = self._registry.ranks_of(self._known_ids(agents))
         return ranks if ranks.ndim else int(ranks)
 
@@ -531,8 +531,9 @@ class Ledger:
     ) -> tuple[float, float] | tuple[Floats, Floats]:
         """Swap money with dealers, as in `sell=("GBP", 30), buy="CHF"`. Returns the amounts sold and bought.
 
-        The amounts of a currency that is only named follow from the rates, rounded once. With two pairs the model sets
-        the price, and what it differs from the rates is the dealer's income. Both halves are posted, or neither.
+        If you give an amount for only one currency, the other follows from the exchange rates, rounded once. If you
+        give both amounts, your model sets the price, and any difference from the exchange rates is the dealer's
+        income. The ledger posts both halves of the swap, or neither.
         """
         self._session.require_running()
         try:
@@ -871,7 +872,7 @@ class Ledger:
         return self._as_amounts(self.split_units(self.to_units(amount), weights, by))
 
     def apportion_units(self, units: Id, agents: Ids, weights: Amounts) -> Integers:
-        """Collective. `apportion` in minor units."""
+        """Collective. Like `apportion`, but it takes and returns exact minor units."""
         return self._apportion(lambda: given_units(units, self._rules.decimals).values, agents, weights)
 
     def apportion(self, amount: Amount, agents: Ids, weights: Amounts) -> Floats | NDArray[np.object_]:

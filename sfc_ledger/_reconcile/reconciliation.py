@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 class Reconciliation:
-    """What `reconcile` gives. It prints the largest gaps, the largest moves, and whether these can be believed.
+    """The result of `reconcile`. Print it to see the largest gaps and adjustments, and whether they are plausible.
 
     `series` has a column for each series in the matrices, and a row for each date from the one before the start. It can
     be the `data` of a model with the same matrices. `check` is the verdict on what is booked.
@@ -64,7 +64,7 @@ class Reconciliation:
 
     @cached_property
     def books(self) -> "Books | None":
-        """None where there is no transactions matrix. In memory, they are written on first use.
+        """The reconciled figures as `Books`, for statements and SQL. None if there is no transactions matrix.
 
         Beside the usual views they have `variables`, `published_variables`, `published_gaps` and, if anything moved,
         `adjustments`.

@@ -9,7 +9,7 @@ from .._errors import InputError, suggest
 
 
 class Figure(BaseModel):
-    """One SELECT, and how to draw its rows.
+    """A plot for the report: an SQL query, and how to draw its rows.
 
     The first column is the x axis, and each of the others is a series. Where the series are not known beforehand,
     select three columns: x, the series' name as text, and its value.

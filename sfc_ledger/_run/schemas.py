@@ -12,7 +12,7 @@ BASE_RELATIONS = {
     "stored_balances": "Closing balances as each rank stored them.",
     "stored_totals": "Each rank's closing total of every account by sector, flows included.",
     "stored_flows": "Each rank's transactions, summed by kind and by the sectors of the two parties.",
-    "stored_agents": "The agents' files, without the period of entry.",
+    "stored_agents": "The agents as they were saved. For analysis, use the view agents.",
     "stored_entries": "The period in which each agent was added.",
     "stored_retirements": "The period in which an agent retired, and its heir.",
     "stored_positions": "Each position as the ledger stored it, in the periods that changed it.",
@@ -20,11 +20,11 @@ BASE_RELATIONS = {
     "periods": "The closed periods, and the year of each: 1 and up, or NULL in the warm-up.",
     "chart_sectors": "The chart's sectors, in its order.",
     "chart_accounts": "The chart's accounts. `sign` is +1 where a debit raises the balance, and -1 otherwise.",
-    "chart_kinds": "The chart's kinds, in its order.",
-    "chart_legs": "The debits (+1) and credits (-1) that each party of a kind gets.",
-    "chart_sides": "The sectors that may take each side of a kind.",
+    "chart_kinds": "The kinds of transaction, in the order of the chart of accounts.",
+    "chart_legs": "The accounts that each kind of transaction debits (+1) and credits (-1), for each party.",
+    "chart_sides": "The sectors that may be the agent or the counterparty in each kind of transaction.",
     "chart_overdrafts": "The sectors that may take each account below 0.",
-    "chart_claims": "The accounts that are kept by position, with what a kind's agent is, and those that are cleared.",
+    "chart_claims": "The accounts that record who owes whom, and the accounts that are held at banks.",
 }
 
 CURRENCY_RELATIONS = {  # only in a run with currencies

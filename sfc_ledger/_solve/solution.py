@@ -35,7 +35,7 @@ Folder = str | os.PathLike[str]
 
 
 class Solution:
-    """What `solve` gives. It prints as a summary.
+    """The result of `solve`: the model's path, the test for leaks, and the books. Print it to see a summary.
 
     `series` has a row for each period from 0, and a column for each variable and parameter. Where the model has a
     start, its index is a pandas `PeriodIndex` named date. `check` is the verdict on the accounts, whose notes say what
@@ -64,7 +64,7 @@ class Solution:
 
     @cached_property
     def books(self) -> "Books | None":
-        """None where the model leaks, or has no transactions matrix. In memory, they are written on first use.
+        """The solution as `Books`, for statements and SQL. None if the model leaks, or has no transactions matrix.
 
         A model with data or replications but no matrices gets a run all the same if `out` is given, for its report.
         """
@@ -92,7 +92,10 @@ class Solution:
 
     @cached_property
     def fit(self) -> pd.DataFrame:
-        """Has variable, n, mean_error and rmse, from the start on. An error is the solution less the data."""
+        """How well the solution follows the data: a DataFrame with the columns variable, n, mean_error and rmse.
+
+        It covers the dates from `start` on. An error is the solution less the data.
+        """
         rows = []
         for name, observed in self._path.given.observed.items():
             errors = (self._path.column(name) - observed)[1:]

@@ -22,7 +22,9 @@ class Plan(NamedTuple):
     """
 
     deliveries: ArrayLike
+    """The value of the investment goods that each firm gets."""
     tilt: float | None = None
+    """How far to shift the planner's orders towards investment goods, or None to keep the tilt as it is."""
 
 
 @dataclass(frozen=True)
