@@ -14,7 +14,7 @@ from ..._run.batches import RecordBatch, Values
 from ..._run.manifest import terms_table
 from ..agents.banks import NO_BANK
 from ..agents.registry import ActiveAgents
-from ..amounts import Integers, Mask
+from ..amounts import AnyIntegers, Integers, Mask, peak
 from ..book import terms
 from ..book.batches import batches_of
 from ..book.book import Book
@@ -174,8 +174,8 @@ class Closer:
         )
         for place, (account, slots, units) in enumerate(holders):
             agents = registry.agents_in(slots)
-            sectors = registry.sectors_of(agents).astype(np.int64)
-            totals[0, place] = sums_by(units, sectors, sector_count).tolist()
+            sectors, sums = _summed_stretches(registry.sectors_of(agents), units)
+            totals[0, place] = sums_by(sums, sectors, sector_count).tolist()
             if account < self._rules.stock_count:
                 has_holder[0, place].put(sectors, True)
                 columns = {"period": period, "agent": agents.astype(np.int32), "balance": units}
@@ -240,6 +240,15 @@ class Closer:
         for chosen, column in ((agents[has_bank], banks[has_bank]), (agents[~has_bank], None)):
             columns = {"period": period, **self._account_columns(account), "agent": chosen, "bank": column}
             yield "banks", RecordBatch(len(chosen), columns)
+
+
+def _summed_stretches(sectors: AnyIntegers, units: Integers) -> tuple[Integers, Integers]:
+    """Fewer rows with the same total for each sector, since its agents mostly come in long stretches."""
+    could_wrap = peak(units) * len(units) >= 2**63
+    if could_wrap or not len(units):
+        return sectors.astype(np.int64), units
+    starts = np.concatenate([[0], (sectors[1:] != sectors[:-1]).nonzero()[0] + 1])
+    return sectors[starts].astype(np.int64), np.add.reduceat(units, starts)
 
 
 def _totals_by_sector(balances: Integers, active: ActiveAgents, sector_count: int) -> tuple[Exact, Mask]:
