@@ -2,15 +2,17 @@
 
 import hashlib
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .amounts import Floats, as_array, whole_numbers
+from .amounts import Array, Floats, Ids, as_array, whole_numbers
 
 Words = NDArray[np.uint64]
+Rows: TypeAlias = int | slice | list[int] | Array  # whatever picks items of an array
+Drawn: TypeAlias = Any  # one value for one agent and one period, and otherwise an array
 
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _NUMBERED_PURPOSES = 16
@@ -22,7 +24,7 @@ class Streams:
     def __init__(self, seed: int, keys: Words) -> None:
         self._seed, self._keys = seed, keys
 
-    def __getitem__(self, rows: Any) -> "Streams":
+    def __getitem__(self, rows: Rows) -> "Streams":
         return Streams(self._seed, self._keys[rows])
 
 
@@ -47,18 +49,18 @@ class Draws:
     def __repr__(self) -> str:
         return f"Draws({self._seed})"
 
-    def uniform(self, purpose: str | int, agents: Any, period: Any = 0) -> Any:
+    def uniform(self, purpose: str | int, agents: Ids | Streams, period: Ids = 0) -> Drawn:
         """Floats from 0 up to, and not including, 1."""
         words, scalar = self._words(purpose, agents, period)
         return _shaped(_fractions(words), scalar)
 
-    def normal(self, purpose: str | int, agents: Any, period: Any = 0) -> Any:
+    def normal(self, purpose: str | int, agents: Ids | Streams, period: Ids = 0) -> Drawn:
         """Floats with mean 0 and standard deviation 1, by the method of Box and Muller."""
         words, scalar = self._words(purpose, agents, period)
         angles = 2 * np.pi * _fractions(_mix(words + _GOLDEN_GAMMA))
         return _shaped(np.sqrt(-2 * np.log(1 - _fractions(words))) * np.cos(angles), scalar)
 
-    def integers(self, purpose: str | int, agents: Any, period: Any = 0, *, low: Any = 0, high: Any) -> Any:
+    def integers(self, purpose: str | int, agents: Ids | Streams, period: Ids = 0, *, low: Ids = 0, high: Ids) -> Drawn:
         """Integers from `low` up to, and not including, `high`, as in numpy. Either may differ by agent."""
         words, scalar = self._words(purpose, agents, period)
         low, high = whole_numbers(low, "low"), whole_numbers(high, "high")
@@ -69,7 +71,15 @@ class Draws:
         spans = np.atleast_1d(high).view(np.uint64) - np.atleast_1d(low).view(np.uint64)
         return _shaped((words % spans).view(np.int64) + low, scalar)
 
-    def choice(self, purpose: str | int, agents: Any, period: Any = 0, *, options: Any, weights: Any = None) -> Any:
+    def choice(
+        self,
+        purpose: str | int,
+        agents: Ids | Streams,
+        period: Ids = 0,
+        *,
+        options: ArrayLike,
+        weights: ArrayLike | None = None,
+    ) -> Drawn:
         """One of the `options` for each agent: all equally likely, or in proportion to `weights`."""
         words, scalar = self._words(purpose, agents, period)
         options = as_array(options, "options")
@@ -78,7 +88,7 @@ class Draws:
         bounds = np.cumsum(np.ones(len(options)) if weights is None else _weights(weights, len(options)))
         return _shaped(options[np.searchsorted(bounds / bounds[-1], _fractions(words), side="right")], scalar)
 
-    def streams(self, agents: Any) -> Streams:
+    def streams(self, agents: Ids) -> Streams:
         """Prepare the agents' draws once, to make later draws twice as fast.
 
         Pass the result, or a part of it such as `streams[rows]`, in place of `agents`. The numbers do not change.
@@ -87,7 +97,7 @@ class Draws:
         keys: Words = ids.reshape(-1).view(np.uint64) * _GOLDEN_GAMMA + (self._key + _GOLDEN_GAMMA)
         return Streams(self._seed, _mix(keys).reshape(ids.shape))
 
-    def _words(self, purpose: Any, agents: Any, period: Any) -> tuple[Words, bool]:
+    def _words(self, purpose: str | int, agents: Ids | Streams, period: Ids) -> tuple[Words, bool]:
         """Each agent has a splitmix64 stream, and a period and a purpose name a place in it."""
         streams = agents if isinstance(agents, Streams) else self.streams(agents)
         keys, periods = streams._keys, whole_numbers(period, "period")
@@ -96,11 +106,11 @@ class Draws:
         if keys.size != periods.size and 1 not in (keys.size, periods.size):
             raise InputError(f"there are {keys.size:,} agents and {periods.size:,} periods. Give one, or one for each.")
         places = periods.reshape(-1).view(np.uint64) * np.uint64(_NUMBERED_PURPOSES) + _number(purpose)
-        words: Any = keys + places * _GOLDEN_GAMMA
+        words: Words = np.add(keys, places * _GOLDEN_GAMMA)
         return _mix(words), not (keys.ndim or periods.ndim)
 
 
-def _number(purpose: Any) -> np.uint64:
+def _number(purpose: str | int) -> np.uint64:
     if isinstance(purpose, str):
         return _hash(purpose)
     if isinstance(purpose, int) and 0 <= purpose < _NUMBERED_PURPOSES:
@@ -115,7 +125,7 @@ def _hash(text: str) -> np.uint64:
     return np.uint64(int.from_bytes(hashlib.sha256(text.encode(errors="surrogatepass")).digest()[:8], "little"))
 
 
-def _weights(weights: Any, count: int) -> Floats:
+def _weights(weights: ArrayLike, count: int) -> Floats:
     try:
         values = as_array(weights, "weights").astype(np.float64)
     except (TypeError, ValueError):
@@ -131,7 +141,7 @@ def _fractions(words: Words) -> Floats:
     return np.multiply((words >> np.uint64(11)).view(np.int64), 2.0**-53, dtype=np.float64)
 
 
-def _shaped(values: NDArray[Any], scalar: bool) -> Any:
+def _shaped(values: Array, scalar: bool) -> Drawn:
     return values.item() if scalar else values
 
 
