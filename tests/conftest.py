@@ -1,4 +1,5 @@
 import compileall
+import gc
 import os
 from pathlib import Path
 
@@ -17,6 +18,11 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):  # or else each command compiles anew, under PYTHONDONTWRITEBYTECODE
         for package in ("sfc_ledger", "simulation"):
             compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+
+
+def pytest_collection_finish():
+    """The collector need not go through all of the tests and their libraries again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

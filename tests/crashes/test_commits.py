@@ -243,7 +243,7 @@ def test_a_run_can_be_read_and_audited_while_it_is_written(tmp_path):
 @pytest.mark.parametrize("opener", [sfc.open, sfc.Ledger.reopen])
 def test_a_newer_format_is_refused_by_name_and_left_alone(tmp_path, opener):
     (tmp_path / "manifest.json").write_text('{"format_version": 99, "layout": "unknown to us"}')
-    with pytest.raises(sfc.RunError, match=r"format version 99.*up to 2\. Upgrade"):
+    with pytest.raises(sfc.RunError, match=r"format version 99.*up to 3\. Upgrade"):
         opener(tmp_path)
     assert [file.name for file in tmp_path.iterdir()] == ["manifest.json"]
 

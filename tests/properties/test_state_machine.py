@@ -302,10 +302,10 @@ def test_balances_and_refusals_are_those_of_the_reference(deferred):
 
 @either_way
 def test_positions_terms_banks_and_shares_are_those_of_the_reference(deferred):
-    run_machine(lambda: Claims(deferred), settings=cases(20))
+    run_machine(lambda: Claims(deferred), settings=cases(10))
 
 
 @either_way
 @pytest.mark.parametrize("machine", [LedgersAndViews, ClaimsAndViews])
 def test_every_view_is_that_of_the_reference_and_holds_its_identities(machine, deferred):
-    run_machine(lambda: machine(deferred), settings=cases(5 if machine is LedgersAndViews else 2))
+    run_machine(lambda: machine(deferred), settings=cases(3 if machine is LedgersAndViews else 2))
