@@ -37,11 +37,11 @@ def write(folder: str, transactions: int) -> None:
             ledger.close_period()
 
 
-def seconds_for(question: str, folder: str) -> float:
+def seconds_for(question: Callable[[sfc.Books], object], folder: str) -> float:
     books = sfc.open(folder)
     books.sql("select 1")  # loads pandas
     start = time.perf_counter()
-    QUESTIONS[question](books)
+    question(books)
     return time.perf_counter() - start
 
 
@@ -49,4 +49,4 @@ if __name__ == "__main__":
     if sys.argv[1] == "write":
         write(sys.argv[2], int(sys.argv[3]))
     else:
-        print(seconds_for(sys.argv[1], sys.argv[2]))
+        print(seconds_for(QUESTIONS[sys.argv[1]], sys.argv[2]))

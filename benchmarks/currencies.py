@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+from countries import seconds_for
 
 import sfc_ledger as sfc
 
@@ -50,16 +51,8 @@ def write(folder: str, currency_count: int, transactions: int, households: int =
     return time.perf_counter() - start
 
 
-def seconds_for(question: str, folder: str) -> float:
-    books = sfc.open(folder)
-    books.sql("select 1")  # loads pandas
-    start = time.perf_counter()
-    QUESTIONS[question](books)
-    return time.perf_counter() - start
-
-
 if __name__ == "__main__":
     if sys.argv[1] == "write":
         print(write(sys.argv[2], *map(int, sys.argv[3:])))
     else:
-        print(seconds_for(sys.argv[1], sys.argv[2]))
+        print(seconds_for(QUESTIONS[sys.argv[1]], sys.argv[2]))

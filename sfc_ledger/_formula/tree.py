@@ -46,6 +46,10 @@ class Formula:
         """How many periods it looks back."""
         return max((lag for _, lag in self.reads), default=0)
 
+    def reads_name(self, name: str) -> bool:
+        """At any lag."""
+        return any(read == name for read, _ in self.reads)
+
     def extent(self) -> tuple[int, int]:
         """The number of its nodes, and the number of its levels."""
         if self._extent is None:

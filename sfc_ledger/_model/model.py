@@ -108,7 +108,7 @@ class Model:
 
 
 def _reads(value: object, name: str) -> bool:
-    return isinstance(value, Formula) and any(read == name for read, _ in value.reads)
+    return isinstance(value, Formula) and value.reads_name(name)
 
 
 @collector_paused()

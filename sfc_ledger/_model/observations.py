@@ -59,7 +59,7 @@ def _files_in(folder: Path, file: ModelFile) -> list[Path]:
 
 def require_other_name(source: str, name: str, formula: Formula) -> None:
     """For an entry of [series] that has the name of a column."""
-    if any(read == name for read, _ in formula.reads):
+    if formula.reads_name(name):
         raise InputError(
             f"{source}: [series], {quoted(name)} reads the column of its own name, and a column comes before an entry "
             "of [series]. Give the derived series another name."

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from .._errors import listed
@@ -16,8 +15,6 @@ from .._model.reader import refuse
 from .linear import NotLinearError, coefficients
 from .reliability import FIXED
 from .statistics import Statistics
-
-Places = NDArray[np.int64]
 
 
 @dataclass(frozen=True)

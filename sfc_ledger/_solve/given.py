@@ -66,11 +66,12 @@ def given_for(job: Job) -> Given:
         name: one.with_autoregression() for name, one in model.regressions.items() if one.rhos
     }
     origin = max([*model.reaches.values(), *(equations[name].residual.reach for name in model.regressions), 1]) - 1
-    origin = max(origin, *(one.reach for _, one in model.accounts.written.formulas()), 0)
+    cells = [formula for _, formula in model.accounts.written.formulas()]
+    origin = max(origin, *(cell.reach for cell in cells), 0)
     baseline = _baseline(job, origin)
     not_extended = extend(baseline) if job.observations or list(model.extensions) else {}
     missing = Missing(baseline, span, job.exogenous, not_extended)
-    unread = _unread(model, equations)
+    unread = _unread(equations, cells)
     add_factors, notes = track(equations, baseline, span, unread) if job.track else ({}, [])
     shocks = Shocking(baseline, span, job.exogenous, missing).apply(job.scenarios)
     for name, added in shocks.add_factors.items():
@@ -222,8 +223,8 @@ def _differs(baseline: Baseline, shocks: Shocks, name: str) -> bool:
     return bool(before != after and not np.isnan(after))
 
 
-def _unread(model: Model, equations: dict[str, Equation]) -> set[str]:
-    formulas = [*(one.formula for one in equations.values()), *(one for _, one in model.accounts.written.formulas())]
+def _unread(equations: dict[str, Equation], cells: list[Formula]) -> set[str]:
+    formulas = [*(one.formula for one in equations.values()), *cells]
     return equations.keys() - {name for formula in formulas for name, _ in formula.reads}
 
 

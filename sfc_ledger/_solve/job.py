@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -14,6 +13,7 @@ from .._errors import InputError
 from .._estimate.estimates import Estimates
 from .._estimate.estimating import estimate_on, observe
 from .._inputs.csv_format import CsvFormat
+from .._ledger.draws import Draws
 from .._model.model import Model, read_model
 from .._model.model_file import Source
 from .._model.observations import DataSources, Observations
@@ -119,7 +119,6 @@ def _require_data(
         raise InputError("a model with data starts from its history, so --steady-state cannot be used with them.")
 
 
-def _seed(written: object) -> int:
-    if isinstance(written, bool) or not isinstance(written, Integral) or not 0 <= int(written) < 2**64:
-        raise InputError(f"the seed must be a whole number from 0 to 2^64 − 1; found {written!r:.60}.")
+def _seed(written: int) -> int:
+    Draws(written)  # refuses anything that is no seed
     return int(written)

@@ -82,7 +82,8 @@ class _Tester:
             for (name, lag), rows in lacking(cell, self._path.series.read).items():
                 if (rows & tested).any():
                     period = int(self._path.periods[rows & tested][0])
-                    place = next(place for place, one in given.model.accounts.written.formulas() if _reads(one, name))
+                    written = given.model.accounts.written.formulas()
+                    place = next(place for place, one in written if one.reads_name(name))
                     raise InputError(
                         f"{given.model.source}, {given.span.named(period)}: {place} "
                         f"reads {given.missing(name, period - lag)}"
@@ -91,10 +92,6 @@ class _Tester:
 
 def _summed_names(cell: Formula) -> Iterator[str]:
     return (term.name for _, term in cell.terms() if term.action == "variable")
-
-
-def _reads(formula: Formula, name: str) -> bool:
-    return any(read == name for read, _ in formula.reads)
 
 
 def _advice(path: Path, findings: tuple[Gap, ...], largest: float) -> Iterator[str]:

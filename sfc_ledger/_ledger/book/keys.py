@@ -13,10 +13,6 @@ def pairs_of(agents: AnyIntegers, counterparties: AnyIntegers | int) -> Integers
     return np.asarray((np.asarray(agents, np.int64) << _PAIR_SHIFT) + counterparties + 1)
 
 
-def parties_of(pairs: Integers) -> tuple[Integers, Integers]:
-    return pairs >> _PAIR_SHIFT, (pairs & (2**_PAIR_SHIFT - 1)) - 1
-
-
 def key_order(pairs: Integers, refs: Integers) -> Integers:
     """A stable sort, which costs one pass where the keys are in order already."""
     order = np.argsort(pairs, kind="stable")
